@@ -1,0 +1,1 @@
+"""Accelerated failure time models for partly interval-censored data with time-varying covariates."""

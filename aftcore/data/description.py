@@ -1,0 +1,200 @@
+"""What a trial's covariates, times and outcome mean. A model carries this, and front ends build on it."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+from aftcore.errors import InputError
+
+Value = float | str
+"""A covariate's value: a number, or the name of a level."""
+
+SYNTHETIC_LABEL = "Synthetic data, not for clinical decisions"
+"""Shown with every synthetic result. A table with this text in a column is read as synthetic."""
+
+YEARS_PER_UNIT = {"days": 1 / 365.25, "weeks": 7 / 365.25, "months": 1 / 12, "years": 1.0}
+
+_ON_OFF_WORDS = {"no": 0, "false": 0, "off": 0, "yes": 1, "true": 1, "on": 1}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Covariate:
+    """One covariate, and how its values become model terms.
+
+    Attributes:
+        name: The column's name.
+        kind: `numeric` and `binary` (a numeric column with just the two values `low` and `high`) give one
+            term, `name`. `categorical`, yes/no text included, gives `name[level]` for each level but the first.
+        label: The name that people see; the column's name if empty.
+        levels: For a category, its levels with the reference first.
+        choice_labels: What people see for each of `choices`; derived from the values if empty.
+        low, high: The range of a numeric or binary covariate in the data.
+        whole: Whether a numeric covariate took only whole numbers.
+        typical: The value for a default patient: the median or the commonest level, at time zero.
+    """
+
+    name: str
+    kind: Literal["numeric", "binary", "categorical"]
+    typical: Value
+    label: str = ""
+    unit: str = ""
+    time_varying: bool = False
+    levels: tuple[str, ...] = ()
+    choice_labels: tuple[str, ...] = ()
+    low: float = 0.0
+    high: float = 1.0
+    whole: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.label:
+            object.__setattr__(self, "label", self.name)
+        if self.kind == "categorical" and not 2 <= len(set(self.levels)) == len(self.levels):
+            raise InputError(f"The category '{self.name}' needs two or more distinct levels.")
+        if not self.low < self.high:
+            raise InputError(f"The range of '{self.name}' is empty.")
+        if self.choice_labels and len(self.choice_labels) != len(self.choices):
+            raise InputError(f"'{self.name}' needs one label for each of its values.")
+        self.parse(self.typical)
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        if self.kind == "categorical":
+            return tuple(f"{self.name}[{level}]" for level in self.levels[1:])
+        return (self.name,)
+
+    @property
+    def choices(self) -> tuple[Value, ...]:
+        """The values to choose from, reference first; none for a numeric covariate."""
+        if self.kind == "binary":
+            return (self.low, self.high)
+        return self.levels
+
+    @property
+    def is_switch(self) -> bool:
+        """Whether it has just two values, so that it can be off (the first) or on (the second)."""
+        return len(self.choices) == 2
+
+    @property
+    def term_labels(self) -> tuple[str, ...]:
+        """Each term in plain words, such as "Sex: male vs female" or "Age (per year)"."""
+        if self.kind == "categorical" or (self.kind == "binary" and self.high - self.low == 1):
+            reference, *others = map(self.show, self.choices)
+            return tuple(f"{self.label}: {other} vs {reference}" for other in others)
+        unit = self.unit.removesuffix("s") if self.unit in YEARS_PER_UNIT else self.unit
+        return (f"{self.label} (per {unit or 'unit'})",)
+
+    def parse(self, value: object) -> Value:
+        """Check a value given by a user, and return it as a level or a finite number."""
+        word = str(value).strip().casefold()
+        if self.kind == "categorical":
+            return self._parse_level(value, word)
+        if self.kind == "binary":
+            named = {self.show(choice).casefold(): choice for choice in self.choices}
+            if word in _ON_OFF_WORDS:
+                named.setdefault(word, self.choices[_ON_OFF_WORDS[word]])
+            if word in named and not math.isfinite(_number(value)):
+                return named[word]
+        if not math.isfinite(number := _number(value)):
+            raise InputError(f"'{self.name}' needs a finite number, not '{value}'.")
+        return number
+
+    def _parse_level(self, value: object, word: str) -> str:
+        if isinstance(value, str) and value in self.levels:
+            return value
+        for level in self.levels:
+            if word == level.casefold() or _number(value) == _number(level):
+                return level
+        flag = _ON_OFF_WORDS.get(word, _number(value))
+        for level in self.levels:
+            same_flag = self.is_switch and _ON_OFF_WORDS.get(level.casefold()) == flag
+            if same_flag or word == self.show(level).casefold():
+                return level
+        raise InputError(f"'{self.name}' has no level '{value}'. Its levels are: {', '.join(self.levels)}.")
+
+    def encode(self, value: object) -> list[float]:
+        """The value of each of `terms`."""
+        parsed = self.parse(value)
+        if self.kind == "categorical":
+            return [float(parsed == level) for level in self.levels[1:]]
+        return [float(parsed)]
+
+    def show(self, value: Value) -> str:
+        """A value in the words that people see."""
+        if self.choice_labels and value in self.choices:
+            return self.choice_labels[self.choices.index(value)]
+        if isinstance(value, str):
+            return value
+        if self.choices == (0, 1) and value in self.choices:
+            return "yes" if value else "no"
+        return f"{value:.6g} {self.unit}".strip()
+
+
+def _number(value: object) -> float:
+    try:
+        return float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description:
+    """The meaning of a trial's data.
+
+    Attributes:
+        covariates: Kept with the fixed ones first, which is the order of the model's terms.
+        time_unit: A key of `YEARS_PER_UNIT`, or empty where it is not known.
+        outcome: The event's name as it reads inside a sentence ("free of ...").
+        arm: The name of a fixed covariate with `choices`: the trial's arms.
+        therapy: The name of a time-varying on/off covariate: the therapy whose timing is explored.
+        synthetic: Whether the data were simulated; every display of the results then says so.
+    """
+
+    covariates: tuple[Covariate, ...] = ()
+    time_unit: str = ""
+    outcome: str = "the event"
+    arm: str | None = None
+    therapy: str | None = None
+    title: str = ""
+    synthetic: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "covariates", tuple(sorted(self.covariates, key=lambda c: c.time_varying)))
+        for names in (self.terms, [c.name for c in self.covariates]):
+            if twice := [name for name, count in Counter(names).items() if count > 1]:
+                raise InputError(f"Two covariates are both named '{twice[0]}'. Rename one.")
+        if self.time_unit and self.time_unit not in YEARS_PER_UNIT:
+            raise InputError(
+                f"Unknown time unit '{self.time_unit}'. Use one of: {', '.join(YEARS_PER_UNIT)}."
+            )
+        if self.arm is not None and (self[self.arm].time_varying or not self[self.arm].choices):
+            raise InputError(
+                f"The arm, '{self.arm}', must be a category or have two values, and never change."
+            )
+        if self.therapy is not None and not (
+            self[self.therapy].time_varying and self[self.therapy].is_switch
+        ):
+            raise InputError(f"The therapy, '{self.therapy}', must switch between off and on over time.")
+
+    def __getitem__(self, name: str) -> Covariate:
+        for covariate in self.covariates:
+            if covariate.name == name:
+                return covariate
+        known = ", ".join(c.name for c in self.covariates) or "none"
+        raise InputError(f"There is no covariate '{name}'. The covariates are: {known}.")
+
+    @property
+    def fixed(self) -> tuple[Covariate, ...]:
+        return tuple(c for c in self.covariates if not c.time_varying)
+
+    @property
+    def varying(self) -> tuple[Covariate, ...]:
+        return tuple(c for c in self.covariates if c.time_varying)
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        return tuple(term for c in self.covariates for term in c.terms)
+
+    @property
+    def term_labels(self) -> dict[str, str]:
+        return dict(zip(self.terms, (label for c in self.covariates for label in c.term_labels), strict=True))

@@ -1,0 +1,1 @@
+"""The front ends of aftcore: dashboard, command line and exports. No statistics live here."""
