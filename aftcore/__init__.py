@@ -1,1 +1,25 @@
-"""Accelerated failure time models for partly interval-censored data with time-varying covariates."""
+"""Accelerated failure time models for partly interval-censored data with time-varying covariates.
+
+files → `read_trial` → `Trial` → `fit` → `Model` → predictions. More is in `aftcore.prediction`,
+`aftcore.diagnostics` and `aftcore.simulation`.
+"""
+
+from aftcore.data.trial import Trial
+from aftcore.errors import AftcoreError, FitError, InputError
+from aftcore.fitting.fit import fit
+from aftcore.model.file import load
+from aftcore.model.model import Model
+from aftcore.prediction.scenario import Scenario
+from aftcore.version import __version__
+
+__all__ = [
+    "AftcoreError",
+    "FitError",
+    "InputError",
+    "Model",
+    "Scenario",
+    "Trial",
+    "__version__",
+    "fit",
+    "load",
+]

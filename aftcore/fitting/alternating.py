@@ -1,0 +1,90 @@
+"""The paper's solver for the Gaussian basis: pseudo-Newton steps in β and γ, a multiplicative step in θ.
+
+It needs thousands of sweeps where Newton needs a few steps. It is here to repeat the paper, and as a check.
+"""
+
+import numpy as np
+
+from aftcore.arrays import Floats
+from aftcore.errors import FitError
+from aftcore.fitting.likelihood import AftLikelihood, Block, Terms
+from aftcore.fitting.newton import advance, newton_step
+from aftcore.fitting.objective import Objective, Point, Solution
+
+_MAX_SWEEPS = 100_000
+_SWEEPS_BETWEEN_CHECKS = 20
+_TOLERANCE = 1e-8
+
+
+def maximise(objective: Objective, point: Point) -> Solution:
+    """Sweep until the Newton decrement shows that the KKT conditions hold, or raise `FitError`."""
+    fixed, terms = objective.likelihood.trial.x.shape[1], objective.terms
+    groups = [group for group in (slice(0, fixed), slice(fixed, terms)) if group.stop > group.start]
+    for sweeps in range(0, _MAX_SWEEPS, _SWEEPS_BETWEEN_CHECKS):
+        current = objective.penalised(point)
+        if not np.isfinite(current.information).all():
+            raise FitError("The fit did not converge: the data are impossible at the values it reached.")
+        step = newton_step(current, objective.lower - point.parameters)
+        if step.decrement < _TOLERANCE and step.concave:
+            # Multiplying never quite brings a θ to 0, so put there those that the constraint holds.
+            held = advance(point.parameters, step.change, objective.lower) == objective.lower
+            return Solution(objective, objective.at(np.where(held, 0.0, point.parameters)), sweeps)
+
+        # Nor can it lift a θ from 0, as is needed after a change of knots or smoothing.
+        parameters = point.parameters.copy()
+        stuck = (parameters - objective.lower < 1e-3 * step.change) & (current.gradient > 0)
+        parameters[stuck] = 1e-3 * step.change[stuck]
+        with np.errstate(all="ignore"):
+            state = _State(objective, parameters)
+            for _ in range(_SWEEPS_BETWEEN_CHECKS):
+                for group in groups:
+                    state = state.search(group, state.pseudo_newton_step(group))
+                state = state.search(slice(terms, None), state.multiplicative_step())
+        point = objective.at(state.parameters)
+    raise FitError(f"The fit did not converge in {_MAX_SWEEPS:,} sweeps of the alternating solver.")
+
+
+class _State:
+    """The objective at one set of parameters, with the steps that lead on from there."""
+
+    def __init__(self, objective: Objective, parameters: Floats) -> None:
+        assert isinstance(objective.likelihood, AftLikelihood)
+        self.objective, self.parameters = objective, parameters
+        self.parts = [(b, b.terms(objective.baseline, parameters, 2)) for b in objective.likelihood.blocks]
+        self.penalty = objective.penalty(parameters)
+        self.value = sum(terms.loglik for _, terms in self.parts) - self.penalty.value
+
+    def gradient(self) -> Floats:
+        return sum((block.gradient(terms) for block, terms in self.parts), -self.penalty.gradient)
+
+    def pseudo_newton_step(self, group: slice) -> Floats:
+        matrix = sum(_pseudo_information(block, terms)[group, group] for block, terms in self.parts)
+        return np.linalg.solve(matrix + self.penalty.information[group, group], self.gradient()[group])
+
+    def multiplicative_step(self) -> Floats:
+        """θ times the gradient, over the gradient's negative part. No θ can fall below 0."""
+        theta = slice(self.objective.terms, None)
+        negative = sum(t.basis[0, :, b.survived] @ -t.weight[b.survived] for b, t in self.parts)
+        negative += np.maximum(self.penalty.gradient[theta], 0)
+        return self.parameters[theta] * self.gradient()[theta] / np.maximum(negative, 1e-300)
+
+    def search(self, group: slice, change: Floats) -> "_State":
+        """Halve the step until the objective does not fall."""
+        for halvings in range(30):
+            parameters = self.parameters.copy()
+            parameters[group] += change / 2**halvings
+            state = _State(self.objective, np.maximum(parameters, self.objective.lower))
+            if state.value >= self.value:
+                return state
+        return self
+
+
+def _pseudo_information(block: Block, terms: Terms) -> Floats:
+    """Minus the Hessian in (β, γ), keeping only the terms that are sure to make it positive definite."""
+    exact, slope, du = block.exact, terms.eta[1], terms.reading.du  # The slope is κ·λ₀(κ).
+    linear = np.maximum(-terms.weight, 0) * slope
+    squared = np.zeros(len(slope))
+    squared[exact] = (terms.eta[2, exact] / slope[exact] - 1) ** 2
+    squared[block.lower] = linear[block.lower] ** 2
+    squared[block.upper] = terms.odds * (1 + terms.odds) * slope[block.upper] ** 2
+    return (du * (squared + linear)) @ du.T + block.clock.curvature(terms.reading, linear)

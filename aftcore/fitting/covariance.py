@@ -1,0 +1,56 @@
+"""The covariance of the estimates, their degrees of freedom, and coefficients that the data do not bound."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aftcore.arrays import Floats
+from aftcore.errors import FitError
+from aftcore.fitting.objective import Hold, Solution
+
+_RUNAWAY_VARIANCE = 1e4
+"""A standard error of 100 in log time, for one SD of a covariate, means that the likelihood is flat."""
+
+
+class Uncertainty(NamedTuple):
+    covariance: Floats  # over all parameters; 0 for those on a bound and along `runaway`
+    edf: float
+    runaway: Floats  # (k, terms) directions of the scaled coefficients in which they are not bounded
+
+
+def uncertainty(solution: Solution, *, sandwich: bool = False) -> Uncertainty:
+    """B⁻¹, or the paper's B⁻¹FB⁻¹, with the parameters that are held at a bound left out of B = F + 2hR."""
+    objective, terms = solution.objective, slice(solution.objective.terms)
+    free = np.ix_(solution.free, solution.free)
+    information = objective.penalised(solution.point).information[free]
+    inverse = _invert(information)
+
+    variances, vectors = np.linalg.eigh(inverse[terms, terms])
+    runaway = vectors.T[variances > _RUNAWAY_VARIANCE]
+    if len(runaway):
+        information[terms, terms] += Hold(runaway, solution.coefficients).stiffness
+        inverse = _invert(information)
+    if objective.hold is not None:
+        runaway = np.vstack([objective.hold.directions, runaway])
+
+    edf = len(inverse) - float((inverse * objective.stiffness[free]).sum())
+    if sandwich:
+        inverse = inverse @ solution.point.loglik.information[free] @ inverse
+        # F need not be positive definite at a penalised maximum. Directions of negative variance get none.
+        scale = np.sqrt(np.abs(inverse.diagonal()))
+        values, vectors = np.linalg.eigh(inverse / scale / scale[:, None])
+        if (inverse.diagonal()[terms] <= 0).any() and not len(runaway):
+            raise FitError(
+                "The sandwich gives a negative variance for these data. Use the default covariance."
+            )
+        inverse = (vectors * values.clip(0)) @ vectors.T * scale * scale[:, None]
+    covariance = np.zeros_like(objective.stiffness)
+    covariance[free] = (inverse + inverse.T) / 2
+    return Uncertainty(covariance, edf, runaway)
+
+
+def _invert(information: Floats) -> Floats:
+    """Invert a matrix that is positive definite but for rounding. A flat direction gets a huge variance."""
+    scale = np.sqrt(np.maximum(np.abs(information.diagonal()), 1e-30))
+    values, vectors = np.linalg.eigh(information / scale / scale[:, None])
+    return (vectors / np.maximum(np.abs(values), 1e-15)) @ vectors.T / scale / scale[:, None]

@@ -1,0 +1,109 @@
+"""The penalised log-likelihood that both solvers maximise, and a point on it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from aftcore.arrays import Bools, Floats
+from aftcore.baselines import Baseline
+from aftcore.fitting.likelihood import Derivatives, Likelihood
+
+
+class Hold(NamedTuple):
+    """A stiff spring that keeps runaway coefficients where they are while the rest is fitted."""
+
+    directions: Floats  # (k, terms), orthonormal
+    coefficients: Floats
+
+    @property
+    def stiffness(self) -> Floats:
+        return 1e8 * self.directions.T @ self.directions
+
+
+class Point(NamedTuple):
+    """Parameters with the unpenalised derivatives there, which hold for any smoothing value."""
+
+    parameters: Floats
+    loglik: Derivatives
+
+
+@dataclass(frozen=True)
+class Objective:
+    """loglik − smoothing · θᵀRθ, for θ at or above the baseline's lower bounds."""
+
+    likelihood: Likelihood
+    baseline: Baseline
+    smoothing: float = 0.0
+    hold: Hold | None = None
+
+    @cached_property
+    def terms(self) -> int:
+        """The number of coefficients, which come before θ among the parameters."""
+        return self.likelihood.trial.x.shape[1] + self.likelihood.trial.z.shape[1]
+
+    @cached_property
+    def lower(self) -> Floats:
+        return np.concatenate([np.full(self.terms, -np.inf), self.baseline.lower])
+
+    @cached_property
+    def root(self) -> Floats:
+        """A with AᵀA = Q = 2hR, over all parameters."""
+        roughness = self.baseline.roughness
+        return np.hstack([np.zeros((len(roughness), self.terms)), np.sqrt(2 * self.smoothing) * roughness])
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        """Q, the Hessian of the smoothing penalty."""
+        return self.root.T @ self.root
+
+    def at(self, parameters: Floats) -> Point:
+        return Point(parameters, self.likelihood.derivatives(self.baseline, parameters))
+
+    def penalty(self, parameters: Floats) -> Derivatives:
+        """What is taken from the log-likelihood, with its gradient and Hessian."""
+        # Differences come first, so that equal slopes give exactly 0 under the heaviest smoothing.
+        rough = self.baseline.roughness @ parameters[self.terms :] * np.sqrt(2 * self.smoothing)
+        value, gradient, hessian = rough @ rough / 2, rough @ self.root, self.stiffness
+        if self.hold is not None:
+            terms, spring = slice(self.terms), self.hold.stiffness
+            moved = parameters[terms] - self.hold.coefficients
+            value += moved @ spring @ moved / 2
+            gradient[terms] += spring @ moved
+            hessian = hessian.copy()
+            hessian[terms, terms] += spring
+        return Derivatives(float(value), gradient, hessian)
+
+    def penalised(self, point: Point) -> Derivatives:
+        penalty, loglik = self.penalty(point.parameters), point.loglik
+        return Derivatives(
+            loglik.value - penalty.value,
+            loglik.gradient - penalty.gradient,
+            loglik.information + penalty.information,
+        )
+
+
+class Solution(NamedTuple):
+    """A constrained maximum of an objective."""
+
+    objective: Objective
+    point: Point
+    steps: int
+
+    @property
+    def coefficients(self) -> Floats:
+        return self.point.parameters[: self.objective.terms]
+
+    @property
+    def theta(self) -> Floats:
+        return self.point.parameters[self.objective.terms :]
+
+    @property
+    def free(self) -> Bools:
+        """The parameters that are not held at their bound."""
+        return self.point.parameters > self.objective.lower
+
+
+Solver = Callable[[Objective, Point], Solution]

@@ -1,0 +1,1 @@
+"""The fitted `Model` and its file format."""

@@ -1,0 +1,54 @@
+"""Confidence limits and p-values, with a correction for small samples."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr, stdtrit
+
+from aftcore.arrays import Floats
+from aftcore.errors import InputError
+
+
+@dataclass(frozen=True)
+class Inference:
+    """With d events, standard errors grow by √(d / (d − edf)) and meet Student's t on d − edf degrees."""
+
+    events: int
+    edf: float
+
+    @property
+    def _inflation(self) -> float:
+        return float(np.sqrt(self.events / (self.events - self.edf)))
+
+    def multiplier(self, level: float) -> float:
+        """The number of plain standard errors from an estimate to its confidence limit."""
+        if not 0 < level < 1:
+            raise InputError(f"The confidence level must lie between 0 and 1, such as 0.95, not {level}.")
+        return float(stdtrit(self.events - self.edf, (1 + level) / 2)) * self._inflation
+
+    def wald_table(
+        self,
+        terms: Sequence[str],
+        coef: Floats,
+        se: Floats,
+        *,
+        ratio: str,
+        level: float,
+        runaway: Collection[str],
+    ) -> pd.DataFrame:
+        """A row for each term; the column named `ratio` is exp(coef). A runaway term's SE is infinite."""
+        se = np.where([term in runaway for term in terms], np.inf, se)
+        statistic, margin = coef / se, self.multiplier(level) * se
+        with np.errstate(over="ignore"):
+            columns = {
+                "coef": coef,
+                "se": se,
+                "statistic": statistic,
+                "p": 2 * stdtr(self.events - self.edf, -np.abs(statistic) / self._inflation),
+                ratio: np.exp(coef),
+                "lower": np.exp(coef - margin),
+                "upper": np.exp(coef + margin),
+            }
+        return pd.DataFrame(columns, index=pd.Index(terms, name="term"))

@@ -1,0 +1,77 @@
+"""The settings of a fit. A model keeps them, so that the fit can be repeated."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, Literal
+
+import numpy as np
+
+from aftcore.baselines import BASELINES, BaselineName
+from aftcore.errors import InputError
+
+MAX_KNOTS = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions:
+    """The keywords of `aftcore.fit`, checked. That function describes them."""
+
+    baseline: BaselineName = "spline"
+    solver: Literal["newton", "alternating"] = "newton"
+    covariance: Literal["inverse", "sandwich"] = "inverse"
+    knots: int | tuple[float, ...] | None = None
+    spacing: Literal["quantile", "even"] = "quantile"
+    widths: float | tuple[float, ...] | None = None
+    penalty_range: tuple[float, float] | None = None
+    smoothing: float | None = None
+    centre: bool = True
+
+    def __post_init__(self) -> None:
+        self._check_choice("baseline", BASELINES)
+        self._check_choice("solver", ("newton", "alternating"))
+        self._check_choice("covariance", ("inverse", "sandwich"))
+        self._check_choice("spacing", ("quantile", "even"))
+        for name in ("knots", "widths", "penalty_range", "smoothing"):
+            object.__setattr__(self, name, _numbers(name, getattr(self, name)))
+
+        count = len(self.knots) if isinstance(self.knots, tuple) else self.knots
+        if count is not None and not (isinstance(count, int) and 2 <= count <= MAX_KNOTS):
+            raise InputError(
+                f"The number of knots must be a whole number from 2 to {MAX_KNOTS}, not {count}."
+            )
+        if isinstance(self.smoothing, tuple):
+            raise InputError("'smoothing' must be one number.")
+        if self.penalty_range is not None and np.shape(self.penalty_range) != (2,):
+            raise InputError("'penalty_range' must be two numbers.")
+
+        gaussian_only = {
+            "the alternating solver": self.solver == "alternating",
+            "a list of knots": isinstance(self.knots, tuple),
+            "even spacing": self.spacing == "even",
+            "widths": self.widths is not None,
+            "a penalty range": self.penalty_range is not None,
+        }
+        for setting, given in gaussian_only.items():
+            if given and self.baseline != "gaussian":
+                raise InputError(f"Only the gaussian baseline takes {setting}, not the {self.baseline}.")
+        if self.baseline not in ("spline", "gaussian") and (count, self.smoothing) != (None, None):
+            raise InputError(f"The {self.baseline} baseline has no knots and no smoothing.")
+
+    def _check_choice(self, name: str, choices: tuple[str, ...]) -> None:
+        if getattr(self, name) not in choices:
+            raise InputError(f"Unknown {name} '{getattr(self, name)}'. Use one of: {', '.join(choices)}.")
+
+
+def _numbers(name: str, value: Any) -> Any:
+    """A number or a sequence of them as plain Python values, none negative."""
+    if value is None:
+        return None
+    try:
+        numbers = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"'{name}' must be numeric, not {value!r}.") from None
+    if numbers.ndim > 1 or not (np.isfinite(numbers) & (numbers >= 0)).all():
+        raise InputError(f"'{name}' must be finite and not negative.")
+    if numbers.ndim:
+        return tuple(numbers.tolist())
+    return int(value) if name == "knots" and isinstance(value, Integral) else float(numbers)

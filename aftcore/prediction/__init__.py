@@ -1,0 +1,21 @@
+"""What a model says about a patient: curves, summaries at a horizon, contrasts and the timing of therapy."""
+
+from aftcore.prediction.curves import extrapolation_reasons, hazard_curve, supported_until, survival_curve
+from aftcore.prediction.scenario import Scenario
+from aftcore.prediction.summaries import Contrast, Estimate, Outlook, contrast, outlook
+from aftcore.prediction.timing import gain_map, survival_ahead
+
+__all__ = [
+    "Contrast",
+    "Estimate",
+    "Outlook",
+    "Scenario",
+    "contrast",
+    "extrapolation_reasons",
+    "gain_map",
+    "hazard_curve",
+    "outlook",
+    "supported_until",
+    "survival_ahead",
+    "survival_curve",
+]

@@ -1,0 +1,132 @@
+"""One scenario under one model: its hazard and cumulative hazard, with gradients in all parameters."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aftcore.arrays import Bools, Floats, Ints
+from aftcore.errors import InputError
+from aftcore.prediction.scenario import Scenario, steps
+
+if TYPE_CHECKING:
+    from aftcore.model.model import Model
+
+_ROUNDING = 1 + 1e-9
+
+
+class Quantity(NamedTuple):
+    """Values with their gradients in (β, γ, θ), for the delta method."""
+
+    value: Floats  # (times,)
+    gradient: Floats  # (times, parameters)
+    unknown: Bools  # (times,) where the data say nothing, so that the band is as wide as can be
+
+
+def standard_error(model: "Model", gradient: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        variance = ((gradient @ model.covariance) * gradient).sum(axis=-1)
+    return np.sqrt(np.where(np.isnan(variance), np.inf, np.maximum(variance, 0)))
+
+
+class Trajectory:
+    """The clock κ(t) of one scenario, and what follows from it."""
+
+    def __init__(self, model: "Model", scenario: Scenario) -> None:
+        self.model, self.landmark = model, scenario.landmark
+        self.starts, terms, self._outside = steps(model.description, scenario)
+        self._terms = terms - model.centre
+        self._log_speed = np.minimum(np.maximum(-self._terms @ model.coefficients, -300), 300)
+        self._speed = np.exp(self._log_speed)
+        gained = self._speed[:-1] * (self.starts[1:] - self.starts[:-1])
+        self._kappa = np.concatenate([[0.0], gained.cumsum()])
+        self._moment = np.zeros(terms.shape)  # ∫ terms dκ up to each start
+        self._moment[1:] = (gained[:, None] * self._terms[:-1]).cumsum(axis=0)
+
+        self._unknown_from = np.inf
+        for runaway in model.runaway:
+            away = np.abs(self._terms @ runaway.direction - runaway.level) > 1e-2
+            self._unknown_from = min(self._unknown_from, self.starts[away].min(initial=np.inf))
+
+    def checked(self, times: ArrayLike) -> Floats:
+        try:
+            checked = np.array(times, dtype=float).reshape(-1)
+        except (TypeError, ValueError):
+            raise InputError("The times must be numbers.") from None
+        if not np.isfinite(checked).all():
+            raise InputError("The times must be finite numbers.")
+        if (checked < self.landmark).any():
+            raise InputError(
+                f"The time {checked.min():g} is before the landmark, {self.landmark:g}. "
+                "Times count from the start of the study, not from the landmark."
+            )
+        return checked
+
+    def _clock(self, times: Floats) -> tuple[Floats, Floats, Ints]:
+        """log κ, its gradient in the coefficients, and the row of each time. At time 0, κ is all but 0."""
+        row = np.maximum(self.starts.searchsorted(times) - 1, 0)
+        gained = self._speed[row] * (times - self.starts[row])
+        kappa = np.maximum(self._kappa[row] + gained, 1e-300)
+        return np.log(kappa), (self._moment[row] + gained[:, None] * self._terms[row]) / -kappa[:, None], row
+
+    def cumulative_hazard(self, times: Floats) -> Quantity:
+        """H(t) − H(landmark)."""
+        model, points = self.model, np.concatenate([times, [self.landmark]])
+        u, du, _ = self._clock(points)
+        basis = model.baseline.basis(u, 1)
+        eta = model.theta @ basis
+        linked = model.baseline.link(eta[0])
+        value = linked.value * (points > 0)
+        gradient = (
+            np.concatenate([du * eta[1, :, None], basis[0].T], axis=1) * (linked.rate * (points > 0))[:, None]
+        )
+
+        later = times > self.landmark
+        gained = np.maximum(value[:-1] - value[-1], 0) * later
+        # Far past the Gaussian knots, or where survival has long been 0, the hazard is lost to rounding.
+        lost = (gained == 0) & (times > self.landmark + 1e-6 * model.support.follow_up)
+        unknown = lost | (later & (times > self._unknown_from))
+        return Quantity(gained, (gradient[:-1] - gradient[-1]) * later[:, None], unknown)
+
+    def survival(self, times: Floats) -> Quantity:
+        cumulative = self.cumulative_hazard(times)
+        value = np.exp(-cumulative.value)
+        return Quantity(value, -value[:, None] * cumulative.gradient, cumulative.unknown)
+
+    def log_hazard(self, times: Floats) -> Quantity:
+        model = self.model
+        u, du, row = self._clock(times)
+        basis = model.baseline.basis(u, 2)
+        eta = model.theta @ basis
+        linked, slope = model.baseline.link(eta[0]), np.maximum(eta[1], 1e-300)
+        by_u = linked.log_rate_slope * slope + eta[2] / slope - 1
+        by_theta = linked.log_rate_slope * basis[0] + basis[1] / slope
+        return Quantity(
+            linked.log_rate + np.log(slope) - u + self._log_speed[row],
+            np.concatenate([du * by_u[:, None] - self._terms[row], by_theta.T], axis=1),
+            (times > self._unknown_from) | (eta[1] <= 1e-300),
+        )
+
+    def limits(self) -> dict[str, float]:
+        """Each reason for which the curve becomes an extrapolation, with the time after which it holds."""
+        support = self.model.support
+        limits = {
+            "fewer than ten patients were followed this far, allowing for their risk": self._time(
+                support.clock
+            ),
+            "it is past the end of follow-up": support.follow_up * _ROUNDING,
+            "it rests on an effect that the data do not bound": self._unknown_from,
+        }
+        if support.last_knot is not None:
+            limits["it is past the last knot of the Gaussian basis"] = self._time(support.last_knot)
+        for label, time in self._outside.items():
+            limits[f"{label} is outside the range of the data"] = time if time > 0 else -np.inf
+        return limits
+
+    def extrapolated(self, times: Floats) -> Bools:
+        return times > min(self.limits().values())
+
+    def _time(self, kappa: float) -> float:
+        """When the clock passes `kappa`."""
+        row = self._kappa.searchsorted(kappa, side="right") - 1
+        return float(self.starts[row] + (kappa * _ROUNDING - self._kappa[row]) / self._speed[row])
