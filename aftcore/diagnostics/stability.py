@@ -1,0 +1,80 @@
+"""Whether a spline fit depends on its number of knots, as it can where times are heaped on a few values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from aftcore.baselines import Spline
+from aftcore.data.trial import Trial
+from aftcore.diagnostics.refitting import refit, require_own_data
+from aftcore.errors import FitError, InputError
+from aftcore.model.model import Model
+from aftcore.model.options import MAX_KNOTS
+
+_LARGEST_STABLE_SHIFT = 1.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Stability:
+    """A spline fit beside refits with fewer and more knots.
+
+    Attributes:
+        coefficients: A row for each term and a column for each number of knots that could be fitted, the
+            model's own included.
+        shifts: Each term's largest move, in the model's standard errors. 0 for a runaway term.
+        failed: The numbers of knots with which the fit failed.
+        warning: What to tell the user; None if the fit is stable.
+    """
+
+    coefficients: pd.DataFrame
+    shifts: pd.Series
+    failed: tuple[int, ...]
+    warning: str | None
+
+
+def check_stability(model: Model, trial: Trial) -> Stability:
+    """Refit with a quarter fewer and more knots, and at least two. A move of over 1 SE is unstable."""
+    require_own_data(model, trial)
+    if not isinstance(model.baseline, Spline):
+        raise InputError(f"The stability check is for the spline baseline, not the {model.baseline.name}.")
+    own, summary = model.baseline.parts, model.summary()
+    step = max(2, own // 4)
+    columns, failed = {own: model.coefficients}, []
+    for knots in sorted({max(own - step, 2), min(own + step, MAX_KNOTS)} - {own}):
+        try:
+            columns[knots] = refit(model, trial, knots=knots, covariance="inverse").coefficients
+        except FitError:
+            failed.append(knots)
+
+    moves = np.abs(np.array(list(columns.values())) - model.coefficients).max(axis=0)
+    shifts = pd.Series(moves / summary["se"].to_numpy(), index=summary.index, name="shift")
+    return Stability(
+        coefficients=pd.DataFrame(dict(sorted(columns.items())), index=summary.index),
+        shifts=shifts,
+        failed=tuple(failed),
+        warning=_warning(model, shifts, failed),
+    )
+
+
+def with_stability_check(model: Model, trial: Trial) -> Model:
+    """The model, with a warning added if it is a spline fit that `check_stability` finds unstable."""
+    if not isinstance(model.baseline, Spline) or not model.description.terms:
+        return model
+    warning = check_stability(model, trial).warning
+    return model if warning is None else model.with_warning(warning)
+
+
+def _warning(model: Model, shifts: pd.Series, failed: list[int]) -> str | None:
+    advice = "Compare the other baselines before you rely on it."
+    if (shifts > _LARGEST_STABLE_SHIFT).any():
+        label = model.description.term_labels[shifts.idxmax()]
+        return (
+            f"The spline fit is unstable: with another number of knots, the estimate for “{label}” moves by "
+            f"{shifts.max():.1f} standard errors, so the intervals are too narrow. This happens when times are "
+            f"heaped on a few values. {advice}"
+        )
+    if failed:
+        counts = " or ".join(map(str, failed))
+        return f"The spline fit may be unstable: it could not be repeated with {counts} knots. {advice}"
+    return None
