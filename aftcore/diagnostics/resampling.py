@@ -1,0 +1,165 @@
+"""The bootstrap: resample patients, repeat the whole fit, and read intervals from the spread."""
+
+import os
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from aftcore.arrays import Floats
+from aftcore.data.trial import Trial
+from aftcore.diagnostics.refitting import refit, require_own_data
+from aftcore.errors import FitError, InputError
+from aftcore.model.model import Model
+from aftcore.prediction.curves import survival_curve
+from aftcore.prediction.scenario import Scenario
+from aftcore.prediction.trajectory import Trajectory
+
+_FEWEST_REPLICATES, _MOST_REPLICATES = 20, 20_000
+_ROUND_SECONDS = 1.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Bootstrap:
+    """A model and its refits to resampled patients. The limits are percentiles of the refits.
+
+    Attributes:
+        refits: Those that converged. One in which a coefficient runs away is kept, as an extreme value:
+            leaving it out would narrow the interval.
+        failed: How many did not converge, or lacked the patients to estimate some term at all.
+    """
+
+    model: Model
+    refits: tuple[Model, ...]
+    failed: int
+    seed: int
+
+    def __repr__(self) -> str:
+        return f"Bootstrap({len(self.refits)} refits, {self.failed} failed, seed={self.seed})"
+
+    def summary(self, *, level: float = 0.95) -> pd.DataFrame:
+        """Indexed by term: the model's coef and time_ratio, the refits' se, and the ratio's lower and upper."""
+        table = self.model.summary(level=level)[["coef", "se", "time_ratio"]]
+        draws = np.array([_coefficients(each) for each in self.refits])
+        lower, upper = self._percentiles(draws, level)
+        unbounded = np.isinf(table["se"].to_numpy())
+        lower[unbounded], upper[unbounded] = -np.inf, np.inf
+        with np.errstate(all="ignore"):
+            se = np.where(np.isinf(draws).any(axis=0) | unbounded, np.inf, draws.std(axis=0, ddof=1))
+            return table.assign(se=se, lower=np.exp(lower), upper=np.exp(upper))
+
+    def predict(self, scenario: Scenario, times: ArrayLike, *, level: float = 0.95) -> pd.DataFrame:
+        """The table of `Model.predict`, with the bootstrap's lower and upper. It needs no further fit."""
+        table = survival_curve(self.model, scenario, times, level=level)
+        checked = table["time"].to_numpy()
+        draws = np.array([Trajectory(each, scenario).survival(checked).value for each in self.refits])
+        lower, upper = self._percentiles(draws, level)
+        unknown = Trajectory(self.model, scenario).survival(checked).unknown
+        return table.assign(lower=np.where(unknown, 0.0, lower), upper=np.where(unknown, 1.0, upper))
+
+    def _percentiles(self, draws: Floats, level: float) -> tuple[Floats, Floats]:
+        """Of B values, the k-th from each end, for k = ⌊(B + 1)(1 − level) / 2⌋."""
+        rank = int((len(draws) + 1) * (1 - level) / 2 + 1e-9)
+        if rank < 1:
+            raise InputError(
+                f"{len(draws)} refits are too few for {100 * level:g}% limits. "
+                f"Ask for at least {int(np.ceil(2 / (1 - level) - 1e-9))}, and better ten times as many."
+            )
+        ordered = np.sort(draws, axis=0)
+        return ordered[rank - 1], ordered[-rank]
+
+
+def bootstrap(
+    model: Model,
+    trial: Trial,
+    *,
+    replicates: int = 500,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Bootstrap:
+    """Draw patients with replacement and fit again: knots and smoothing too, unless the model fixed them.
+
+    Args:
+        seed: The same seed gives the same resamples, however many jobs there are.
+        jobs: The number of processes; by default, one for each core. They run at low priority.
+        progress: Called about once a second with the replicates done and their total. It may raise, to stop.
+
+    Raises:
+        FitError: Over half of the refits failed, so the rest would mislead.
+    """
+    from joblib import Parallel, cpu_count, delayed
+
+    require_own_data(model, trial)
+    if not (isinstance(replicates, Integral) and _FEWEST_REPLICATES <= replicates <= _MOST_REPLICATES):
+        raise InputError(f"The bootstrap takes {_FEWEST_REPLICATES} to {_MOST_REPLICATES:,} replicates.")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError(f"The seed must be a whole number, 0 or more, not {seed}.")
+    if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
+        raise InputError(f"The number of jobs must be a whole number, 1 or more, not {jobs}.")
+
+    jobs = jobs or cpu_count()
+    seeds = np.random.SeedSequence(seed).spawn(replicates)
+    results: list[Model | None] = []
+    size = 1
+    # joblib shares its workers among threads, and kills them all when one call is interrupted. So the work
+    # goes in short rounds, and `progress` runs between them, where it can stop nobody else's bootstrap.
+    while len(results) < replicates:
+        began, waiting = time.monotonic(), seeds[len(results) :][: size * jobs]
+        share = -(-len(waiting) // jobs)
+        # Without max_nbytes=None, joblib would hand large arrays of patient data over in files.
+        batches = Parallel(n_jobs=jobs, max_nbytes=None, initializer=_give_way)(
+            delayed(_refit_batch)(model, trial, waiting[first : first + share])
+            for first in range(0, len(waiting), share)
+        )
+        results += [result for batch in batches for result in batch]
+        size = int(np.clip(size * _ROUND_SECONDS / max(time.monotonic() - began, 1e-3), 1, 4 * size))
+        if progress is not None:
+            progress(len(results), replicates)
+
+    refits = tuple(
+        replace(result, description=model.description, cohort=model.cohort) for result in results if result
+    )
+    if 2 * len(refits) < replicates:
+        raise FitError(
+            f"{replicates - len(refits)} of {replicates} refits failed, so the bootstrap gives no interval. "
+            "The data are too few for this model: use fewer covariates or a simpler baseline."
+        )
+    return Bootstrap(model=model, refits=refits, failed=replicates - len(refits), seed=seed)
+
+
+def _give_way() -> None:
+    """Let whatever is interactive have the processor first."""
+    if hasattr(os, "nice"):
+        os.nice(15)
+
+
+def _refit_batch(model: Model, trial: Trial, seeds: Sequence[np.random.SeedSequence]) -> list[Model | None]:
+    rank = _rank(trial)
+    results: list[Model | None] = []
+    for seed in seeds:
+        sample = trial.take(np.random.default_rng(seed).integers(len(trial), size=len(trial)))
+        try:
+            results.append(refit(model, sample, covariance="inverse") if _rank(sample) == rank else None)
+        except FitError:
+            results.append(None)
+    return results
+
+
+def _rank(trial: Trial) -> int:
+    """How many terms the data can tell apart. A resample that misses a rare level has fewer."""
+    terms = np.hstack([trial.x[trial.owner], trial.z])
+    terms = terms - terms[0]
+    terms /= np.maximum(np.abs(terms).max(axis=0), 1e-300)
+    return int(np.linalg.matrix_rank(terms.T @ terms, hermitian=True, rtol=1e-12)) if terms.size else 0
+
+
+def _coefficients(model: Model) -> Floats:
+    """The coefficients, with each one that runs away at the infinity for which it was heading."""
+    runaway = {term for direction in model.runaway for term in direction.terms}
+    lost = np.array([term in runaway for term in model.description.terms], dtype=bool)
+    return np.where(lost, np.copysign(np.inf, model.coefficients), model.coefficients)
