@@ -4,6 +4,7 @@ files → `read_trial` → `Trial` → `fit` → `Model` → predictions. More i
 `aftcore.diagnostics` and `aftcore.simulation`.
 """
 
+from aftcore.data.read import read_trial
 from aftcore.data.trial import Trial
 from aftcore.errors import AftcoreError, FitError, InputError
 from aftcore.fitting.fit import fit
@@ -22,4 +23,5 @@ __all__ = [
     "__version__",
     "fit",
     "load",
+    "read_trial",
 ]

@@ -1,0 +1,98 @@
+"""The options that say how to read a trial, shared by every command that takes data."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Command = Callable[..., Any]
+
+_CONDITION = "C[=V1,V2]"
+
+# Each flag gives the keyword of `read_trial` that has its name, unless it names another.
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "--id": {"metavar": "C", "help": "The column that tells patients apart."},
+    "--left": {"metavar": "C", "help": "The last time without the event."},
+    "--right": {"metavar": "C", "help": "The first time with the event."},
+    "--time": {"metavar": "C", "help": "The time of the event or of last follow-up."},
+    "--event": {"metavar": _CONDITION, "help": "The event flag, and the values that mark the event."},
+    "--start": {"metavar": "C", "help": "The start of each row or therapy period."},
+    "--stop": {"metavar": "C", "help": "The end of each row or therapy period."},
+    "--visit": {"metavar": "C", "help": "The time of each row's visit."},
+    "--exact": {"metavar": "C=V", "help": "The events whose time is exact, such as deaths."},
+    "--onset": {
+        "metavar": "NAME=C[,END]",
+        "multiple": True,
+        "help": "A therapy that begins at the time in C.",
+    },
+    "--origin": {"metavar": "C", "help": "The date from which time counts."},
+    "--covariates": {"metavar": "A,B,C", "help": "By default all usable columns; '' for none."},
+    "--categorical": {"metavar": "A,B", "help": "Columns of numbers that are categories."},
+    "--reference": {"metavar": "C=LEVEL", "multiple": True, "help": "A category's reference level."},
+    "--label labels": {"metavar": "C=TEXT", "multiple": True, "help": "What people see for C or C[LEVEL]."},
+    "--unit units": {"metavar": "C=UNIT", "multiple": True, "help": "The unit of a numeric covariate."},
+    "--arm": {"metavar": "C", "help": "The covariate that is the trial's arm."},
+    "--therapy": {"metavar": "NAME", "help": "The therapy whose timing is explored."},
+    "--time-unit": {"metavar": "UNIT", "help": "days, weeks, months or years."},
+    "--outcome": {"metavar": "TEXT", "help": "The event's name, such as 'relapse'."},
+    "--title": {"metavar": "TEXT", "help": "The trial's name."},
+    "--where": {"metavar": "C=V1,V2", "multiple": True, "help": "Use only these rows (also !=, <, >)."},
+    "--event-timing": {
+        "type": click.Choice(["exact", "interval"]),
+        "help": "Whether an event is at the end of its row, or anywhere in the flagged rows.",
+    },
+    "--from-first-row/--from-zero": {"help": "Where time begins if a first row is after 0."},
+    "--period-length": {"type": float, "help": "With one column a period, a period's length."},
+    "--history-id": {"metavar": "C", "help": "The second table's id, if it has another name."},
+    "--history-start": {"metavar": "C", "help": "The second table's start, if both tables have one."},
+    "--history-stop": {"metavar": "C", "help": "The second table's stop, if both tables have one."},
+    "--history-visit": {"metavar": "C", "help": "The second table's visit time, if both have one."},
+    "--history-kind": {
+        "type": click.Choice(["periods", "values"]),
+        "help": "Whether the second table holds therapy periods, or values over time.",
+    },
+    "--therapy-rows": {"metavar": "C>V", "multiple": True, "help": "The periods that count; '' for all."},
+    "--inclusive-days/--no-inclusive-days": {"help": "Whether a row includes its first and last day."},
+    "--sheet": {"metavar": "NAME", "help": "The workbook's sheet with the outcome."},
+    "--history-sheet": {"metavar": "NAME", "help": "The sheet with the second table; '' for none."},
+    "--day-first/--month-first": {"help": "How to read a date such as 01/02/2024."},
+    "--decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark."},
+    "--encoding": {"metavar": "NAME", "help": "The text's encoding, such as cp1252."},
+}
+
+
+def _keyword(flags: str) -> str:
+    return flags.split()[-1].split("/")[0].removeprefix("--").replace("-", "_")
+
+
+def mapping_options(command: Command) -> Command:
+    """Add the column options. The command gets `mapping`: the keywords of `read_trial` that the user gave."""
+
+    @functools.wraps(command)
+    def with_mapping(**options: Any) -> Any:
+        given = {keyword: options.pop(keyword) for keyword in map(_keyword, _OPTIONS)}
+        return command(
+            mapping={name: value for name, value in given.items() if value not in (None, ())}, **options
+        )
+
+    decorated: Command = with_mapping
+    for flags, settings in reversed(_OPTIONS.items()):
+        unset = {"default": None} if "/" in flags else {}
+        decorated = click.option(flags.split()[0], _keyword(flags), **settings, **unset)(decorated)
+    return decorated
+
+
+def column_options(command: Command) -> Command:
+    """Add FILE, [HISTORY_FILE] and the column options. The command gets the `trial` that they describe."""
+
+    @functools.wraps(command)
+    def with_trial(file: str, history_file: str | None, mapping: dict[str, Any], **options: Any) -> Any:
+        from aftcore import read_trial
+
+        return command(trial=read_trial(file, history_file, **mapping), **options)
+
+    # The reader, not click, says why a file cannot be read.
+    path = click.Path(readable=False)
+    decorated = click.argument("history_file", type=path, required=False)(mapping_options(with_trial))
+    return click.argument("file", type=path)(decorated)
