@@ -1,5 +1,6 @@
 """Synthetic trials with a known truth, and Monte Carlo studies of the estimator on them."""
 
+from aftcore.simulation.monte_carlo import Performance, Study, study
 from aftcore.simulation.population import Population, simulate
 
-__all__ = ["Population", "simulate"]
+__all__ = ["Performance", "Population", "Study", "simulate", "study"]

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from aftcore.data.description import SYNTHETIC_LABEL
+from aftcore.data.formats.files import Source
+from aftcore.data.read import read_trial
 from aftcore.data.trial import Trial
 from aftcore.files import write_whole
 from aftcore.fitting.fit import fit
@@ -51,37 +53,35 @@ def demo_tables() -> tuple[pd.DataFrame, pd.DataFrame]:
     return patients, therapy
 
 
-def read_demo(patients: Any, therapy: Any) -> Trial:
-    """The demo's two tables, as paths or DataFrames, with labels and the paper's patient as the typical one."""
-    people, courses = (t if isinstance(t, pd.DataFrame) else pd.read_csv(t) for t in (patients, therapy))
-    description = DESIGNS["demo"].description
-    ages = {"low": float(people.age.min()), "high": float(people.age.max())}
-    covariates = tuple(replace(c, **ages) if c.name == "age" else c for c in description.covariates)  # type: ignore[arg-type]
-    left, right = (
-        people.last_clear_scan_years.to_numpy(),
-        people.first_relapse_scan_years.fillna(np.inf).to_numpy(),
+def read_demo(patients: Source, therapy: Source) -> Trial:
+    """Read the demo's two tables, with their labels and with the paper's patient as the typical one."""
+    meant = DESIGNS["demo"].description
+    labels = {c.name: c.label for c in meant.covariates}
+    for c in meant.covariates:
+        labels |= {
+            f"{c.name}[{level}]": shown for level, shown in zip(c.levels, c.choice_labels, strict=False)
+        }
+    trial = read_trial(
+        patients,
+        therapy,
+        id="id",
+        left="last_clear_scan_years",
+        right="first_relapse_scan_years",
+        history_id="id",
+        history_start="start_years",
+        history_stop="stop_years",
+        history_kind="periods",
+        covariates=[c.name for c in meant.covariates],
+        labels=labels,
+        units={"age": "years"},
+        arm=meant.arm,
+        therapy=meant.therapy,
+        time_unit=meant.time_unit,
+        outcome=meant.outcome,
+        title=meant.title,
     )
-    rows, offsets = [], [0]
-    for patient, end in zip(people.id, np.where(np.isinf(right), left, right), strict=True):
-        edges = [
-            0.0,
-            *courses.loc[courses.id == patient, ["start_years", "stop_years"]].to_numpy().ravel(),
-            end,
-        ]
-        rows += [(edges[k], edges[k + 1], k % 2) for k in range(len(edges) - 1) if edges[k] < edges[k + 1]]
-        offsets.append(len(rows))
-    history = np.array(rows)
-    return Trial(
-        description=replace(description, covariates=covariates),
-        ids=people.id.astype(str).to_numpy(),
-        left=left,
-        right=right,
-        x=np.hstack([[c.encode(value) for value in people[c.name]] for c in description.fixed]),
-        offsets=np.array(offsets),
-        start=history[:, 0],
-        stop=history[:, 1],
-        z=history[:, 2:],
-    )
+    covariates = tuple(replace(c, typical=meant[c.name].typical) for c in trial.description.covariates)
+    return replace(trial, description=replace(trial.description, covariates=covariates))
 
 
 def write_demo(folder: Path) -> None:
