@@ -1,0 +1,1 @@
+"""Results put into words, tables and plots. Pages and exports share them, so nothing here uses Streamlit."""

@@ -1,0 +1,77 @@
+// Draws a figure from app/figures with plotly.js. Pages import this file, and reports hold a copy of it.
+
+const FONT = '"Source Sans", "Source Sans Pro", "Segoe UI", Arial, sans-serif';
+const escaped = (text) =>
+  text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;").replace(/%\{/g, "%&#123;");
+const wrapped = (text, width) =>
+  (text.match(new RegExp(`\\S.{0,${width}}(?=\\s|$)|\\S{${width}}`, "g")) ?? []).map(escaped);
+
+function stamp(meta, margin) {
+  const place = { xref: "paper", yref: "paper", x: 1, y: 0, xanchor: "right", yanchor: "bottom" };
+  const text = { text: escaped(meta.stamp), showarrow: false, opacity: 0.65, font: { size: 11 } };
+  return { ...place, ...text, yshift: -margin.b };
+}
+
+// A saved picture leaves the page behind, so it takes the title and the model's warnings along.
+function savePicture(element, format) {
+  const layout = structuredClone(element.layout);
+  const meta = layout.meta ?? { key: "plot", title: "", warnings: [] };
+  const lines = meta.warnings.flatMap((warning) => wrapped(`Warning: ${warning}`, 140));
+  const below = lines.length ? 16 * lines.length + 12 : 0;
+  const place = { xref: "paper", yref: "paper", x: 1, y: 0, xanchor: "right", yanchor: "top", align: "right" };
+  const warnings = { text: lines.join("<br>"), showarrow: false, font: { size: 12, color: "#9a3412" } };
+  if (below) layout.annotations.push({ ...place, ...warnings, yshift: -layout.margin.b - 4 });
+  Object.assign(layout, {
+    title: { text: escaped(meta.title), x: 0.01, y: 1, yanchor: "top", pad: { t: 14 } },
+    margin: { ...layout.margin, t: layout.margin.t + 50, b: layout.margin.b + below },
+    paper_bgcolor: "#fff",
+    font: { family: "Arial, sans-serif", size: 14, color: "#222" },
+  });
+  const size = { width: 1000, height: Math.max(layout.height, 480) + 50 + below };
+  const options = { format, filename: meta.key, scale: format === "png" ? 2 : 1, ...size };
+  return Plotly.downloadImage({ data: element.data, layout }, options);
+}
+
+function saveButton(format) {
+  const name = format.toUpperCase();
+  const label = `<text x="20" y="16" text-anchor="middle" font-size="18" font-family="Arial" fill="#85898f">`;
+  return {
+    name: `Save as ${name}`,
+    icon: { svg: `<svg viewBox="0 0 40 20" xmlns="http://www.w3.org/2000/svg">${label}${name}</text></svg>` },
+    click: (element) => savePicture(element, format),
+  };
+}
+
+const CONFIG = {
+  displaylogo: false,
+  showSendToCloud: false,
+  showTips: false,
+  modeBarButtons: [[saveButton("png"), saveButton("svg")], ["zoom2d", "pan2d", "resetScale2d"]],
+};
+
+// The element's own size, colour and font size apply. The user's zoom holds until the axes themselves change.
+export function drawChart(element, figure) {
+  const style = getComputedStyle(element);
+  const layout = structuredClone(figure.layout);
+  const size = parseFloat(style.fontSize);
+  const dark = style.color.match(/[\d.]+/g).slice(0, 3).reduce((sum, part) => sum + Number(part), 0) > 384;
+  for (const side of "lrtb") layout.margin[side] *= size / 14;
+  layout.annotations ??= [];
+  if (layout.meta?.stamp) {
+    layout.margin.b += 14;
+    layout.annotations.push(stamp(layout.meta, layout.margin));
+  }
+  Object.assign(layout, {
+    width: element.clientWidth,
+    height: element.clientHeight,
+    font: { family: FONT, size, color: style.color },
+    hoverlabel: { bgcolor: dark ? "#262730" : "#fff", font: { color: style.color }, namelength: -1 },
+    modebar: { bgcolor: "rgba(0,0,0,0)", color: "#85898f", activecolor: style.color },
+    uirevision: JSON.stringify([figure.layout.xaxis?.range, figure.layout.yaxis?.title]),
+  });
+  // On a touch screen a swipe over the chart should scroll the page.
+  if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+  const thicker = (trace) =>
+    size > 16 && trace.line?.width ? { ...trace, line: { ...trace.line, width: (trace.line.width * size) / 14 } } : trace;
+  return Plotly.react(element, figure.data.map(thicker), layout, CONFIG);
+}

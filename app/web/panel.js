@@ -1,0 +1,143 @@
+// The controls, which report while a slider is still being dragged.
+//
+// One edit is on its way at a time, and whatever changes meanwhile goes in the next. So a slow server skips
+// values, and the last one always arrives. The server owns the values; one that is still on its way is left alone.
+
+const PATIENCE = 1500; // Milliseconds to wait for an answer before sending again.
+
+function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+// Each kind of control returns its element, and a function that shows a value.
+const KINDS = {
+  slider(control, change) {
+    const { low, high, step, label } = control;
+    const input = make("input", { type: "range", min: low, max: high, step, ariaLabel: label });
+    const output = make("output", { ariaHidden: "true" });
+    const say = (value) => {
+      const unit = value === 1 ? control.singular : control.unit;
+      output.textContent = input.ariaValueText = `${Number(value.toPrecision(6))} ${unit}`.trim();
+    };
+    input.oninput = () => {
+      say(input.valueAsNumber);
+      change(input.valueAsNumber);
+    };
+    const element = make("label", { className: "aft-slider" }, make("span", {}, label), output, input);
+    return [element, (value) => ((input.value = value), say(value))];
+  },
+
+  choice(control, change) {
+    const { label, options } = control;
+    const name = make("span", {}, label);
+    if (options.length > 3 || options.join("").length > 26) {
+      const select = make("select", { ariaLabel: label }, ...options.map((text) => make("option", {}, text)));
+      select.onchange = () => change(select.selectedIndex);
+      return [make("label", { className: "aft-choice" }, name, select), (value) => (select.selectedIndex = value)];
+    }
+    const inputs = options.map((_, position) =>
+      make("input", { type: "radio", name: control.id, onchange: () => change(position) }),
+    );
+    const buttons = options.map((text, position) => make("label", {}, inputs[position], make("span", {}, text)));
+    const group = make("div", { role: "radiogroup", ariaLabel: label }, ...buttons);
+    const show = (value) => inputs.forEach((input, position) => (input.checked = position === value));
+    return [make("div", { className: "aft-choice" }, name, group), show];
+  },
+
+  periods(control, change) {
+    const rows = make("div");
+    let periods = [];
+    const edit = (edited) => (show(edited), change(edited));
+    const box = (position, end) => {
+      const ariaLabel = `Course ${position + 1} ${end ? "stops" : "starts"}, in ${control.unit}`;
+      const input = make("input", { type: "number", min: 0, step: "any", ariaLabel });
+      input.onchange = () => {
+        if (!(input.valueAsNumber >= 0)) return show(periods);
+        const period = periods[position].with(end, input.valueAsNumber);
+        if (period[0] > period[1]) period[1 - end] = period[end];
+        edit(periods.with(position, period));
+      };
+      return input;
+    };
+    const row = (_, position) => {
+      const onclick = () => edit(periods.toSpliced(position, 1));
+      const remove = make("button", { ariaLabel: `Remove course ${position + 1}`, onclick }, "×");
+      return make("p", {}, box(position, 0), " to ", box(position, 1), remove);
+    };
+    function show(value) {
+      periods = value;
+      if (rows.children.length !== periods.length) rows.replaceChildren(...periods.map(row));
+      rows.querySelectorAll("input").forEach((input, at) => (input.value = periods[at >> 1][at & 1]));
+    }
+    const add = make("button", { onclick: () => edit([...periods, control.fresh]) }, "Add a course");
+    return [make("div", { className: "aft-periods" }, make("span", {}, control.label), rows, add), show];
+  },
+};
+
+class Panel {
+  constructor(parent) {
+    this.root = parent.appendChild(make("div", { className: "aft-panel" }));
+    this.groups = new Map();
+    this.controls = new Map();
+    this.waiting = {};
+    this.sent = null;
+  }
+
+  change(id, value) {
+    this.waiting[id] = this.controls.get(id).value = value;
+    if (!this.sent) this.send();
+  }
+
+  send() {
+    this.sent = { token: Math.random(), changes: { ...this.sent?.changes, ...this.waiting } };
+    this.waiting = {};
+    this.report("edit", this.sent);
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.sent && this.root.isConnected && this.report("edit", this.sent), PATIENCE);
+  }
+
+  update(data, report) {
+    this.report = report;
+    if (this.sent?.token === data.answered) {
+      this.sent = null;
+      if (Object.keys(this.waiting).length) this.send();
+    }
+    arrange(this.root, data.groups.map((group) => this.group(group)));
+  }
+
+  group({ title, folded, controls }) {
+    if (!this.groups.has(title)) {
+      const [tag, heading] = folded ? ["details", "summary"] : ["section", "h4"];
+      this.groups.set(title, make(tag, {}, make(heading, {}, title), make("div")));
+    }
+    const element = this.groups.get(title);
+    arrange(element.lastChild, controls.map((control) => this.control(control)));
+    return element;
+  }
+
+  control({ value, ...control }) {
+    const shape = JSON.stringify(control);
+    if (this.controls.get(control.id)?.shape !== shape) {
+      const [element, show] = KINDS[control.kind](control, (changed) => this.change(control.id, changed));
+      if (control.help) element.title = control.help;
+      this.controls.set(control.id, { shape, element, show });
+    }
+    const known = this.controls.get(control.id);
+    const onItsWay = control.id in this.waiting || control.id in (this.sent?.changes ?? {});
+    if (!onItsWay && JSON.stringify(known.value) !== JSON.stringify(value)) known.show((known.value = value));
+    return known.element;
+  }
+}
+
+// Moves nothing that is already in place, which would end a drag or lose the keyboard's focus.
+function arrange(parent, children) {
+  for (const child of [...parent.children]) if (!children.includes(child)) child.remove();
+  children.forEach((child, at) => parent.children[at] === child || parent.insertBefore(child, parent.children[at]));
+}
+
+export default function ({ data, parentElement, setStateValue }) {
+  if (!parentElement.panel?.root.isConnected) parentElement.panel = new Panel(parentElement);
+  parentElement.panel.update(data, setStateValue);
+}

@@ -1,0 +1,138 @@
+"""Starting the dashboard, and using it as a person would."""
+
+import contextlib
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from dataclasses import dataclass
+
+from tests.support import ROOT
+
+AFTCORE = [sys.executable, "-c", f"import sys; sys.path[0] = {str(ROOT)!r}; from app.cli import main; main()"]
+PATIENCE = 60_000
+"""Milliseconds to wait for the page. It is only reached when something is wrong."""
+
+
+@dataclass
+class Server:
+    url: str
+    process: subprocess.Popen
+    log: object
+
+    def output(self):
+        """All that the server has written to standard error."""
+        return self.log.read_text()
+
+
+@contextlib.contextmanager
+def serving(folder, *arguments, command=AFTCORE, **options):
+    """Run the dashboard from `folder`, on a free port."""
+    log = folder / "server.log"
+    with log.open("w") as errors:
+        process = subprocess.Popen(
+            [*command, *map(str, arguments), "--port", "0", "--no-browser"],
+            cwd=folder,
+            stdout=subprocess.PIPE,
+            stderr=errors,
+            text=True,
+            **options,
+        )
+    with process:
+        try:
+            found = re.search(r"http://\S+", process.stdout.readline())
+            assert found, log.read_text()
+            yield Server(found.group(), process, log)
+        finally:
+            process.send_signal(signal.SIGINT)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(10)
+            process.kill()
+
+
+def launch(playwright):
+    """The system's Chromium or Chrome, or else Playwright's own."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, names)), None))
+
+
+def open_page(browser, url, **options):
+    """A new user's page, showing the first curves. Its `errors` collects uncaught script errors."""
+    context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+    context.set_default_timeout(PATIENCE)
+    page = context.new_page()
+    page.errors = []
+    page.on("pageerror", lambda error: page.errors.append(str(error)))
+    page.goto(url)
+    curves(page)
+    return page
+
+
+def settle(page):
+    """Wait until the server has answered everything, and check that no page crashed."""
+    page.wait_for_function(
+        """() => {
+            const running = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState !== 'notRunning';
+            const sending = [...document.querySelectorAll('.aft-panel')].some(p => p.parentElement.panel.sent);
+            const drawing = [...document.querySelectorAll('.aft-chart:not([hidden])')].some(
+                c => c.clientWidth && !c.data);
+            if (running || sending || drawing || !window.quietSince) window.quietSince = performance.now();
+            if (performance.now() - window.quietSince < 350) return false;
+            window.quietSince = 0;
+            return true;
+        }""",
+        polling=25,
+    )
+    assert page.get_by_test_id("stException").count() == 0, page.get_by_test_id("stException").inner_text()
+
+
+def go_to(page, title):
+    """Open a page by its name in the top bar."""
+    page.get_by_test_id("stTopNavLink").filter(has_text=title).filter(visible=True).first.click()
+    settle(page)
+
+
+def section(page, key):
+    """The element that shows the Section, chart or table with this key."""
+    return page.locator(f".st-key-view-{key}")
+
+
+def traces(page, key="prediction"):
+    """The Plotly traces of a section's chart, once it is drawn."""
+    chart = section(page, key).locator(".js-plotly-plot")
+    chart.wait_for()
+    return chart.evaluate("chart => chart.data")
+
+
+def curves(page, key="prediction"):
+    """Each curve of a chart by name, as a dict of x to (y, lower, upper)."""
+    found = {}
+    for trace in traces(page, key):
+        if trace["mode"] == "lines":
+            limits = trace.get("customdata") or [(None, None)] * len(trace["x"])
+            points = zip(trace["x"], trace["y"], limits, strict=True)
+            found.setdefault(trace["name"], {}).update(
+                {x: (y, *ends) for x, y, ends in points if y is not None}
+            )
+    return found
+
+
+def bands(page, key="prediction"):
+    return [trace for trace in traces(page, key) if trace.get("fill") == "toself"]
+
+
+def slider(page, label):
+    return page.get_by_role("slider", name=label)
+
+
+def set_slider(page, label, value):
+    slider(page, label).fill(f"{value:g}")
+    settle(page)
+
+
+def download(page, button):
+    """Click a button, and return the bytes of the file that it gives."""
+    with page.expect_download() as started:
+        button.click()
+    return started.value.path().read_bytes()
