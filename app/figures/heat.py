@@ -8,6 +8,9 @@ import pandas as pd
 from aftcore.arrays import Bools, Floats
 from app.figures.style import GREY, PALETTE, Figure, axis, escape, faded, layout, listed
 
+LOSS, GAIN = PALETTE[3], PALETTE[2]
+"""Not the colours of the arms."""
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class HeatPlot:
@@ -48,7 +51,7 @@ class HeatPlot:
             f"(%{{customdata[0]{number}}} to %{{customdata[1]{number}}})<extra></extra>",
             "zmin": -self.reach,
             "zmax": self.reach,
-            "colorscale": [[0, PALETTE[1]], [0.5, "#f3f3f1"], [1, PALETTE[0]]],
+            "colorscale": [[0, LOSS], [0.5, "#f3f3f1"], [1, GAIN]],
             "colorbar": {
                 "title": {"text": escape(self.value_title), "side": "right"},
                 "thickness": 12,
@@ -63,6 +66,6 @@ class HeatPlot:
 
     def numbers(self) -> pd.DataFrame:
         x, y = np.meshgrid(self.x, self.y)
-        columns = {self.x_title: x, self.y_title: y, self.value_title: self.value}
+        columns: dict[str, np.ndarray] = {self.x_title: x, self.y_title: y, self.value_title: self.value}
         columns |= {"lower": self.lower, "upper": self.upper, "extrapolated": self.extrapolated}
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()})

@@ -31,7 +31,8 @@ class Case:
 
     @property
     def name(self) -> str:
-        return words.opening(", ".join(filter(None, (self.arm, self.therapy))) or "this patient")
+        therapy = f"with {self.therapy}" if self.arm and self.treated else self.therapy
+        return words.opening(", ".join(filter(None, (self.arm, therapy))) or "this patient")
 
     def line(self, table: pd.DataFrame, x: np.ndarray, column: str = "survival") -> Line:
         """A table of predictions in this case's style: colour for the arm, and dashes for therapy."""

@@ -39,7 +39,7 @@ def effects_section(model: Model, level: float) -> Section:
     remarks = [
         "Each ratio holds the other covariates equal. Only a randomised comparison shows cause and effect."
     ]
-    if varying := [covariate.label for covariate in description.varying]:
+    if varying := [words.in_sentence(covariate.label) for covariate in description.varying]:
         remarks.append(f"For {words.joined(varying)}, the ratio applies to the time spent at that value.")
     return Section(
         key="effects",
@@ -65,7 +65,7 @@ def _reading(ratio: float, lower: float, upper: float) -> str:
 
 
 def _change(ratio: float) -> str:
-    if ratio >= 2:
+    if ratio >= 1.95:
         return f"{float(f'{ratio:.2g}'):g} times as long"
     size = 100 * abs(ratio - 1)
     amount = "over 99" if size > 99 and ratio < 1 else f"{size:.0f}" if size >= 1 else f"{size:.1g}"

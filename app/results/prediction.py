@@ -71,7 +71,7 @@ class Prediction:
         """The planned scenario's chance, out of 100 patients."""
         settings, scale, estimate = self.settings, self.scale, self.planned.survival
         case = self.question.planned if self._has_plan else self.question.untreated
-        given = words.joined([part for part in (case.arm, case.therapy) if part])
+        given = " and with ".join(filter(None, (case.arm, case.therapy)))
         outcome, start = self.question.model.description.outcome, scale.say(settings.landmark)
         sentence = (
             f"{f'with {given}, ' if given else ''}{words.of_100(estimate.value)} of 100 such patients"

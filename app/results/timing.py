@@ -101,7 +101,7 @@ def gain_section(question: Question) -> Section:
     model, scale, settings = question.model, question.scale, question.settings
     ahead = scale.shown(settings.ahead)
     step = round_below(ahead / 6, (1, 2, 3, 6, 12) if scale.unit == "months" else ())
-    durations = step * np.arange(1, int(ahead / step + 1e-9) + 1)
+    durations = np.arange(1, int(ahead / step + 1e-9) + 1, dtype=np.float64) * step
     delays = durations - step
     table = gain_map(
         model,

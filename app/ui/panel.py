@@ -26,7 +26,7 @@ def controls(key: str, *, only: Collection[str] | None = None) -> None:
         st.session_state["answered"] = edit["token"]
         work.settings = apply_changes(work.model, work.settings, edit["changes"])
 
-    groups = []
+    groups: list[dict[str, Any]] = []
     for group in control_groups(work.model, work.settings):
         specs = [control.spec for control in group.controls if only is None or control.spec["id"] in only]
         groups.append({"title": group.title, "folded": group.folded, "controls": specs})

@@ -34,7 +34,7 @@ def menu() -> None:
             row = st.container(horizontal=True, vertical_alignment="center")
             row.markdown(plain(name), width="stretch")
             row.button("Go back to it", key=f"pin-show-{position}", on_click=_show, args=[settings])
-            row.button("Remove", key=f"pin-remove-{position}", on_click=work.pins.pop, args=[name, None])
+            row.button("Remove", key=f"pin-remove-{position}", on_click=_unpin, args=[name])
         st.download_button(
             "Save scenarios to a file",
             lambda: scenarios_json(work.model, work.settings, work.pins),
@@ -59,6 +59,10 @@ def _pin() -> None:
     work = state.current()
     if len(work.pins) < MAX_PINS:
         work.pins[_free_name(st.session_state["pin-name"].strip())] = work.settings
+
+
+def _unpin(name: str) -> None:
+    state.current().pins.pop(name, None)
 
 
 def _show(settings: Settings) -> None:

@@ -23,4 +23,4 @@ def render() -> None:
         patient = words.patient_line(work.model.description, prediction.scale, work.settings)
         remarks = (f"{words.opening(patient)}.", *curves.remarks)
         stage = replace(curves, key="stage", message="", cautions=(), remarks=remarks)
-        show_section(stage, titled=False, height="max(340px, 100vh - 8rem - 20vw)")
+        show_section(stage, titled=False, height="max(340px, 100vh - 8rem - 18.5vw)")

@@ -49,6 +49,12 @@ const CONFIG = {
   modeBarButtons: [[saveButton("png"), saveButton("svg")], ["zoom2d", "pan2d", "resetScale2d"]],
 };
 
+function magnified(trace, scale) {
+  if (scale === 1 || !trace.line?.width) return trace;
+  const dash = trace.line.dash?.replace(/\d+(?=px)/g, (length) => Math.round(length * scale));
+  return { ...trace, line: { ...trace.line, width: trace.line.width * scale, dash } };
+}
+
 // The element's own size, colour and font size apply. The user's zoom holds until the axes themselves change.
 export function drawChart(element, figure) {
   const style = getComputedStyle(element);
@@ -71,7 +77,5 @@ export function drawChart(element, figure) {
   });
   // On a touch screen a swipe over the chart should scroll the page.
   if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
-  const thicker = (trace) =>
-    size > 16 && trace.line?.width ? { ...trace, line: { ...trace.line, width: (trace.line.width * size) / 14 } } : trace;
-  return Plotly.react(element, figure.data.map(thicker), layout, CONFIG);
+  return Plotly.react(element, figure.data.map((trace) => magnified(trace, size / 14)), layout, CONFIG);
 }
