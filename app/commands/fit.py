@@ -32,11 +32,17 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> Any:
 @level_option
 @column_options
 @click.option("--solver", type=click.Choice(["newton", "alternating"]), default="newton", show_default=True)
-@click.option("--covariance", type=click.Choice(["inverse", "sandwich"]), default="inverse", show_default=True)
+@click.option(
+    "--covariance", type=click.Choice(["inverse", "sandwich"]), default="inverse", show_default=True
+)
 @click.option("--knots", metavar="N", callback=_numbers, help="Their number, or the Gaussian knots' places.")
 @click.option("--spacing", type=click.Choice(["quantile", "even"]), default="quantile", show_default=True)
-@click.option("--widths", metavar="W", callback=_numbers, help="Of the Gaussian terms: one for all, or one each.")
-@click.option("--penalty-range", metavar="A,B", callback=_numbers, help="Where the Gaussian basis is penalised.")
+@click.option(
+    "--widths", metavar="W", callback=_numbers, help="Of the Gaussian terms: one for all, or one each."
+)
+@click.option(
+    "--penalty-range", metavar="A,B", callback=_numbers, help="Where the Gaussian basis is penalised."
+)
 @click.option("--smoothing", type=float, help="A fixed weight on the penalty.")
 @click.option("--centre/--no-centre", default=True, help="Whether to centre the covariates.")
 def command(trial: Trial, output: str | None, as_json: bool, level: float, **options: Any) -> None:
@@ -67,5 +73,7 @@ def _summary(model: Model, level: float) -> str:
     ]
     if not table.empty:
         lines += ["", table.rename_axis(None).to_string(float_format="{:.4g}".format), ""]
-        lines.append(f"A time ratio above 1 means a later event; lower and upper are its {100 * level:g}% limits.")
+        lines.append(
+            f"A time ratio above 1 means a later event; lower and upper are its {100 * level:g}% limits."
+        )
     return "\n".join(lines)

@@ -83,12 +83,16 @@ def settings_from(
     landmark = settings.landmark if landmark is None else landmark
     ahead = settings.ahead if horizon is None else horizon - landmark
     settings = replace(settings, patient={**settings.patient, **patient}, landmark=landmark, ahead=ahead)
-    model.predict(settings.patient, [settings.horizon], landmark=landmark, periods=given)  # Names what is wrong.
+    model.predict(
+        settings.patient, [settings.horizon], landmark=landmark, periods=given
+    )  # Names what is wrong.
 
     for name, (first, *others) in given.items():
         start, stop, *value = first
         if name == description.therapy and all(len(period) == 2 for period in given[name]):
-            settings = _with_courses(settings, given[name], end=max(model.support.follow_up, settings.horizon))
+            settings = _with_courses(
+                settings, given[name], end=max(model.support.follow_up, settings.horizon)
+            )
         elif others or start < landmark or stop < math.inf or name == description.therapy:
             raise InputError(
                 f"A report takes periods without a value for the timed therapy, and for another covariate one "

@@ -30,9 +30,12 @@ def control_groups(model: Model, settings: Settings) -> list[Group]:
 
     def time(name: str, label: str, low: float, high: float, help: str) -> Control:
         spec = _time_slider(name, label, scale, getattr(settings, name), low, high) | {"help": help}
-        return Control(
-            spec, lambda old, value: replace(old, **{name: scale.model_time(_within(spec, value))})
-        )
+
+        def apply(old: Settings, shown: float) -> Settings:
+            change: dict[str, Any] = {name: scale.model_time(_within(spec, shown))}
+            return replace(old, **change)
+
+        return Control(spec, apply)
 
     def covariate(each: Covariate) -> Control:
         spec, read = _value_control(f"value:{each.name}", each.label, each, settings.patient[each.name])
