@@ -83,7 +83,7 @@ class Gaussian:
         nodes, weights = gauss_legendre(np.unique(np.clip(edges, *self.penalty_range)))
         z = (nodes - knots) / widths
         bend = (z * z - 1) * np.exp(-0.5 * z * z) / (_ROOT_TWO_PI * widths**3)
-        return np.linalg.qr((bend * np.sqrt(weights)).T, mode="r")
+        return np.asarray(np.linalg.qr((bend * np.sqrt(weights)).T, mode="r"))
 
     def basis(self, u: Floats, order: int) -> Floats:
         knots, widths = self._columns

@@ -59,7 +59,8 @@ class _State:
 
     def pseudo_newton_step(self, group: slice) -> Floats:
         matrix = sum(_pseudo_information(block, terms)[group, group] for block, terms in self.parts)
-        return np.linalg.solve(matrix + self.penalty.information[group, group], self.gradient()[group])
+        step = np.linalg.solve(matrix + self.penalty.information[group, group], self.gradient()[group])
+        return np.asarray(step, dtype=float)
 
     def multiplicative_step(self) -> Floats:
         """θ times the gradient, over the gradient's negative part. No θ can fall below 0."""

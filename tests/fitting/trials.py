@@ -1,0 +1,60 @@
+"""Trials with any number of covariates and history rows, and changes that must not alter a fit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from aftcore import Trial
+from aftcore.data.description import Covariate, Description
+
+
+def mixed_trial(patients=80, *, fixed=2, varying=2, rows=3, exact=0.3, sd=None, seed=0):
+    """All four kinds of observation. Each true coefficient is 0.3 or -0.3, in turn.
+
+    The baseline is Weibull, or log-normal with `sd`. A patient's rows are of equal length until the last bound.
+    """
+    rng = np.random.default_rng(seed)
+    rows = rows if varying else 1
+    truth = 0.3 * (-1.0) ** np.arange(fixed + varying)
+    x, z = rng.normal(size=(patients, fixed)), rng.normal(size=(patients, rows, varying))
+    kappa = rng.lognormal(0, sd, patients) if sd else rng.weibull(1.5, patients)
+    speed = np.exp(-(x @ truth[:fixed])[:, None] - z @ truth[fixed:])
+
+    # Every row begins before the first visit, so that nearly all patients keep all their rows.
+    first = rng.uniform(0.2, 0.8, patients)
+    starts = first[:, None] * np.arange(rows) / rows
+    lengths = np.diff(starts, append=np.inf)
+    used = np.column_stack([np.zeros(patients), (lengths * speed)[:, :-1].cumsum(axis=1)])
+    time = np.clip((kappa[:, None] - used) / speed, 0, lengths).sum(axis=1)
+    second = first + rng.uniform(0.1, 1, patients)
+    left = np.select([time > second, time > first], [second, first], 0.0)
+    right = np.select([time > second, time > first], [np.inf, second], first)
+    seen = rng.random(patients) < exact
+    left[seen] = right[seen] = time[seen]
+
+    end = np.where(np.isinf(right), left, right)[:, None]
+    kept = starts < end
+    stops = np.column_stack([starts[:, 1:], end])
+    covariates = [_numeric(f"x{k + 1}", time_varying=False) for k in range(fixed)]
+    covariates += [_numeric(f"z{k + 1}", time_varying=True) for k in range(varying)]
+    return Trial(
+        description=Description(covariates=tuple(covariates)),
+        ids=np.arange(patients),
+        left=left,
+        right=right,
+        x=x,
+        offsets=np.append(0, kept.sum(axis=1).cumsum()),
+        start=starts[kept],
+        stop=np.minimum(stops, end)[kept],
+        z=z[kept],
+    )
+
+
+def _numeric(name, *, time_varying):
+    return Covariate(name=name, kind="numeric", typical=0.0, low=-4.0, high=4.0, time_varying=time_varying)
+
+
+def in_other_unit(trial, factor):
+    return replace(
+        trial, **{name: getattr(trial, name) * factor for name in ("left", "right", "start", "stop")}
+    )
