@@ -1,0 +1,135 @@
+"""What every export holds. It is made from the model alone, so it has no patient's row or identifier."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import pandas as pd
+
+from aftcore import Model, __version__
+from aftcore.data.description import SYNTHETIC_LABEL
+from app.figures.lines import Line
+from app.results import words
+from app.results.baseline import baseline_sections
+from app.results.cases import Question
+from app.results.methods import cautions_section, methods_section
+from app.results.model import cohort_section, details_section, effects_section
+from app.results.pins import pinned_lines, pins_section
+from app.results.prediction import Prediction
+from app.results.section import Section
+from app.results.settings import Settings
+from app.results.timing import timing_sections
+
+
+class Chapter(NamedTuple):
+    title: str
+    sections: list[Section]
+
+
+@dataclass(frozen=True, eq=False)
+class Bundle:
+    """The dashboard's results for one question. Nothing is computed until it is asked for.
+
+    Attributes:
+        pins: Named settings to compare.
+        checks: The checks that were run on the model.
+    """
+
+    question: Question
+    pins: Mapping[str, Settings] = field(default_factory=dict)
+    checks: tuple[Section, ...] = ()
+    date: datetime.date = field(default_factory=datetime.date.today)
+
+    @property
+    def model(self) -> Model:
+        return self.question.model
+
+    @property
+    def title(self) -> str:
+        return self.model.description.title or f"Time to {self.model.description.outcome}"
+
+    @property
+    def subtitle(self) -> str:
+        info, baseline = self.model.info, words.BASELINE_NAMES[self.model.baseline.name]
+        return (
+            f"Accelerated failure time model, {baseline} baseline. {info.patients:,} patients, "
+            f"{info.events:,} events. Exported {self.date}."
+        )
+
+    @property
+    def stamp(self) -> str:
+        """The synthetic label, or nothing for real data."""
+        return SYNTHETIC_LABEL if self.model.description.synthetic else ""
+
+    @cached_property
+    def chapters(self) -> list[Chapter]:
+        """In reading order. The first is `prediction_at` the question's own landmark."""
+        question, model = self.question, self.model
+        fitted = [effects_section(model, question.level), *baseline_sections(question), cohort_section(model)]
+        record = [
+            cautions_section(model, checked=bool(self.checks)),
+            methods_section(model, question.level),
+            details_section(model),
+            self._provenance(),
+        ]
+        chapters = [
+            Chapter("Prediction", self.prediction_at(question.settings.landmark)),
+            Chapter("Timing", timing_sections(question)),
+            Chapter("Model", fitted),
+            Chapter("Checks", list(self.checks)),
+            Chapter("Cautions and methods", record),
+        ]
+        return [chapter for chapter in chapters if chapter.sections]
+
+    @cached_property
+    def sections(self) -> dict[str, Section]:
+        """Every chapter's sections, by key."""
+        return {section.key: section for chapter in self.chapters for section in chapter.sections}
+
+    def prediction_at(self, landmark: float) -> list[Section]:
+        """The patient and the Predict page, as they are when the τ slider is at `landmark`."""
+        question = replace(self.question, settings=replace(self.question.settings, landmark=landmark))
+        prediction = Prediction(question)
+        return [
+            patient_section(question),
+            prediction.curves(self._pinned_lines),
+            prediction.table(),
+            prediction.crowds(),
+            *([pins_section(question, self.pins)] if self.pins else []),
+        ]
+
+    @cached_property
+    def _pinned_lines(self) -> tuple[Line, ...]:
+        return pinned_lines(self.question, self.pins)
+
+    def _provenance(self) -> Section:
+        source = self.model.provenance
+        facts = {
+            "Exported": f"{self.date}, by aftcore {__version__}",
+            "Model fitted": f"{source.date}, by aftcore {source.version}",
+            "SHA-256 of the data": source.digest or "not recorded",
+            "Confidence level": words.level_name(self.question.level),
+        }
+        return Section(
+            key="provenance",
+            title="Where these results come from",
+            table=pd.DataFrame(facts.items(), columns=["Item", "Value"]),
+        )
+
+
+def patient_section(question: Question) -> Section:
+    """The settings behind the prediction, so that a print-out repeats its inputs."""
+    settings, scale = question.settings, question.scale
+    facts = [
+        *words.patient_facts(question.model.description, scale, settings),
+        ("Event-free so far (τ)", scale.say(settings.landmark)),
+        ("Looking ahead to", scale.say(settings.horizon)),
+    ]
+    return Section(
+        key="patient",
+        title="The patient’s settings",
+        table=pd.DataFrame(facts, columns=["Setting", "Value"]),
+        remarks=("Times count from the start of the study.",),
+    )
