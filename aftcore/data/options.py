@@ -15,6 +15,14 @@ Pairs = str | Iterable[str] | Mapping[str, Any]
 """`"name=value"`, a list of such texts, or a dictionary."""
 
 _OPERATOR = re.compile(r"!=|>=|<=|=|>|<")
+_OPERATOR_WORDS = {
+    "=": "is",
+    "!=": "is not",
+    ">": "is above",
+    ">=": "is at least",
+    "<": "is below",
+    "<=": "is at most",
+}
 
 
 class Condition(NamedTuple):
@@ -26,6 +34,9 @@ class Condition(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.column}{self.operator}{','.join(self.values)}" if self.values else self.column
+
+    def in_words(self) -> str:
+        return f"'{self.column}' {_OPERATOR_WORDS[self.operator]} {' or '.join(self.values) or 'yes'}"
 
     def plain(self) -> str | dict[str, list[str]]:
         awkward = _OPERATOR.search(self.column + "".join(self.values)) or "," in "".join(self.values)

@@ -1,6 +1,5 @@
 """The steps from opened files to a `Trial`."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -13,7 +12,7 @@ from aftcore.data.clock import Clock, is_dated
 from aftcore.data.description import Covariate, Description
 from aftcore.data.design import Design, make_design
 from aftcore.data.findings import Findings, quoted
-from aftcore.data.formats.files import DataFile
+from aftcore.data.formats.files import DataFile, joint_digest
 from aftcore.data.history import History
 from aftcore.data.options import parse_options
 from aftcore.data.outcome import read_outcome
@@ -35,6 +34,7 @@ class Reader:
 
     Attributes:
         options: The user's options, with the guesses so far filled in.
+        event_was_given: Whether the user said which values mark the event.
         main, second: The table with the outcome and the other one, once they are chosen.
         candidates: What could be a covariate, once the outcome is read.
     """
@@ -44,6 +44,7 @@ class Reader:
         self.options = parse_options(
             given, {name for file in files for sheet in file.sheets for name in sheet.cells}
         )
+        self.event_was_given = bool(self.options.event and self.options.event.values)
         self.main: Table | None = None
         self.second: Table | None = None
         self.candidates: dict[str, Candidate] = {}
@@ -75,7 +76,6 @@ class Reader:
 
         synthetic = any(marks_synthetic(column) for table in (main, second or ()) for column in table)
         description = self._describe(design, main, clock, synthetic=synthetic)
-        digests = sorted(file.digest for file in self.files)
         return Trial(
             description=description,
             ids=rows.patients.ids[design.kept],
@@ -90,7 +90,7 @@ class Reader:
             warnings=tuple(self.findings.warnings),
             left_out=self.findings.left_out,
             mapping=options.keywords(),
-            digest=digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest(),
+            digest=joint_digest(self.files),
         )
 
     def _clock(self, rows: Rows, second: Table | None, guesser: RoleGuesser) -> Clock:

@@ -43,6 +43,11 @@ def choose_tables(
     return main, second
 
 
+def holds_outcome(file: DataFile) -> bool:
+    """Whether the names of some sheet's columns suggest a whole outcome."""
+    return any(roles.outcome_fit(Table(sheet, Findings()), Options()) == 2 for sheet in file.sheets)
+
+
 def _named(tables: list[Table], name: str) -> list[Table]:
     if found := [table for table in tables if table.sheet.name.strip().casefold() == name.strip().casefold()]:
         return found

@@ -5,6 +5,7 @@ import hashlib
 import io
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -65,6 +66,12 @@ def open_source(source: Source, *, encoding: str | None = None, unnamed: str = "
     name, data, encoding = _content(source, encoding, unnamed)
     digest = hashlib.sha256(data).hexdigest()
     return DataFile(name, tuple(_sheets(name, data, encoding)), digest)
+
+
+def joint_digest(files: Sequence[DataFile]) -> str:
+    """One SHA-256 for the files, in whichever order they come."""
+    digests = sorted(file.digest for file in files)
+    return digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
 
 
 def _content(source: Any, encoding: str | None, unnamed: str) -> tuple[str, bytes, str | None]:

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -59,9 +60,11 @@ class Sheet:
         }
         return replace(self, cells=cells, rows=self.rows[rows])
 
-    def preview(self, rows: int) -> pd.DataFrame:
-        """The first rows as text."""
-        return pd.DataFrame({name: texts(cells[:rows]) for name, cells in self.cells.items()})
+    def preview(self, rows: int, columns: int) -> pd.DataFrame:
+        """The first rows and columns, as text."""
+        return pd.DataFrame(
+            {name: texts(cells[:rows]) for name, cells in islice(self.cells.items(), columns)}
+        )
 
 
 def texts(cells: Cells) -> list[str]:

@@ -1,0 +1,119 @@
+"""Steps 3 and 4: what was understood, and the fit."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from aftcore import InputError, Trial
+from aftcore.baselines import BaselineName
+from aftcore.data.cohort import cohort_table
+from aftcore.data.description import SYNTHETIC_LABEL
+from aftcore.data.findings import Question, count, quoted, some
+from app import state
+from app.figures.swimmer import swimmer_figure
+from app.fitting import fit_and_show
+from app.ui import alerts
+from app.ui.results import chart, table
+from app.ui.text import plain
+from app.upload.draft import Draft
+from app.upload.widgets import choose
+
+_KINDS = {
+    "exact": "At a known time (exact)",
+    "left": "Before the first scan (left censored)",
+    "interval": "Between two scans (interval censored)",
+    "right": "Not seen (right censored)",
+}
+_BASELINES: dict[BaselineName, str] = {
+    "spline": "Spline (recommended)",
+    "gaussian": "Gaussian basis, as in the paper",
+    "weibull": "Weibull",
+    "lognormal": "Log-normal",
+    "loglogistic": "Log-logistic",
+}
+
+
+def show_problem(draft: Draft, problem: InputError) -> None:
+    if not isinstance(problem, Question):
+        alerts.error(str(problem))
+        return
+    alerts.warning(problem.text)
+    for position, (words, value) in enumerate(problem.answers.items()):
+        st.button(
+            plain(words),
+            key=f"upload-answer-{position}",
+            on_click=draft.answer,
+            kwargs={problem.option: value},
+        )
+    if not problem.answers:
+        st.caption("Choose under step 2.")
+
+
+def show_understood(trial: Trial) -> None:
+    description = trial.description
+    if description.synthetic:
+        alerts.info(f"{SYNTHETIC_LABEL}.")
+    left_out = len({patient for patients in trial.left_out.values() for patient in patients})
+    st.markdown(
+        f"**{count(len(trial), 'patient')} kept, {f'{left_out:,}' if left_out else 'none'} left out.** "
+        + plain(f"{trial.events:,} had {description.outcome}.")
+    )
+    for warning in trial.warnings:
+        alerts.warning(warning)
+    if trial.left_out:
+        rows = [(reason, f"{len(ids):,}", some(ids, len(ids))) for reason, ids in trial.left_out.items()]
+        table(pd.DataFrame(rows, columns=["Left out because", "Patients", "Which"]), key="left-out")
+
+    chart(swimmer_figure(trial), key="swimmer")
+    counts = [(_KINDS[kind], f"{number:,}") for kind, number in trial.censoring.items()]
+    table(pd.DataFrame(counts, columns=["When the event happened", "Patients"]), key="censoring")
+    table(cohort_table(trial), key="cohort")
+    if trial.notes:
+        st.caption("\n".join(f"- {plain(note)}" for note in trial.notes))
+
+
+def to_confirm(draft: Draft) -> list[tuple[str, dict[str, Any]]]:
+    """The guesses that would change the result unseen if wrong, each with the keywords that confirm it."""
+    reading, options = draft.reading, draft.options
+    guessed, main, questions = options.keywords(), reading.reader.main, []
+    event = options.event
+    if event and main and reading.trial and not reading.reader.event_was_given:
+        column = main[event.column]
+        if column.flag is None and column.name.upper() != "CNSR":
+            events = count(reading.trial.events, "event")
+            text = f"Does {quoted(event.values)} in '{column.name}' mean the event? That gives {events}."
+            questions.append((text, {"event": guessed["event"]}))
+    if options.inclusive_days and "inclusive_days" not in draft.answers:
+        questions.append(
+            ("Does each period include both its first and its last day?", {"inclusive_days": True})
+        )
+    if options.therapy_rows and "therapy_rows" not in draft.answers:
+        rows = " and ".join(condition.in_words() for condition in options.therapy_rows)
+        questions.append(
+            (f"Do only the rows where {rows} count as therapy?", {"therapy_rows": guessed["therapy_rows"]})
+        )
+    return questions
+
+
+def show_fit(draft: Draft, trial: Trial) -> None:
+    if state.offer(trial):
+        st.success("These are the data of the model in use, so its checks can now be run.")
+    questions = to_confirm(draft)
+    for position, (text, keywords) in enumerate(questions):
+        alerts.warning(f"{text} If not, correct it under step 2.")
+        st.button(
+            "Yes, that is right", key=f"upload-confirm-{position}", on_click=draft.answer, kwargs=keywords
+        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choose(
+            "Baseline hazard",
+            _BASELINES,
+            draft.baseline,
+            lambda name: setattr(draft, "baseline", name),
+            key="baseline",
+            width=280,
+        )
+        pressed = st.button("Fit the model", type="primary", disabled=bool(questions))
+    if pressed:
+        fit_and_show(trial, draft.baseline)

@@ -1,0 +1,55 @@
+"""From a user's own files to a fitted model."""
+
+import streamlit as st
+
+from aftcore.data.roles import MEANINGS
+from app.ui import alerts
+from app.upload import covariates, files, mapping, review
+from app.upload.draft import Draft
+
+
+def render() -> None:
+    draft: Draft = st.session_state.setdefault("draft", Draft())
+    st.subheader("1. Choose your data", anchor=False)
+    files.show_uploader(draft)
+    if not draft.files:
+        st.markdown(
+            "Bring the table as you keep it: one row a patient, one row a visit, or start/stop rows. You will "
+            "see how it was understood before anything is fitted. The files stay in the memory of the computer "
+            "that runs aftcore, and are never saved or sent on."
+        )
+        files.show_downloads()
+        return
+    files.show_files(draft)
+
+    reading = draft.reading
+    settings, results = st.columns(2, gap="large")
+    with settings:
+        _show_settings(draft)
+    with results:
+        st.subheader("3. Check what was understood", anchor=False)
+        if draft.unfilled:
+            alerts.info(f"Under step 2, choose the column that is {MEANINGS[draft.unfilled[0]]}.")
+        elif reading.problem:
+            review.show_problem(draft, reading.problem)
+        elif reading.trial:
+            review.show_understood(reading.trial)
+            st.subheader("4. Fit", anchor=False)
+            review.show_fit(draft, reading.trial)
+
+
+def _show_settings(draft: Draft) -> None:
+    reader = draft.reading.reader
+    st.subheader("2. Say what the columns mean", anchor=False)
+    if reader.main is None:
+        return
+    st.caption("These are guesses. Correct any that are wrong.")
+    mapping.show_mapping(draft, reader.main)
+    if reader.second:
+        mapping.show_second(draft, reader.second)
+    if draft.options.onset or not draft.options.history_start:
+        mapping.show_onset(draft, reader.main)
+    covariates.show_covariates(draft)
+    with st.expander("More settings"):
+        mapping.show_more(draft, reader.main)
+        files.show_downloads()

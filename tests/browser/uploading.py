@@ -1,0 +1,59 @@
+"""Using the upload page as a person would."""
+
+from tests.browser.driving import curves, go_to, settle
+
+
+def upload(page, *paths):
+    """Drop files on the upload page, and wait until it has read them or refused them."""
+    if not page.url.endswith("/upload"):
+        go_to(page, "Your data")
+    uploader = page.locator("[class*=st-key-upload-files-]")
+    used = uploader.element_handle()
+    before = used.get_attribute("class")
+    uploader.locator("input[type=file]").set_input_files([str(path) for path in paths])
+    page.wait_for_function(
+        "before => (document.querySelector('[class*=st-key-upload-files-]')?.className ?? before) !== before",
+        arg=before,
+    )
+    settle(page)
+    # The browser fetches each kind of input on first use, and shows a grey box meanwhile.
+    page.get_by_test_id("stSkeleton").first.wait_for(state="detached")
+    settle(page)
+
+
+def field(page, key):
+    """The element of one of the page's inputs, such as `left`, `covariates` or `baseline`."""
+    return page.locator(f".st-key-upload-{key}")
+
+
+def choose(page, key, option):
+    """Pick the option that starts with these words, in a list of one choice or of several."""
+    box = field(page, key).locator("input").first
+    box.click()
+    box.fill(option)
+    page.get_by_role("option").filter(has_text=option).filter(has_not_text="Select ").first.click()
+    page.keyboard.press("Escape")
+    settle(page)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).first.click()
+    settle(page)
+
+
+def fit(page):
+    """Press the button, and return the curves on which the dashboard lands."""
+    page.get_by_role("button", name="Fit the model").click()
+    page.wait_for_url(lambda url: not url.endswith("/upload"))
+    settle(page)
+    return curves(page)
+
+
+def upload_and_fit(page, *paths, baseline=None):
+    """Upload, accept every guess and fit. `baseline` is its name as the page shows it. Returns the curves."""
+    upload(page, *paths)
+    while page.get_by_role("button", name="Yes, that is right").count():
+        press(page, "Yes, that is right")
+    if baseline:
+        choose(page, "baseline", baseline)
+    return fit(page)
