@@ -9,6 +9,7 @@ import pandas as pd
 from aftcore.baselines import BASELINES, BaselineName
 from aftcore.data.trial import Trial
 from aftcore.diagnostics.refitting import require_own_data
+from aftcore.diagnostics.stability import is_unstable, with_stability_check
 from aftcore.errors import FitError
 from aftcore.fitting.fit import fit
 from aftcore.model.model import Model
@@ -32,14 +33,20 @@ class BaselineComparison:
         """The baseline with the lowest AIC."""
         return min(self.models, key=lambda name: round(self.models[name].aic, 2))
 
+    @property
+    def best_stable(self) -> BaselineName:
+        """`best`, but for an unstable spline: that can win by following heaps in the times."""
+        return min(self.models, key=lambda n: (is_unstable(self.models[n]), round(self.models[n].aic, 2)))
+
     def excess(self, baseline: BaselineName) -> float:
         """How far a baseline's AIC is above the lowest."""
         return max(self.models[baseline].aic - self.models[self.best].aic, 0.0)
 
     @property
     def plausible(self) -> tuple[BaselineName, ...]:
-        """The baselines that are not clearly worse than the best: within 10 of its AIC."""
-        return tuple(name for name in self.models if self.excess(name) <= CLEAR_AIC_GAP)
+        """The baselines that are not clearly worse than `best_stable`: at most 10 above its AIC."""
+        limit = self.models[self.best_stable].aic + CLEAR_AIC_GAP
+        return tuple(name for name, model in self.models.items() if model.aic <= limit)
 
     def conclusions(self, *, level: float = 0.95) -> pd.DataFrame:
         """For each term and baseline, what the interval shows: a `longer` time, a `shorter` one, or `unclear`."""
@@ -59,15 +66,21 @@ class BaselineComparison:
 def compare_baselines(
     model: Model, trial: Trial, *, progress: Callable[[BaselineName], None] | None = None
 ) -> BaselineComparison:
-    """Fit the other four baselines with their default settings. `model` stands for its own, as it is."""
+    """Fit the other four baselines with their default settings. `model` stands for its own, as it is.
+
+    A spline that is fitted here gets the stability check.
+    """
     require_own_data(model, trial)
     models, failures = {}, {}
     for name in BASELINES:
         if progress is not None:
             progress(name)
+        if name == model.baseline.name:
+            models[name] = model
+            continue
         try:
-            own = name == model.baseline.name
-            models[name] = model if own else fit(trial, baseline=name, covariance=model.options.covariance)
+            fitted = fit(trial, baseline=name, covariance=model.options.covariance)
+            models[name] = with_stability_check(fitted, trial)
         except FitError as error:
             failures[name] = str(error)
     return BaselineComparison(models=models, failures=failures)

@@ -13,6 +13,7 @@ from aftcore.model.model import Model
 from aftcore.model.options import MAX_KNOTS
 
 _LARGEST_STABLE_SHIFT = 1.0
+_MOVED, _NOT_REPEATED = "The spline fit is unstable:", "The spline fit may be unstable:"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,16 +66,21 @@ def with_stability_check(model: Model, trial: Trial) -> Model:
     return model if warning is None else model.with_warning(warning)
 
 
+def is_unstable(model: Model) -> bool:
+    """Whether the model carries the warning of `with_stability_check`."""
+    return any(warning.startswith((_MOVED, _NOT_REPEATED)) for warning in model.warnings)
+
+
 def _warning(model: Model, shifts: pd.Series, failed: list[int]) -> str | None:
     advice = "Compare the other baselines before you rely on it."
     if (shifts > _LARGEST_STABLE_SHIFT).any():
         label = model.description.term_labels[shifts.idxmax()]
         return (
-            f"The spline fit is unstable: with another number of knots, the estimate for “{label}” moves by "
+            f"{_MOVED} with another number of knots, the estimate for “{label}” moves by "
             f"{shifts.max():.1f} standard errors, so the intervals are too narrow. This happens when times are "
             f"heaped on a few values. {advice}"
         )
     if failed:
         counts = " or ".join(map(str, failed))
-        return f"The spline fit may be unstable: it could not be repeated with {counts} knots. {advice}"
+        return f"{_NOT_REPEATED} it could not be repeated with {counts} knots. {advice}"
     return None

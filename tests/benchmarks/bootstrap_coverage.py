@@ -1,9 +1,12 @@
 """Coverage of analytic and bootstrap 95% intervals when the true baseline has two humps.
 
-python tests/benchmarks/bootstrap_coverage.py [--trials 200] [--replicates 199] [--jobs 2]
+python tests/benchmarks/bootstrap_coverage.py [--trials 150] [--replicates 199] [--jobs 2]
+
+Ctrl-C reports the trials that are done.
 """
 
 import argparse
+import contextlib
 import sys
 import time
 
@@ -59,7 +62,7 @@ def report(rows, trials, replicates):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=200)
+    parser.add_argument("--trials", type=int, default=150)
     parser.add_argument("--replicates", type=int, default=199)
     parser.add_argument("--design", choices=list(DESIGNS), default="demo")
     parser.add_argument("--jobs", type=int, default=-1)
@@ -68,11 +71,12 @@ def main():
     population = Population.of(207, design=options.design, truth="two-humped")
     tasks = (delayed(one_trial)(population, seed, options.replicates) for seed in range(options.trials))
     results = []
-    for result in Parallel(n_jobs=options.jobs, return_as="generator")(tasks):
-        results.append(result)
-        print(f"\r{len(results)} of {options.trials} trials", end="", file=sys.stderr)
+    with contextlib.suppress(KeyboardInterrupt):
+        for result in Parallel(n_jobs=options.jobs, return_as="generator")(tasks):
+            results.append(result)
+            print(f"\r{len(results)} of {options.trials} trials", end="", file=sys.stderr)
     print(f"\n{population}\n")
-    report(pd.concat(results), options.trials, options.replicates)
+    report(pd.concat(results), len(results), options.replicates)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,135 @@
+"""The bootstrap's intervals beside the analytic ones."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from aftcore.diagnostics import Bootstrap
+from aftcore.prediction import survival_curve
+from app.checks import ratios
+from app.figures.forest import ForestPlot
+from app.figures.lines import Line
+from app.figures.style import PALETTE
+from app.results import words
+from app.results.cases import Question
+from app.results.section import Section
+
+_MUCH_WIDER = 1.3
+_MANY_FAILED = 0.05
+
+
+def effects_section(resampled: Bootstrap, level: float) -> Section:
+    model, name = resampled.model, words.level_name(level)
+    labels, total = model.description.term_labels, len(resampled.refits) + resampled.failed
+    summaries = {"analytic": model.summary(level=level), "bootstrap": resampled.summary(level=level)}
+    analytic, drawn = summaries.values()
+    with np.errstate(all="ignore"):
+        widening = np.log(drawn["upper"] / drawn["lower"]) / np.log(analytic["upper"] / analytic["lower"])
+
+    cautions = []
+    if resampled.failed > _MANY_FAILED * total:
+        cautions.append("Many refits failed. The intervals rest on the others, and may be too narrow.")
+    if wider := ratios.quoted(labels, widening > _MUCH_WIDER):
+        cautions.append(
+            f"The bootstrap’s interval is much wider for {wider}. Quote it, not the analytic one."
+        )
+    if differing := ratios.quoted(labels, ratios.side(analytic) != ratios.side(drawn)):
+        cautions.append(f"Only one of the two intervals shows a clear effect of {differing}.")
+    section = Section(
+        key="check_bootstrap",
+        title="Bootstrap: effects",
+        message=f"The model was fitted again to {total} resamples of the patients, and {resampled.failed} of "
+        "those refits failed.",
+        cautions=tuple(cautions),
+        remarks=(
+            "Each refit chooses its knots and smoothing afresh, unless the model fixed them. The analytic "
+            f"intervals take both as known. The bootstrap’s limits are percentiles of the refits, with seed "
+            f"{resampled.seed}.",
+        ),
+    )
+    if not labels:
+        return section
+    columns = {
+        "Term": list(labels.values()),
+        f"Time ratio, analytic {name} interval": ratios.intervals(analytic),
+        f"Time ratio, bootstrap {name} interval": ratios.intervals(drawn),
+        "Bootstrap’s width": [f"{each:.2f} × analytic" if math.isfinite(each) else "–" for each in widening],
+    }
+    return replace(
+        section,
+        plot=ForestPlot(
+            labels=tuple(labels.values()),
+            series=(
+                ratios.series("Analytic", analytic, PALETTE[0]),
+                ratios.series("Bootstrap", drawn, PALETTE[1]),
+            ),
+            x_title=f"Time ratio with {name} interval (below 1: sooner; above 1: later)",
+        ),
+        table=pd.DataFrame(columns),
+        numbers=ratios.stacked(summaries, "interval"),
+    )
+
+
+def prediction_section(resampled: Bootstrap, question: Question) -> Section:
+    """The planned scenario's curve with both bands. It names its patient, as an export may be for another."""
+    model, scale, settings, level = question.model, question.scale, question.settings, question.level
+    case, name = question.planned, words.level_name(level)
+    times = np.union1d(question.times(case.scenario, settings.landmark), [settings.horizon])
+    tables = {
+        "analytic": survival_curve(model, case.scenario, times, level=level),
+        "bootstrap": resampled.predict(case.scenario, times, level=level),
+    }
+    shown = times * scale.factor
+    lines = [
+        replace(
+            case.line(tables["analytic"], shown),
+            name="Prediction, with analytic band",
+            colour=PALETTE[0],
+            dashed=False,
+        )
+    ]
+    lines += [
+        Line(
+            name=f"Bootstrap’s {end} limit",
+            x=shown,
+            y=tables["bootstrap"][end].to_numpy(),
+            colour=PALETTE[1],
+            dashed=True,
+            muted=True,
+        )
+        for end in ("upper", "lower")
+    ]
+
+    at_horizon = pd.DataFrame(
+        {kind: t.iloc[times.searchsorted(settings.horizon)] for kind, t in tables.items()}
+    ).T
+    analytic, drawn = (
+        f"{words.percent(row.lower)} to {words.percent(row.upper)}" for row in at_horizon.itertuples()
+    )
+    width = at_horizon["upper"] - at_horizon["lower"]
+    cautions = []
+    if width["bootstrap"] > _MUCH_WIDER * width["analytic"]:
+        cautions.append(
+            "The bootstrap’s interval is much wider at this time. Quote it, not the analytic one."
+        )
+    if at_horizon["extrapolated"].any():
+        cautions.append(
+            "This time lies beyond the data for this patient, and neither interval allows for that."
+        )
+    since = f", event-free at {scale.say(settings.landmark)}," if settings.landmark else ""
+    return Section(
+        key="check_bootstrap_prediction",
+        title="Bootstrap: prediction",
+        message=f"For this patient{since} the chance of being free of {model.description.outcome} at "
+        f"{scale.say(settings.horizon)} is {words.percent(at_horizon['survival'].iloc[0])}. Its {name} interval is "
+        f"{analytic} by formula (analytic), and {drawn} by the bootstrap.",
+        plot=question.plot(lines),
+        numbers=at_horizon.infer_objects().rename_axis("interval").reset_index(),
+        cautions=tuple(cautions),
+        remarks=(
+            f"This patient — {words.patient_line(model.description, scale, settings)}.",
+            *question.why_dotted([case.scenario]),
+        ),
+    )
