@@ -71,7 +71,6 @@ class Bundle:
         record = [
             cautions_section(model, checked=bool(self.checks)),
             methods_section(model, question.level),
-            details_section(model),
             self._provenance(),
         ]
         chapters = [
@@ -105,18 +104,12 @@ class Bundle:
         return pinned_lines(self.question, self.pins)
 
     def _provenance(self) -> Section:
-        source = self.model.provenance
-        facts = {
-            "Exported": f"{self.date}, by aftcore {__version__}",
-            "Model fitted": f"{source.date}, by aftcore {source.version}",
-            "SHA-256 of the data": source.digest or "not recorded",
-            "Confidence level": words.level_name(self.question.level),
-        }
-        return Section(
-            key="provenance",
-            title="Where these results come from",
-            table=pd.DataFrame(facts.items(), columns=["Item", "Value"]),
-        )
+        """The fit's details, which end with its version, date and data digest, and then the export's own."""
+        details = details_section(self.model)
+        assert details.table is not None
+        rows = [*details.table.to_numpy().tolist(), ["Exported", f"{self.date}, by aftcore {__version__}"]]
+        table = pd.DataFrame(rows, columns=details.table.columns)
+        return replace(details, key="provenance", title="The fit and its provenance", table=table)
 
 
 def patient_section(question: Question) -> Section:

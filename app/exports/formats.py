@@ -1,9 +1,10 @@
-"""The kinds of file that a bundle can become. Each writer's library is imported only when it is used."""
+"""The kinds of file that a bundle can become."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 from app.exports.bundle import Bundle
+from app.exports.numbers import numbers_xlsx, numbers_zip
 from app.exports.report import report_html
 
 
@@ -12,7 +13,18 @@ class Format(NamedTuple):
     write: Callable[[Bundle], bytes]
 
 
+def _slides(bundle: Bundle) -> bytes:
+    from app.exports.slides.deck import deck_pptx  # python-pptx is slow to import.
+
+    return deck_pptx(bundle)
+
+
+_OFFICE = "application/vnd.openxmlformats-officedocument"
+
 FORMATS = {
     ".html": Format("text/html", report_html),
+    ".pptx": Format(f"{_OFFICE}.presentationml.presentation", _slides),
+    ".xlsx": Format(f"{_OFFICE}.spreadsheetml.sheet", numbers_xlsx),
+    ".zip": Format("application/zip", numbers_zip),
 }
 """By the file's suffix."""

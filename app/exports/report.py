@@ -72,7 +72,8 @@ def _printed_tables(bundle: Bundle) -> dict[str, Section]:
         key: replace(
             section,
             table=heat_table(section.plot),
-            remarks=(heat_caption(section.plot), *map(without_pointing, section.remarks)),
+            message=heat_caption(section.plot),
+            remarks=tuple(map(without_pointing, section.remarks)),
         )
         for key, section in bundle.sections.items()
         if isinstance(section.plot, HeatPlot)

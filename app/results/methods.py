@@ -58,7 +58,7 @@ def _estimation(model: Model) -> str:
     if isinstance(baseline, Spline):
         shape = (
             "In place of that paper’s Gaussian basis, the log baseline cumulative hazard was a monotone spline "
-            f"in log accelerated time, with {baseline.parts + 1} evenly spaced knots and Weibull tails."
+            f"in log accelerated time, with {baseline.parts} basis functions on even knots, and Weibull tails."
         )
         penalty = "differences between neighbouring slopes"
     elif isinstance(baseline, Gaussian):
@@ -110,7 +110,7 @@ def cautions_section(model: Model, *, checked: bool) -> Section:
     if model.description.therapy is not None:
         general.append(ASSOCIATION)
     if isinstance(model.baseline, Gaussian):
-        general.append("The Gaussian basis lets the hazard fall to zero past its last knot: a false plateau.")
+        general.append("Past its last knot the Gaussian basis falls to zero, which can draw a false plateau.")
     if not checked:
         general.append("No check of the model against its data is included.")
     return Section(key="cautions", title="Cautions", cautions=(*cautions(model), *general))

@@ -15,7 +15,7 @@ function draw(key) {
   if (!chart) return;
   const { figure } = viewOf(key);
   const height = figure.layout.height;
-  chart.style.height = `${onPaper() ? Math.min(0.8 * height, TALLEST_ON_PAPER) : height}px`;
+  chart.style.height = `${onPaper() ? Math.min(0.75 * height, TALLEST_ON_PAPER) : height}px`;
   drawChart(chart, figure);
 }
 
