@@ -49,6 +49,7 @@ def _survival_section(model: Model, trial: Trial, level: float, by: str | None) 
     ]
     if not exact:
         remarks[0] += " A sloping stretch is an interval within which the data cannot place the events."
+    message = _message(groups, "The model’s curve stays with the data", "The model’s curve leaves the data")
     advice = "Try another baseline, or a covariate that the model lacks."
     if varying := [words.in_sentence(covariate.label) for covariate in model.description.varying]:
         remarks.append(
@@ -56,14 +57,13 @@ def _survival_section(model: Model, trial: Trial, level: float, by: str | None) 
             "event or the last visit, and the mean takes its last value to hold from then on. That can open a "
             "gap even if the model is right. The residuals need no such assumption."
         )
-        advice = "The assumption below can cause this, so go by the residuals."
+        message += f" This assumes no change in {words.joined(varying)} after a patient’s record ends."
+        advice = "That assumption can cause this, so go by the residuals."
     apart = _apart(groups)
     return Section(
         key="check_survival",
         title="Model against data",
-        message=_message(
-            groups, "The model’s curve stays with the data", "The model’s curve leaves the data"
-        ),
+        message=message,
         plot=_plot(groups, draw),
         table=_table(groups, scale.say),
         numbers=_numbers(groups, f"at ({scale.unit})", scale.factor),
@@ -87,7 +87,7 @@ def _residual_section(model: Model, trial: Trial, level: float, by: str | None) 
                 _model_line("A right model", diagonal),
             ),
             x_title="Cox–Snell residual",
-            y_title="Cumulative hazard of the residuals",
+            y_title="Their cumulative hazard",
             x_range=(0, end),
             y_range=(0, 1.3 * end),
         )

@@ -67,6 +67,10 @@ def _fit_section(model: Model, comparison: BaselineComparison) -> Section:
 
     reference = Settings(patient=Scenario.reference(model.description).patient, landmark=0.0, ahead=0.0)
     patient = words.patient_line(model.description, TimeScale.of(model), reference)
+    hidden = ""
+    if {"spline", "weibull"} <= comparison.models.keys():
+        alike = abs(comparison.models["spline"].loglik - comparison.models["weibull"].loglik) < 0.01
+        hidden = " The spline has smoothed itself into the Weibull, so the two coincide." if alike else ""
     return Section(
         key="check_baselines",
         title="Baselines side by side",
@@ -79,7 +83,8 @@ def _fit_section(model: Model, comparison: BaselineComparison) -> Section:
         numbers=pd.DataFrame(numbers, columns=["baseline", "loglik", "edf", "aic", "aic_excess"]),
         cautions=tuple(cautions),
         remarks=(
-            f"The curves are hazards for the reference patient — {patient}. A dotted stretch is an extrapolation.",
+            f"The curves are hazards for the reference patient — {patient}. A dotted stretch is an extrapolation."
+            + hidden,
             f"AIC weighs fit against flexibility (effective degrees of freedom), and lower is better. Within "
             f"{TIED_AIC_GAP:g} is a tie; over {CLEAR_AIC_GAP:g} is clearly worse.",
         ),

@@ -16,8 +16,15 @@ from app.results import words
 from app.results.cases import Question
 from app.results.section import Section
 
-_MUCH_WIDER = 1.3
+_MUCH_WIDER = 1.5
+_FEWEST_IN_A_TAIL = 5
 _MANY_FAILED = 0.05
+_TOO_NARROW = "The analytic one may be too narrow, so report both."
+
+
+def _resamples_needed(level: float) -> int:
+    """With fewer, a difference between the two intervals is mostly the bootstrap's own noise."""
+    return round(2 * _FEWEST_IN_A_TAIL / (1 - level))
 
 
 def effects_section(resampled: Bootstrap, level: float) -> Section:
@@ -31,23 +38,29 @@ def effects_section(resampled: Bootstrap, level: float) -> Section:
     cautions = []
     if resampled.failed > _MANY_FAILED * total:
         cautions.append("Many refits failed. The intervals rest on the others, and may be too narrow.")
-    if wider := ratios.quoted(labels, widening > _MUCH_WIDER):
+    if total < (needed := _resamples_needed(level)):
         cautions.append(
-            f"The bootstrap’s interval is much wider for {wider}. Quote it, not the analytic one."
+            f"With so few resamples the limits are rough. Use at least {needed} for {name} limits."
         )
-    if differing := ratios.quoted(labels, ratios.side(analytic) != ratios.side(drawn)):
-        cautions.append(f"Only one of the two intervals shows a clear effect of {differing}.")
+    else:
+        if wider := ratios.quoted(labels, widening > _MUCH_WIDER):
+            cautions.append(f"The bootstrap’s interval is much wider for {wider}. {_TOO_NARROW}")
+        if differing := ratios.quoted(labels, ratios.side(analytic) != ratios.side(drawn)):
+            cautions.append(f"Only one of the two intervals shows a clear effect of {differing}.")
+    remarks = [f"The bootstrap’s limits are percentiles of the refits, with seed {resampled.seed}."]
+    if model.baseline.name in ("spline", "gaussian") and model.options.smoothing is None:
+        remarks.append(
+            "Each refit chooses its smoothing afresh, which the analytic intervals take as known. A resample "
+            "repeats patients and so looks bumpier than the data. The bootstrap therefore errs on the wide side, "
+            "even where the analytic intervals are right."
+        )
     section = Section(
         key="check_bootstrap",
         title="Bootstrap: effects",
         message=f"The model was fitted again to {total} resamples of the patients, and {resampled.failed} of "
         "those refits failed.",
         cautions=tuple(cautions),
-        remarks=(
-            "Each refit chooses its knots and smoothing afresh, unless the model fixed them. The analytic "
-            f"intervals take both as known. The bootstrap’s limits are percentiles of the refits, with seed "
-            f"{resampled.seed}.",
-        ),
+        remarks=(" ".join(remarks),),
     )
     if not labels:
         return section
@@ -110,10 +123,9 @@ def prediction_section(resampled: Bootstrap, question: Question) -> Section:
     )
     width = at_horizon["upper"] - at_horizon["lower"]
     cautions = []
-    if width["bootstrap"] > _MUCH_WIDER * width["analytic"]:
-        cautions.append(
-            "The bootstrap’s interval is much wider at this time. Quote it, not the analytic one."
-        )
+    enough = len(resampled.refits) + resampled.failed >= _resamples_needed(level)
+    if enough and width["bootstrap"] > _MUCH_WIDER * width["analytic"]:
+        cautions.append(f"The bootstrap’s interval is much wider at this time. {_TOO_NARROW}")
     if at_horizon["extrapolated"].any():
         cautions.append(
             "This time lies beyond the data for this patient, and neither interval allows for that."

@@ -30,11 +30,12 @@ def verdict_section(model: Model, trial: Trial | None, checks: Sequence[Section]
         findings.append(_Finding("Stability", "The estimates depend on the spline’s number of knots.", True))
     if len(model.warnings) > len(model.runaway) + is_unstable(model):
         findings.append(_Finding("Data", "The model carries a warning about its data.", True))
-    if troubled := [f"“{check.title}”" for check in checks if check.cautions]:
-        findings.append(_Finding("Checks", f"There are cautions under {words.joined(troubled)}.", True))
+    troubled = words.joined([f"“{check.title}”" for check in checks if check.cautions])
 
     if doubts := [finding.topic.lower() for finding in findings if finding.doubtful]:
-        message = f"Take care before you present this model: see {words.joined(doubts)}."
+        message = f"Take care before you present this model: see below on {words.joined(doubts)}."
+    elif troubled:
+        message = "The fit itself gives no reason for doubt, but read the cautions from the checks."
     elif checks:
         message = "Neither the fit nor the checks that were run give a reason for doubt."
     else:
@@ -45,6 +46,7 @@ def verdict_section(model: Model, trial: Trial | None, checks: Sequence[Section]
         title="Verdict",
         message=message,
         table=pd.DataFrame(rows, columns=["Topic", "Result", "Finding"]),
+        cautions=(f"There are cautions under {troubled}.",) if troubled else (),
     )
 
 

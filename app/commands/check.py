@@ -19,12 +19,14 @@ from app.results.checks import TITLES, Checks, bootstrap_sections, with_verdict
 from app.results.section import Section
 from app.results.settings import Settings
 
+_FALLBACKS: tuple[BaselineName, ...] = ("spline", "weibull", "lognormal", "loglogistic", "gaussian")
+
 
 @click.command("check")
 @click.option(
     "--baseline",
     type=click.Choice(BASELINES),
-    help="The model to check.  [default: spline, or else the first that can be fitted]",
+    help="The model to check.  [default: spline, or Weibull if that fails]",
 )
 @click.option("--by", metavar="C", help="Compare with the data in each level of C.  [default: the arm]")
 @click.option(
@@ -79,12 +81,14 @@ def command(
 
 def _fit(trial: Trial, baseline: BaselineName | None) -> Model:
     errors = []
-    for name in (baseline,) if baseline else BASELINES:
+    for name in (baseline,) if baseline else _FALLBACKS:
         echo_notes([f"Fitting the {name} baseline..."])
         try:
             return with_stability_check(aftcore.fit(trial, baseline=name), trial)
         except FitError as error:
             errors.append(error)
+            if not baseline:
+                echo_notes([f"The {name} baseline could not be fitted. {error}"])
     raise errors[0]
 
 

@@ -8,6 +8,7 @@ from aftcore import AftcoreError, Model
 from aftcore.diagnostics import Bootstrap, bootstrap
 from app import state
 from app.checks.baselines import baseline_title
+from app.figures.panels import PanelPlot
 from app.results.checks import TITLES, Checks, bootstrap_sections, with_verdict
 from app.results.section import Section
 from app.ui import alerts, pages
@@ -63,21 +64,23 @@ def render() -> None:
             disabled=not waiting,
         )
         st.caption("This runs all but the bootstrap. Exports include every check that you have run.")
-    *tabs, last = st.tabs([*TITLES.values(), "Bootstrap"])
+    *tabs, resampling, counts = st.tabs([*TITLES.values(), "Bootstrap", "Events"])
     sections = []
     for name, tab in zip(TITLES, tabs, strict=True):
         with tab:
             sections += _standard(asked, name)
-    with last:
+    with resampling:
         sections += _bootstrap(asked)
 
     everything = with_verdict(work.model, work.trial, sections)
     work.checks = {section.key: section for section in everything}
     with top:
         show_section(everything[0])
+    with counts:
         if events := work.checks.get("check_events"):
-            with st.expander(events.title):
-                show_section(events, titled=False)
+            show_section(events)
+        else:
+            alerts.info("This model has no categories by which to count events.")
 
 
 def _standard(asked: _Asked, name: str) -> list[Section]:
@@ -95,7 +98,8 @@ def _standard(asked: _Asked, name: str) -> list[Section]:
     with st.spinner("Checking"):
         sections = asked.checks.run([name], work.level, asked.by)
     for section in sections:
-        show_section(section)
+        one_row = isinstance(section.plot, PanelPlot) and len(section.plot.panels) <= 2
+        show_section(section, height=420 if one_row else None)
         if section.key == "check_baselines":
             _offer_baselines(asked)
     return sections

@@ -1,8 +1,8 @@
 """Coverage of analytic and bootstrap 95% intervals when the true baseline has two humps.
 
-python tests/benchmarks/bootstrap_coverage.py [--trials 150] [--replicates 199] [--jobs 2]
+python tests/benchmarks/bootstrap_coverage.py [--trials 150] [--replicates 199] [--truth two-humped] [--jobs 2]
 
-Ctrl-C reports the trials that are done.
+`--truth gentle` is the control: a Weibull baseline. Ctrl-C reports the trials that are done.
 """
 
 import argparse
@@ -19,6 +19,7 @@ from aftcore.diagnostics import bootstrap, with_stability_check
 from aftcore.prediction import survival_curve
 from aftcore.simulation import Population
 from aftcore.simulation.designs import DESIGNS
+from aftcore.simulation.truths import TRUTHS
 
 
 def one_trial(population, seed, replicates):
@@ -65,10 +66,11 @@ def main():
     parser.add_argument("--trials", type=int, default=150)
     parser.add_argument("--replicates", type=int, default=199)
     parser.add_argument("--design", choices=list(DESIGNS), default="demo")
+    parser.add_argument("--truth", choices=list(TRUTHS), default="two-humped")
     parser.add_argument("--jobs", type=int, default=-1)
     options = parser.parse_args()
 
-    population = Population.of(207, design=options.design, truth="two-humped")
+    population = Population.of(207, design=options.design, truth=options.truth)
     tasks = (delayed(one_trial)(population, seed, options.replicates) for seed in range(options.trials))
     results = []
     with contextlib.suppress(KeyboardInterrupt):
