@@ -41,7 +41,7 @@ def _fit_section(model: Model, comparison: BaselineComparison) -> Section:
         title = baseline_title(name) + (" (in use)" if name == own else "")
         if (fitted := comparison.models.get(name)) is None:
             rows.append([title, *"––––", f"Could not be fitted. {comparison.failures[name]}"])
-            numbers.append([name])
+            numbers.append([name, *[np.nan] * 4])
             continue
         values = [fitted.loglik, fitted.info.edf, fitted.aic, comparison.excess(name)]
         rows.append([title, *(f"{value:.1f}" for value in values), _reading(comparison, name)])

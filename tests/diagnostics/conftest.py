@@ -1,0 +1,1 @@
+from tests.commands.conftest import aftcore_command  # noqa: F401
