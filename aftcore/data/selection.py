@@ -73,6 +73,7 @@ class Selection:
         options = self.options
         for name in (*options.categorical, *options.reference):
             self.name_of(name)
+        self._note_stray_labels()
         options.arm, options.therapy = (
             name and self.name_of(name) for name in (options.arm, options.therapy)
         )
@@ -105,6 +106,18 @@ class Selection:
                 self.skipped[name] = doubt
         self._note_skipped()
         return [variable for name, variable in read.items() if name not in self.skipped]
+
+    def _note_stray_labels(self) -> None:
+        known = self.options.known_columns | {name.casefold() for name in self.candidates}
+        strays = [
+            key
+            for key in (*self.options.labels, *self.options.units)
+            if not any(f"{key.casefold()}[".startswith(f"{name}[") for name in known)
+        ]
+        if strays:
+            self.patients.findings.note(
+                f"Ignored the label or unit of {quoted(strays)}: there is no such column."
+            )
 
     def _treated(self, variables: list[Variable]) -> list[Bools]:
         """For each thing that began at some time after 0, the patients in whom it did."""

@@ -1,14 +1,14 @@
 """Excel and OpenDocument workbooks."""
 
 import io
-import re
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from aftcore.data import limits
+from aftcore.data.findings import count
+from aftcore.data.formats import workbook_xml
 from aftcore.data.formats.sheet import (
     HEADER_WITHIN,
     Sheet,
@@ -20,96 +20,62 @@ from aftcore.data.formats.sheet import (
 )
 from aftcore.errors import InputError
 
-_BYTES_A_CELL = 32
-"""What the reader takes for every cell, filled or not, in the rectangle that a sheet spans."""
-
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_ODS_PART = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)((?: [^>]*)?)>")
-_ODS_REPEAT = re.compile(rb'number-(?:rows|columns)-repeated="(\d+)"')
+Grid = list[list[Any]]
 
 
 def read_workbook(name: str, data: bytes) -> list[Sheet]:
     """Each visible sheet that holds a table."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    if data.startswith(b"PK"):
-        _check_size(name, data)
+    if zipped := data.startswith(b"PK"):
+        workbook_xml.check_size(name, data)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheets, problems = [], []
+    sheets, problems, notes = [], [], []
     for about in workbook.sheets_metadata:
         if about.visible != SheetVisibleEnum.Visible:
-            continue
-        found = workbook.get_sheet_by_name(about.name)
-        try:
-            sheet = _sheet(f"{name} (sheet '{about.name}')", about.name, found.to_python(), found.start)
-        except InputError as problem:
-            problems.append(problem)
-        else:
-            sheets += [sheet] if sheet else []
+            notes.append(f"Did not read the hidden sheet '{about.name}'.")
+        elif about.typ == SheetTypeEnum.WorkSheet:
+            failed = workbook_xml.failed_formulas(data, about.name) if zipped else ()
+            try:
+                sheet = _sheet(
+                    f"{name} (sheet '{about.name}')", workbook.get_sheet_by_name(about.name), failed
+                )
+            except InputError as problem:
+                problems.append(problem)
+                notes.append(f"Did not read the sheet '{about.name}', which has no header or no rows.")
+            else:
+                sheets += [sheet] if sheet else []
     if not sheets:
         raise problems[0] if problems else InputError(f"{name} holds no table with a row of column names.")
-    return sheets
+    return [replace(sheet, notes=(*sheet.notes, *notes)) for sheet in sheets]
 
 
-def _sheet(source: str, name: str, grid: list[list[Any]], corner: tuple[int, int] | None) -> Sheet | None:
+def _sheet(source: str, found: Any, failed: Iterable[tuple[int, int, str]]) -> Sheet | None:
+    grid, (top, left) = found.to_python(), found.start or (0, 0)
+    for row, column, text in failed:
+        if 0 <= row - top < len(grid) and 0 <= column - left < len(grid[0]):
+            grid[row - top][column - left] = text
     first_rows = [[cell_text(cell) for cell in row] for row in grid[: 3 * HEADER_WITHIN]]
     at = find_header(first_rows)
-    if at is None or corner is None or at + 1 == len(grid):
+    if at is None or at + 1 == len(grid):
         return None
     check_header(source, first_rows[at])
-    columns = [cells_of(column) for column in zip(*grid[at + 1 :], strict=True)]
+    body, top = grid[at + 1 :], top + at + 1
+    merged = _fill_merged(body, found.merged_cell_ranges or (), top, left)
+    notes = [f"Gave each row of a merged cell its value, in {count(merged, 'cell')}."] if merged else []
+    columns = [cells_of(column) for column in zip(*body, strict=True)]
     return make_sheet(
-        source, first_rows[at], columns, np.arange(at + 1, len(grid)) + corner[0] + 1, name=name
+        source, first_rows[at], columns, np.arange(len(body)) + top + 1, name=found.name, notes=notes
     )
 
 
-def _check_size(name: str, data: bytes) -> None:
-    """A small file can unpack to a great deal, and one stray cell in a far corner spans a huge sheet."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        limits.check_unpacked(name, sum(part.file_size for part in archive.infolist()))
-        for part in archive.namelist():
-            if part == "content.xml" or re.search(r"worksheets/[^/]+\.xml$", part):
-                extent = _ods_extent if part == "content.xml" else _xlsx_extent
-                for rows, columns in extent(_blocks(archive, part)):
-                    limits.check_shape(name, rows - HEADER_WITHIN)
-                    limits.check_unpacked(
-                        f"{name}, with cells as far as row {rows:,} and column {columns:,},",
-                        rows * columns * _BYTES_A_CELL,
-                    )
-
-
-def _blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
-    """An XML part in blocks that each end with a whole tag."""
-    rest = b""
-    with archive.open(part) as stream:
-        while block := stream.read(2**22):
-            whole, _, rest = (rest + block).rpartition(b">")
-            yield whole + b">"
-
-
-def _xlsx_extent(blocks: Iterator[bytes]) -> Iterator[tuple[int, int]]:
-    rows = columns = 0
-    for block in blocks:
-        if found := _FILLED_CELL.findall(block):
-            letters, numbers = map(set, zip(*found, strict=True))
-            last = max(letters, key=lambda column: (len(column), column))
-            columns = max(columns, sum((letter - 64) * 26**at for at, letter in enumerate(last[::-1])))
-            rows = max(rows, *map(int, numbers))
-            yield rows, columns
-
-
-def _ods_extent(blocks: Iterator[bytes]) -> Iterator[tuple[int, int]]:
-    row = column = rows = columns = 0
-    for block in blocks:
-        for tag, attributes in _ODS_PART.findall(block):
-            repeat = int(found[1]) if (found := _ODS_REPEAT.search(attributes)) else 1
-            if tag == b"table":
-                yield rows, columns
-                row = rows = columns = 0
-            elif tag == b"table-row":
-                row, column = row + repeat, 0
-            else:
-                column += repeat
-                if b"value-type" in attributes:
-                    rows, columns = row, max(columns, column)
-        yield rows, columns
+def _fill_merged(body: Grid, ranges: Iterable[Any], top: int, left: int) -> int:
+    """Copy down the value of each cell that spans rows of one column, and say how many there are."""
+    filled = 0
+    for (first, column), (last, last_column) in ranges:
+        rows = body[first - top : last - top + 1] if first >= top else []
+        if column == last_column and len(rows) > 1 and 0 <= column - left < len(rows[0]):
+            filled += 1
+            for row in rows[1:]:
+                row[column - left] = rows[0][column - left]
+    return filled
