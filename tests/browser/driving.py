@@ -123,7 +123,7 @@ def bands(page, key="prediction"):
 
 
 def slider(page, label):
-    return page.get_by_role("slider", name=label)
+    return page.get_by_role("slider", name=label, exact=True)
 
 
 def set_slider(page, label, value):
@@ -136,3 +136,32 @@ def download(page, button):
     with page.expect_download() as started:
         button.click()
     return started.value.path().read_bytes()
+
+
+def point_on(control, share):
+    """The screen position at this share of a slider's length."""
+    box = control.bounding_box()
+    return box["x"] + 8 + share * (box["width"] - 16), box["y"] + box["height"] / 2
+
+
+def in_menu(page, name):
+    """Open one of the header's menus, unless it is open, and return its content."""
+    content = page.get_by_test_id("stPopoverBody").filter(visible=True)
+    if not content.count():
+        page.get_by_role("button", name=name).click()
+    return content
+
+
+def open_file(page, menu, content):
+    """Give JSON text to the file opener in one of the header's menus, which stays open."""
+    file = {"name": "file.json", "mimeType": "application/json", "buffer": content.encode()}
+    opener = in_menu(page, menu).locator("[class*='-file-'][class*=st-key-]")
+    used = next(name for name in opener.get_attribute("class").split() if name.startswith("st-key-"))
+    opener.locator("input[type=file]").set_input_files(file)
+    page.locator(f".{used}").wait_for(state="detached")
+    settle(page)
+
+
+def open_model(page, model):
+    open_file(page, "Model file", model.to_json())
+    page.keyboard.press("Escape")

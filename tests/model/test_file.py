@@ -129,7 +129,7 @@ def test_a_failed_save_leaves_the_earlier_file_and_nothing_else(failure, raised,
 
 
 def test_a_missing_file_or_folder_is_named(tmp_path):
-    with pytest.raises(InputError, match="Cannot read .*absent.json"):
+    with pytest.raises(InputError, match=r"Cannot read .*absent\.json"):
         aftcore.load(tmp_path / "absent.json")
-    with pytest.raises(InputError, match="Cannot write .*model.json"):
+    with pytest.raises(InputError, match=r"Cannot write .*model\.json"):
         demo.model().save(tmp_path / "absent" / "model.json")

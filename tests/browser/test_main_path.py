@@ -1,0 +1,49 @@
+"""From the demo to a model of one's own, and back."""
+
+import io
+
+import pytest
+
+import aftcore
+from app import demo
+from tests.browser.answers import PAPER_PATIENT, UNTREATED, assert_predicts
+from tests.browser.driving import bands, curves, download, in_menu, open_file, section, set_slider, settle
+from tests.browser.uploading import upload_and_fit
+from tests.support import expected, shared
+
+
+def test_demo_then_upload_then_model_file(page):
+    assert "Synthetic data, not for clinical decisions" in section(page, "banner").inner_text()
+    before = curves(page)
+    set_slider(page, "Event-free so far (τ)", 12)
+    assert len(before) == 4
+    assert all(min(before[name]) == 6 and min(curve) == 12 for name, curve in curves(page).items())
+
+    drawn = upload_and_fit(page, shared("data/cav_long.csv"))
+    assert all(lower <= value <= upper for curve in drawn.values() for value, lower, upper in curve.values())
+    assert len(bands(page)) >= len(drawn) > 0
+    assert "Synthetic" not in page.locator("body").inner_text()
+
+    file = download(page, in_menu(page, "Model file").get_by_role("button", name="Download this model"))
+    known = expected("cav")["spline"]
+    for term, coef in aftcore.load(io.BytesIO(file)).summary()["coef"].items():
+        assert coef == pytest.approx(known["coef"][term], abs=0.4 * known["se"][term])
+
+    in_menu(page, "Model file").get_by_role("button", name="Show the demo").click()
+    settle(page)
+    assert min(curves(page)[UNTREATED]) == 12
+    open_file(page, "Model file", file.decode())
+    assert curves(page) == drawn
+
+
+def test_a_damaged_model_file_changes_nothing(page):
+    before = curves(page)
+    open_file(page, "Model file", demo.model("gaussian").to_json()[:2000])
+    assert "cut off" in page.get_by_test_id("stAlert").inner_text()
+    assert curves(page) == before
+
+
+def test_the_papers_basis_is_one_click_away(page):
+    page.get_by_text("Paper’s basis").click()
+    settle(page)
+    assert_predicts(curves(page)[UNTREATED], demo.model("gaussian"), PAPER_PATIENT, landmark=6)

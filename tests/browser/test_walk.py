@@ -1,0 +1,82 @@
+"""Every page, for models of every shape."""
+
+from urllib.parse import urlsplit
+
+import pytest
+
+from app.ui.pages import TITLES
+from tests.browser.driving import curves, go_to, open_model, section, settle
+from tests.browser.uploading import upload_and_fit
+from tests.examples import FORMULA, LINK, TAG, example
+from tests.support import shared
+
+PLOTS = {
+    "Predict": ["prediction"],
+    "Timing": ["ahead", "panels"],
+    "Model": ["baseline_survival", "baseline_hazard"],
+    "Present": ["stage"],
+}
+
+
+def walk(page):
+    """Visit each page and check its plots. Returns each page's text."""
+    texts = {}
+    for title in TITLES.values():
+        go_to(page, title)
+        for key in PLOTS.get(title, ()):
+            points = [point for curve in curves(page, key).values() for point in curve.values()]
+            assert points
+            assert all(0 <= lower <= value <= upper for value, lower, upper in points)
+        main = page.get_by_test_id("stMain")
+        assert main.evaluate("main => main.scrollWidth <= main.clientWidth")
+        assert not main.locator("a[href$=b], b:text-is('x'), strong:text-is('x')").count()
+        texts[title] = main.inner_text()
+    return texts
+
+
+def test_the_demo_is_labelled_everywhere_and_asks_only_its_own_server(browser, server):
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    page, asked, refused = context.new_page(), [], []
+    context.on("request", lambda request: asked.append(request.url))
+    page.on("websocket", lambda socket: asked.append(socket.url))
+    page.on(
+        "console", lambda message: "Content Security Policy" in message.text and refused.append(message.text)
+    )
+    page.goto(server.url)
+    curves(page)
+    assert all("Synthetic data, not for clinical decisions" in text for text in walk(page).values())
+    context.close()
+    hosts = {urlsplit(url).netloc for url in asked if not url.startswith(("data:", "blob:"))}
+    assert hosts == {urlsplit(server.url).netloc}
+    assert not refused
+
+
+@pytest.mark.parametrize(("name", "patients"), [("heart", 103), ("cav_long", 622), ("bcdeter", 95)])
+def test_a_public_trial(page, name, patients):
+    upload_and_fit(page, shared(f"data/{name}.csv"))
+    assert all(f"{patients} patients" in text for text in walk(page).values())
+
+
+def test_a_model_with_no_covariate(page):
+    open_model(page, example("bare"))
+    assert "This model has no covariates" in walk(page)["Model"]
+
+
+def test_names_that_look_like_markup_stay_text(page):
+    open_model(page, example("awkward"))
+    legend = section(page, "prediction").locator(".legendtext").all_text_contents()
+    assert f"{TAG}: {FORMULA}, no {LINK}" in legend
+    texts = walk(page)
+    for title in ("Predict", "Timing", "Model", "Present"):
+        assert all(name in texts[title] for name in (FORMULA, TAG, LINK))
+
+
+def test_the_baseline_follows_the_current_patient(page):
+    go_to(page, "Model")
+    reference = curves(page, "baseline_hazard")["Reference patient"]
+    page.get_by_text("the current patient").click()
+    settle(page)
+    # The default patient has more metastases than the reference, and so a higher hazard.
+    assert curves(page, "baseline_hazard")["Current patient"][18][0] > 1.5 * max(
+        y for y, *_ in reference.values()
+    )
