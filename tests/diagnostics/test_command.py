@@ -37,8 +37,8 @@ def test_the_models_agree_with_r_and_have_the_form_of_a_fit(aftcore_command, lun
     assert all(model.keys() == models[0].keys() and model["converged"] for model in models)
     for model in models[2:5]:
         assert model["loglik"] == pytest.approx(expected("lung")[model["baseline"]]["loglik"], abs=1e-3)
-    # In R: coxph(Surv(time, status) ~ age + sex + ph.ecog, lung)
-    for row, coef in zip(models[-1]["coefficients"], (0.011067, -0.552612, 0.463728), strict=True):
+    cox = expected("lung")["coxph"]["coef"]
+    for row, coef in zip(models[-1]["coefficients"], cox.values(), strict=True):
         assert row["coef"] == pytest.approx(coef, abs=0.3 * row["se"])
         assert row["hazard_ratio"] == pytest.approx(np.exp(row["coef"]))
 
