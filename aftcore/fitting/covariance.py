@@ -23,13 +23,13 @@ def uncertainty(solution: Solution, *, sandwich: bool = False) -> Uncertainty:
     objective, terms = solution.objective, slice(solution.objective.terms)
     free = np.ix_(solution.free, solution.free)
     information = objective.penalised(solution.point).information[free]
-    inverse = _invert(information)
+    inverse = invert(information)
 
     variances, vectors = np.linalg.eigh(inverse[terms, terms])
     runaway = vectors.T[variances > _RUNAWAY_VARIANCE]
     if len(runaway):
         information[terms, terms] += Hold(runaway, solution.coefficients).stiffness
-        inverse = _invert(information)
+        inverse = invert(information)
     if objective.hold is not None:
         runaway = np.vstack([objective.hold.directions, runaway])
 
@@ -49,7 +49,7 @@ def uncertainty(solution: Solution, *, sandwich: bool = False) -> Uncertainty:
     return Uncertainty(covariance, edf, runaway)
 
 
-def _invert(information: Floats) -> Floats:
+def invert(information: Floats) -> Floats:
     """Invert a matrix that is positive definite but for rounding. A flat direction gets a huge variance."""
     scale = np.sqrt(np.maximum(np.abs(information.diagonal()), 1e-30))
     values, vectors = np.linalg.eigh(information / scale / scale[:, None])

@@ -10,7 +10,7 @@ from aftcore.arrays import Bools, Floats
 from aftcore.baselines import Baseline, Gaussian, Parametric, Spline
 from aftcore.errors import FitError
 from aftcore.fitting import alternating, newton
-from aftcore.fitting.covariance import Uncertainty, uncertainty
+from aftcore.fitting.covariance import Uncertainty, invert, uncertainty
 from aftcore.fitting.likelihood import Likelihood
 from aftcore.fitting.objective import Hold, Objective, Solution
 from aftcore.fitting.smoothing import choose_smoothing
@@ -74,12 +74,14 @@ class _Stages:
         objective = Objective(likelihood, Parametric(name="weibull", origin=origin))
         weibull = newton.maximise(objective, objective.at(np.append(zero, [0.0, 1.0])))
 
-        spread = uncertainty(weibull)
-        if not weibull.free[-1] or spread.covariance[-1, -1] > 1e4 * weibull.theta[1] ** 2:
+        # Holding a runaway coefficient would hide a ridge along which it trades against the shape.
+        shape_variance = invert(weibull.point.loglik.information)[-1, -1]
+        if not weibull.free[-1] or shape_variance > 1e4 * weibull.theta[1] ** 2:
             raise FitError(
                 "The fit did not converge: these times do not show how the risk changes with time. "
                 "Check the time columns, or use fewer covariates."
             )
+        spread = uncertainty(weibull)
         stages = cls(weibull, np.ones(len(trial), dtype=bool), None, options, report)
         if not len(spread.runaway):
             return stages

@@ -36,8 +36,7 @@ def maximise(objective: Objective, point: Point) -> Solution:
             if not step.concave:
                 raise FitError("The fit did not converge: it stopped at a point that is not a maximum.")
             return Solution(objective, point, steps)
-        largest = np.abs(step.change[: objective.terms]).max(initial=_MAX_COEFFICIENT_STEP)
-        size = _MAX_COEFFICIENT_STEP / largest
+        step, size = _restrained(step, current, objective.lower - point.parameters, objective.terms), 1.0
         for _ in range(_MAX_HALVINGS):
             candidate = objective.at(advance(point.parameters, size * step.change, objective.lower))
             reached = objective.penalised(candidate)
@@ -48,6 +47,16 @@ def maximise(objective: Objective, point: Point) -> Solution:
             raise FitError("The fit did not converge: no step improves the likelihood, short of a maximum.")
         point, current = candidate, reached
     raise FitError(f"The fit did not converge in {_MAX_STEPS} steps.")
+
+
+def _restrained(step: Step, current: Derivatives, room: Floats, terms: int) -> Step:
+    """Damp a step until no coefficient leaps. Shortening it would let one flat direction stall all the others."""
+    damping = 0.0
+    while (largest := np.abs(step.change[:terms]).max(initial=0)) > _MAX_COEFFICIENT_STEP:
+        damping = max(4 * damping, step.decrement / largest**2)
+        information = current.information + np.diag(damping * (np.arange(len(room)) < terms))
+        step = newton_step(current._replace(information=information), room)
+    return step
 
 
 def advance(parameters: Floats, change: Floats, lower: Floats) -> Floats:

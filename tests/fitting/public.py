@@ -59,14 +59,14 @@ def public_model(key, baseline="spline"):
 
 
 @cache
-def _replicates(name):
-    return pd.read_csv(shared(f"reference/{name}")).groupby("replicate")
+def paper_rows(name):
+    return pd.read_csv(shared(f"reference/{name}"))
 
 
 @cache
 def paper_trial(name, replicate):
     """One of the 200 data sets behind a row of the paper's table."""
-    rows = _replicates(name).get_group(replicate)
+    rows = paper_rows(name)[lambda table: table.replicate == replicate]
     return aftcore.read_trial(rows, **_SPANS, **_BOUNDS, covariates="x1,x2,z")
 
 

@@ -11,7 +11,7 @@ from aftcore.data.description import Covariate, Description
 def mixed_trial(patients=80, *, fixed=2, varying=2, rows=3, exact=0.3, sd=None, seed=0):
     """All four kinds of observation. Each true coefficient is 0.3 or -0.3, in turn.
 
-    The baseline is Weibull, or log-normal with `sd`. A patient's rows are of equal length until the last bound.
+    The baseline is Weibull, or log-normal with `sd`.
     """
     rng = np.random.default_rng(seed)
     rows = rows if varying else 1
@@ -20,7 +20,7 @@ def mixed_trial(patients=80, *, fixed=2, varying=2, rows=3, exact=0.3, sd=None, 
     kappa = rng.lognormal(0, sd, patients) if sd else rng.weibull(1.5, patients)
     speed = np.exp(-(x @ truth[:fixed])[:, None] - z @ truth[fixed:])
 
-    # Every row begins before the first visit, so that nearly all patients keep all their rows.
+    # Every row begins before the first visit, so a patient loses rows only to an early exact time.
     first = rng.uniform(0.2, 0.8, patients)
     starts = first[:, None] * np.arange(rows) / rows
     lengths = np.diff(starts, append=np.inf)
