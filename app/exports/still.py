@@ -25,7 +25,7 @@ def heat_table(plot: HeatPlot) -> pd.DataFrame:
 
 
 def heat_caption(plot: HeatPlot) -> str:
-    return f"{plot.value_title}. Columns: {plot.x_title[:1].lower()}{plot.x_title[1:]}."
+    return f"Cells: {plot.value_title.lower()}. Columns: {plot.x_title.lower()}."
 
 
 def without_pointing(remark: str) -> str:

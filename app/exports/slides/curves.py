@@ -9,16 +9,28 @@ from pptx.enum.chart import XL_LABEL_POSITION
 from pptx.enum.dml import MSO_LINE
 from pptx.enum.text import PP_ALIGN
 
-from app.exports.slides.scatter import Points, add_chart, show_legend, stroke
-from app.exports.slides.text import FAINT, Box, add_run, fitting_size, height_of, rgb, text_box, write
+from app.exports.slides.scatter import WIDE, Series, add_chart, place_axes, show_legend, stroke
+from app.exports.slides.text import (
+    FAINT,
+    Box,
+    add_run,
+    fitting_size,
+    height_of,
+    rgb,
+    text_box,
+    width_of,
+    write,
+)
 from app.figures.lines import Line, LinePlot
 from app.figures.style import GREY
 
 EDGES = "Thin lines are the edges of the bands."
+_KEY = 64
+"""The width of a legend's sample of a line."""
 
 
 class _Stroke(NamedTuple):
-    """A series. `listed` puts it in the legend, and `labelled` writes its name at its last point."""
+    """A series. `listed` puts it in the legend, and `labelled` writes its name at its second point."""
 
     name: str
     x: ArrayLike
@@ -41,26 +53,32 @@ def draw_curves(slide: Any, box: Box, plot: LinePlot, *, stamp: str, alone: bool
         *(edge for line in plot.lines if has_band(line) for edge in _edges(line)),
         *(stretch for line in plot.lines for stretch in _stretches(line)),
     ]
-    points, size = Points(stamp), 14 if alone else 12
-    for each in strokes:
-        points.add(each.name, each.x, each.y)
-    about = f"{plot.y_title}, against: {plot.x_title}"
-    chart = add_chart(slide, box, points, size=size, x_title=plot.x_title, about=about)
+    size, about = 14 if alone else 12, f"{plot.y_title}, against: {plot.x_title}"
+    data = [Series(each.name, each.x, each.y) for each in strokes]
+    chart = add_chart(slide, box, data, size=size, x_title=plot.x_title, about=about, stamp=stamp)
     for series, each in zip(chart.series, strokes, strict=True):
         stroke(series, each.colour, each.width, each.dash)
         if each.labelled:
             _label(series, each.name)
     if alone:
-        show_legend(chart, [at for at, each in enumerate(strokes) if each.listed])
+        _arrange(chart, box, {at: each.name for at, each in enumerate(strokes) if each.listed}, size)
 
     across, up = chart.category_axis, chart.value_axis
     across.minimum_scale, across.maximum_scale = plot.x_range or (None, None)
     if plot.x_step:
-        across.major_unit = plot.x_step * (1 if box.width > 400 else 2)
+        across.major_unit = plot.x_step * (1 if box.width > WIDE / 2 else 2)
     up.minimum_scale, up.maximum_scale = plot.y_range or (0, 1 if plot.percent else None)
     if plot.percent:
         up.major_unit, up.tick_labels.number_format = 0.25, "0%"
     write(up.axis_title.text_frame, [plot.y_title], size)
+
+
+def _arrange(chart: Any, box: Box, listed: Mapping[int, str], size: float) -> None:
+    """Give the curves all the room that the axes' titles and a legend on the right leave."""
+    width = min(max(width_of(name, size) for name in listed.values()) + _KEY, 0.36 * box.width)
+    height = min(height_of(listed.values(), width - _KEY + 1, size) + 10 * len(listed), box.height - 10)
+    show_legend(chart, listed, Box(box.left + box.width - width, box.top + 8, width, height), box)
+    place_axes(chart, Box(box.left + 84, box.top + 10, box.width - width - 100, box.height - 66), box)
 
 
 def draw_panels(slide: Any, box: Box, panels: Mapping[str, LinePlot], *, stamp: str) -> None:
@@ -69,13 +87,13 @@ def draw_panels(slide: Any, box: Box, panels: Mapping[str, LinePlot], *, stamp: 
     keys = [("– – –" if line.dashed else "——", line.colour, line.name) for line in first.lines]
     keys += [("▬", GREY, shade.label) for shade in first.shades if shade.label]
     strip, box = box.cut_top(
-        height_of(["".join(f"{k} {name}     " for k, _, name in keys)], box.width, 13) + 6
+        height_of(["".join(f"{k} {name}     " for k, _, name in keys)], box.width, 12) + 6
     )
     legend = text_box(slide, strip).paragraphs[0]
     legend.alignment = PP_ALIGN.CENTER
     for key, colour, name in keys:
-        add_run(legend, f"{key} ".replace(" ", "\u00a0"), 13, colour=colour, bold=True)
-        add_run(legend, name.replace(" ", "\u00a0") + "     ", 13)
+        add_run(legend, f"{key} ".replace(" ", "\u00a0"), 12, colour=colour, bold=True)
+        add_run(legend, name.replace(" ", "\u00a0") + "     ", 12)
     for column, (title, plot) in zip(box.columns(len(panels)), panels.items(), strict=True):
         strip, column = column.cut_top(20)
         frame = text_box(slide, strip)
@@ -92,11 +110,11 @@ def _guides(plot: LinePlot) -> Iterator[_Stroke]:
             label or "Course", [start, stop], [0.02 * top] * 2, rgb(GREY, 0.7), 7, listed=bool(label)
         )
     for x, label in plot.marks:
-        yield _Stroke(label, [x] * 3, [0, top, 0.95 * top], rgb(GREY), 1, labelled=bool(label))
+        yield _Stroke(label, [x] * 3, [0, 0.95 * top, top], rgb(GREY), 1, labelled=bool(label))
 
 
 def _label(series: Any, text: str) -> None:
-    label = series.points[len(series.points) - 1].data_label
+    label = series.points[1].data_label
     write(label.text_frame, [text], 12, colour=FAINT)
     label.position = XL_LABEL_POSITION.RIGHT
     # python-pptx turns on the values of all the other points.
@@ -109,10 +127,10 @@ def _corners(line: Line, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.n
 
 
 def _edges(line: Line) -> Iterator[_Stroke]:
-    colour, dash = rgb(line.colour, 0.4 if line.muted else 0.55), MSO_LINE.DASH if line.dashed else None
+    colour = rgb(line.colour, 0.35 if line.muted else 0.55)
     for end, limit in (("lower", line.lower), ("upper", line.upper)):
         assert limit is not None
-        yield _Stroke(f"{line.name}, {end} limit", *_corners(line, line.x, limit), colour, 0.75, dash)
+        yield _Stroke(f"{line.name}, {end} limit", *_corners(line, line.x, limit), colour, 1)
 
 
 def _stretches(line: Line) -> Iterator[_Stroke]:

@@ -59,7 +59,7 @@ def _add_plot(slides: Slides, section: Section) -> None:
     plot, stamp = section.plot, slides.bundle.stamp
     drawings: list[Drawing]
     if isinstance(plot, HeatPlot):
-        message = f"{section.message} {heat_caption(plot)}"
+        message = f"{section.message}\n{heat_caption(plot)}"
         frame = Frame(
             replace(section, message=message, remarks=tuple(map(without_pointing, section.remarks)))
         )

@@ -1,7 +1,6 @@
-"""A forest plot: a native chart with error bars, laid over a table that names its rows."""
+"""A forest plot: a native chart behind a table that names its rows."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,13 +8,13 @@ import numpy as np
 from pptx.enum.chart import XL_MARKER_STYLE, XL_TICK_LABEL_POSITION
 from pptx.util import Pt
 
-from app.exports.slides.scatter import Points, add_chart, element, show_legend
+from app.exports.slides.scatter import Series, add_chart, element, place_axes, show_legend, stroke
 from app.exports.slides.tables import Table
-from app.exports.slides.text import Box, rgb, storable
+from app.exports.slides.text import Box, rgb
 from app.figures.forest import ForestPlot
 from app.results import words
 
-_AXIS, _LEGEND = 58, 26
+_AXIS, _LEGEND = 48, 28
 """The room under the rows for the axis, and over them for a legend."""
 _TALLEST_ROW = 64
 _OVERHANG = 24
@@ -34,35 +33,49 @@ class Forest:
     def draw(self, slide: Any, box: Box, *, stamp: str) -> None:
         plot, table, rows = self.plot, self.table, self.rows
         legend = _legend_height(plot)
-        table.draw(slide, box.cut_top(legend)[1], row_height=self.row_height)
         above, tall = legend + table.row_height(table.header), len(rows) * self.row_height
-        frame = Box(box.left + table.widths[0], box.top, table.widths[1], above + tall + _AXIS)
-
-        points, bars = Points(stamp), []
-        points.add_column("term", [storable(plot.labels[row]) for row in rows])
-        for at, ratios in enumerate(plot.series):
-            value, lower, upper = (
-                np.where(ratios.drawn, part, np.nan)[rows]
-                for part in (ratios.value, ratios.lower, ratios.upper)
-            )
-            offset = (at - (len(plot.series) - 1) / 2) * 0.8 / len(plot.series)
-            places = len(rows) - 0.5 - np.arange(len(rows)) - offset
-            points.add(ratios.name, value, np.where(np.isnan(value), np.nan, places))
-            bars.append(_error_bars(points, upper - value, value - lower, ratios.colour))
-
-        about = f"Forest plot: {plot.x_title}"
-        chart = add_chart(slide, frame, points, size=12, x_title=plot.x_title, about=about)
-        for series, ratios, bar in zip(chart.series, plot.series, bars, strict=True):
-            series.format.line.fill.background()
-            marker = series.marker
+        left, wide = box.left + table.widths[0] + _OVERHANG, table.widths[1] - 2 * _OVERHANG
+        frame = box._replace(height=above + tall + _AXIS)
+        chart = add_chart(
+            slide,
+            frame,
+            self._series(),
+            size=12,
+            x_title=plot.x_title,
+            about=f"Forest plot: {plot.x_title}",
+            stamp=stamp,
+            extra={"terms, from the top": plot.labels[rows.start : rows.stop]},
+        )
+        drawn = list(chart.series)
+        for bars, points, ratios in zip(drawn[::2], drawn[1::2], plot.series, strict=True):
+            stroke(bars, rgb(ratios.colour), 2)
+            points.format.line.fill.background()
+            marker = points.marker
             marker.style, marker.size = XL_MARKER_STYLE.SQUARE, 9 if len(plot.series) < 3 else 6
             marker.format.fill.solid()
             marker.format.fill.fore_color.rgb = marker.format.line.color.rgb = rgb(ratios.colour)
-            series._element.xVal.addprevious(bar)
         if legend:
-            show_legend(chart, range(len(plot.series)))
+            show_legend(chart, range(1, len(drawn), 2), Box(left, box.top, wide, legend - 4), frame)
         self._set_axes(chart)
-        _pin(chart, Box(_OVERHANG, above, frame.width - 2 * _OVERHANG, tall), frame)
+        place_axes(chart, Box(left, box.top + above, wide, tall), frame)  # Each point lies on its row.
+        table.draw(slide, box.cut_top(legend)[1], row_height=self.row_height)
+
+    def _series(self) -> list[Series]:
+        """For each model, its intervals as one broken line, then its points. LibreOffice draws no error bars."""
+        found, count, rows = [], len(self.plot.series), self.rows
+        for at, ratios in enumerate(self.plot.series):
+            places = len(rows) - 0.5 - np.arange(len(rows)) - (at - (count - 1) / 2) * 0.8 / count
+            value, lower, upper, y = (
+                np.where(ratios.drawn[rows], part, np.nan)
+                for part in (ratios.value[rows], ratios.lower[rows], ratios.upper[rows], places)
+            )
+            gaps = np.full(len(rows), np.nan)
+            ends, heights = np.column_stack([lower, upper, gaps]), np.column_stack([y, y, gaps])
+            found += [
+                Series(f"{ratios.name}, limits", ends.ravel(), heights.ravel()),
+                Series(ratios.name, value, y),
+            ]
+        return found
 
     def _set_axes(self, chart: Any) -> None:
         """A log axis has ticks only at the powers of its base. The upright axis is the line at 1."""
@@ -70,6 +83,7 @@ class Forest:
         low, high = self.plot.x_range
         base = 2 if high / low < 100 else 10
         across._element.scaling.insert(0, element("logBase", val=base))
+        across.major_unit = base
         across.minimum_scale = base ** math.floor(math.log(low, base))
         across.maximum_scale = base ** math.ceil(math.log(high, base))
         up.minimum_scale, up.maximum_scale = 0, len(self.rows)
@@ -102,36 +116,3 @@ def forests(plot: ForestPlot, box: Box) -> list[Forest]:
 
 def _legend_height(plot: ForestPlot) -> float:
     return _LEGEND if len(plot.series) > 1 else 0
-
-
-def _error_bars(points: Points, plus: np.ndarray, minus: np.ndarray, colour: str) -> Any:
-    def side(tag: str, title: str, lengths: Sequence[float]) -> str:
-        cached = "".join(
-            f'<c:pt idx="{at}"><c:v>{length!r}</c:v></c:pt>'
-            for at, length in enumerate(lengths)
-            if math.isfinite(length)
-        )
-        cache = f'<c:numCache><c:ptCount val="{len(lengths)}"/>{cached}</c:numCache>'
-        return (
-            f"<c:{tag}><c:numRef><c:f>{points.add_column(title, lengths)}</c:f>{cache}</c:numRef></c:{tag}>"
-        )
-
-    return element(
-        "errBars",
-        '<c:errDir val="x"/><c:errBarType val="both"/><c:errValType val="cust"/><c:noEndCap val="1"/>'
-        + side("plus", "up to the upper limit", plus.tolist())
-        + side("minus", "down to the lower limit", minus.tolist())
-        + f'<c:spPr><a:ln w="{Pt(2)}"><a:solidFill><a:srgbClr val="{rgb(colour)}"/></a:solidFill></a:ln></c:spPr>',
-    )
-
-
-def _pin(chart: Any, inner: Box, frame: Box) -> None:
-    """Fix the plot area within its frame, so that each point lies on its row of the table."""
-    shares = zip("xywh", inner, (frame.width, frame.height) * 2, strict=True)
-    place = "".join(f'<c:{name} val="{length / whole:.5f}"/>' for name, length, whole in shares)
-    modes = '<c:layoutTarget val="inner"/><c:xMode val="edge"/><c:yMode val="edge"/>'
-    chart._chartSpace.plotArea.insert(
-        0, element("layout", f"<c:manualLayout>{modes}{place}</c:manualLayout>")
-    )
-    chart._chartSpace.plotArea.append(element("spPr", "<a:noFill/>"))
-    chart._chartSpace.chart.addnext(element("spPr", "<a:noFill/><a:ln><a:noFill/></a:ln>"))

@@ -14,6 +14,7 @@ from pptx.util import Pt
 from app.exports.bundle import Bundle
 from app.exports.slides.text import (
     BLUE,
+    BOLD,
     CAUTION_FILL,
     CAUTION_INK,
     FAINT,
@@ -27,14 +28,14 @@ from app.exports.slides.text import (
 from app.results.section import Section
 
 WIDTH, HEIGHT = 960, 540
-TITLE = Box(40, 18, 880, 44)
+TITLE = Box(40, 14, 880, 42)
 BODY = Box(40, 66, 880, 438)
 _FOOTER, _NUMBER = Box(40, 512, 820, 18), Box(860, 510, 60, 20)
 _TITLE_ONLY = 5
 """The layout's position in python-pptx's template."""
 
-_CAUTION_SIZE, _REMARK_SIZE, _PADDING, _GAP = 13, 11, 5, 6
-_MOST_FOR_MESSAGE, _MOST_FOR_CAUTIONS, _MOST_FOR_REMARKS = 80, 64, 54
+_CAUTION_SIZE, _REMARK_SIZE, _PADDING, _GAP = 13, 11, 5, 8
+_MOST_FOR_MESSAGE, _MOST_FOR_CAUTIONS, _MOST_FOR_REMARKS = 80, 76, 54
 
 
 class Frame:
@@ -67,7 +68,7 @@ class Frame:
     def draw(self, slide: Any) -> None:
         section = self.section
         if section.message:
-            write(text_box(slide, self._message), [section.message], self._size)
+            write(text_box(slide, self._message), section.message.split("\n"), self._size)
         if self._cautions:
             frame = text_box(slide, self._cautions_box, fill=CAUTION_FILL, margin=_PADDING)
             write(frame, self._cautions, _CAUTION_SIZE, colour=CAUTION_INK)
@@ -124,7 +125,7 @@ class Slides:
         frame = shape.text_frame
         frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
         frame.vertical_anchor, frame.paragraphs[0].alignment = MSO_ANCHOR.BOTTOM, PP_ALIGN.LEFT
-        size = fitting_size(title, box._replace(width=0.92 * box.width), largest)  # Bold type is wider.
+        size = fitting_size(title, box._replace(width=box.width / BOLD), largest)
         write(frame, [title], size, colour=BLUE, bold=True)
 
         alerts = [f"{self.bundle.stamp}."] if self.bundle.stamp else []

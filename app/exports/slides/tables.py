@@ -7,18 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
+from pptx.oxml.xmlchemy import OxmlElement
 from pptx.util import Pt
 
-from app.exports.slides.text import BLUE, LETTER, Box, height_of, rgb, write
+from app.exports.slides.text import BLUE, BOLD, Box, height_of, rgb, width_of, write
 from app.exports.still import heat_table
 from app.figures.heat import GAIN, LOSS, HeatPlot
 
 _SIZES = (18, 16, 14, 13, 12)
 _SIDE, _ABOVE = 5, 4
 """A cell's margins."""
+_MOST_SPARE = 14
+"""The most that a row grows to use a slide's spare room."""
 _NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
-_SHORT = 28
-"""A cell with fewer letters, such as a number and its limits, is kept on one line if there is room."""
+_SHORT, _LONG = 28, 20
+"""A cell of under `_SHORT` letters, such as a number and its limits, stays whole; others get `_LONG` a line."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,12 +41,17 @@ class Table:
         tables = [
             cls(header=header, rows=rows, widths=_widths(header, rows, box.width, s), size=s) for s in sizes
         ]
-        roomy = [t for t in tables if sum(_least_widths(header, rows, t.size)) <= box.width] or tables[-1:]
+        roomy = [t for t in tables if _column_widths(header, rows, t.size)[0].sum() <= box.width] or tables[
+            -1:
+        ]
         return min(roomy, key=lambda table: len(table.pages(box.height)))
 
     def row_height(self, row: Sequence[str]) -> float:
         cells = zip(row, self.widths, strict=True)
-        return 2 * _ABOVE + max(height_of([text], width - 2 * _SIDE, self.size) for text, width in cells)
+        weight = BOLD if row is self.header else 1
+        return 2 * _ABOVE + max(
+            height_of([text], (width - 2 * _SIDE) / weight, self.size) for text, width in cells
+        )
 
     def pages(self, height: float) -> list["Table"]:
         room, starts, used = height - self.row_height(self.header), [0], 0.0
@@ -56,7 +64,9 @@ class Table:
 
     def draw(self, slide: Any, box: Box, *, row_height: float | None = None) -> None:
         rows = [self.header, *self.rows]
-        heights = [self.row_height(self.header), *(row_height or self.row_height(row) for row in self.rows)]
+        top, *heights = map(self.row_height, rows)
+        spare = np.clip((box.height - top - sum(heights)) / max(len(heights), 1), 0, _MOST_SPARE)
+        heights = [top, *(row_height or height + spare for height in heights)]
         table = slide.shapes.add_table(len(rows), len(self.widths), *box.emu).table
         table._tbl.tblPr.xpath("a:tableStyleId")[0].text = _NO_STYLE
         for column, width in zip(table.columns, self.widths, strict=True):
@@ -70,17 +80,26 @@ class Table:
         cell.margin_left = cell.margin_right = Pt(_SIDE)
         cell.margin_top = cell.margin_bottom = Pt(_ABOVE - 1)
         cell.vertical_anchor = MSO_ANCHOR.MIDDLE
-        cell.fill.solid()
+        look = {} if row else {"colour": "#ffffff", "bold": True}
+        write(cell.text_frame, text.split("\n"), self.size, **look)
         if not row:
-            cell.fill.fore_color.rgb = rgb(BLUE)
-            write(cell.text_frame, [text], self.size, colour="#ffffff", bold=True)
-        else:
-            stripe = rgb(BLUE, 0.07 if row % 2 == 0 else 0)
-            cell.fill.fore_color.rgb = self.fills[row - 1][column - 1] if self.fills and column else stripe
-            write(cell.text_frame, text.split("\n"), self.size)
+            _shade(cell, rgb(BLUE))
+        elif self.fills and column:
+            _shade(cell, self.fills[row - 1][column - 1])
+        elif row % 2 == 0:
+            _shade(cell, rgb(BLUE), opacity=0.07)
         if self.fills:
             for paragraph in cell.text_frame.paragraphs:
                 paragraph.alignment = PP_ALIGN.CENTER
+
+
+def _shade(cell: Any, colour: Any, opacity: float = 1.0) -> None:
+    """A stripe is translucent, so that a chart behind the table shows through."""
+    cell.fill.solid()
+    cell.fill.fore_color.rgb = colour
+    alpha = OxmlElement("a:alpha")
+    alpha.set("val", str(round(100_000 * opacity)))
+    cell._tc.xpath("a:tcPr//a:srgbClr")[0].append(alpha)
 
 
 def heat_map(plot: HeatPlot, box: Box) -> Table:
@@ -90,27 +109,22 @@ def heat_map(plot: HeatPlot, box: Box) -> Table:
     return replace(Table.fitted(heat_table(plot), box, sizes=(16, 14, 12, 11, 10, 9)), fills=fills)
 
 
-def _width(letters: int, size: float) -> float:
-    return (letters + 0.5) * LETTER * size + 2 * _SIDE
-
-
-def _least_widths(header: Sequence[str], rows: Sequence[Sequence[str]], size: float) -> list[float]:
-    """For each column, the width of its longest word or short cell."""
+def _column_widths(header: Sequence[str], rows: Sequence[Sequence[str]], size: float) -> np.ndarray:
+    """(2, columns) The width that keeps each word and short cell whole, and that which keeps every cell whole."""
     widths = []
     for title, *cells in zip(header, *rows, strict=True):
         lines = [line for cell in cells for line in cell.split("\n")]
-        unbroken = [min(len(line), _SHORT) for line in lines]
-        widths.append(_width(max([1, *unbroken, *(len(word) + 1 for word in title.split())]), size))
-    return widths
+        words = [BOLD * width_of(word[:_SHORT], size) for word in title.split()]
+        unbroken = [width_of(line if len(line) < _SHORT else line[:_LONG], size) for line in lines]
+        least = max([0, *words, *unbroken])
+        widths.append((least, max([least, *(width_of(line, size) for line in lines)])))
+    return np.array(widths).T + 2 * _SIDE + 1
 
 
 def _widths(header: Sequence[str], rows: Sequence[Sequence[str]], total: float, size: float) -> list[float]:
     """Each column gets its least width. What is left goes first to those whose cells would wrap."""
-    least = np.array(_least_widths(header, rows, size))
-    longest = [
-        max([0, *(len(line) for cell in cells for line in cell.split("\n"))])
-        for _, *cells in zip(header, *rows, strict=True)
-    ]
-    wanted = np.maximum([_width(letters, size) for letters in longest] - least, 0)
+    least, whole = _column_widths(header, rows, size)
+    wanted = whole - least
     widths = least + wanted * np.clip((total - least.sum()) / max(wanted.sum(), 1), 0, 1)
+    widths += max(total - widths.sum(), 0) / len(widths)
     return (widths * total / widths.sum()).tolist()

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -13,9 +14,9 @@ FONT = "Arial"
 INK, FAINT, RULE, BLUE = "#222222", "#595d63", "#d9dbde", "#0b6298"
 CAUTION_INK, CAUTION_FILL = "#5c3d00", "#fff1d2"
 
-LETTER = 0.53
-"""A little more than the mean width of a letter, as a share of the font's size."""
-LEADING = 1.2
+_LEADING = 1.2
+BOLD = 1.08
+"""How much wider bold type is."""
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
@@ -49,13 +50,32 @@ def storable(text: str) -> str:
     return _NOT_IN_XML.sub(" ", text)
 
 
+def width_of(line: str, size: float) -> float:
+    """Each letter is taken to be a little wider than those of its kind in Arial."""
+
+    def share(letter: str) -> float:
+        if letter in " .,:;'’()[]/-fijlrtI":
+            return 0.3
+        if letter in "mwMW%—" or unicodedata.east_asian_width(letter) in "WF":
+            return 0.95
+        return 0.74 if letter.isupper() else 0.57
+
+    return size * sum(map(share, line))
+
+
 def wrapped(text: str, width: float, size: float) -> list[str]:
-    letters = max(int(width / (LETTER * size)), 1)
-    return [line for part in text.split("\n") for line in textwrap.wrap(part, letters) or [""]]
+    def lines(part: str) -> list[str]:
+        return (
+            textwrap.wrap(part, max(int(width * len(part) / width_of(part, size)), 1))
+            if part.strip()
+            else [""]
+        )
+
+    return [line for part in text.split("\n") for line in lines(part)]
 
 
 def height_of(paragraphs: Iterable[str], width: float, size: float) -> float:
-    return LEADING * size * sum(len(wrapped(text, width, size)) for text in paragraphs)
+    return _LEADING * size * sum(len(wrapped(text, width, size)) for text in paragraphs)
 
 
 def fitting_size(text: str, box: Box, largest: int, smallest: int = 10) -> int:
