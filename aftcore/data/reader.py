@@ -1,31 +1,29 @@
 """The steps from opened files to a `Trial`."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from aftcore.arrays import Floats
+from aftcore.arrays import Bools
 from aftcore.data import names
-from aftcore.data.clock import Clock, is_dated
+from aftcore.data.covariates.design import Design, make_design
+from aftcore.data.covariates.gathering import Gathering
+from aftcore.data.covariates.selection import Selection
+from aftcore.data.covariates.variables import Candidate
 from aftcore.data.description import Covariate, Description
-from aftcore.data.design import Design, make_design
 from aftcore.data.findings import Findings, quoted
+from aftcore.data.followup.clock import Clock
+from aftcore.data.followup.outcome import read_outcome
+from aftcore.data.followup.rows import Rows, identify, join
+from aftcore.data.followup.spans import outcome_spans
 from aftcore.data.formats.files import DataFile, joint_digest
-from aftcore.data.history import History
 from aftcore.data.options import parse_options
-from aftcore.data.outcome import read_outcome
-from aftcore.data.periods import looks_like_periods, onset_candidate, period_candidates
-from aftcore.data.roles import HISTORY_ROLES, MAIN_ROLES, RoleGuesser
-from aftcore.data.rows import Rows, identify, join
-from aftcore.data.selection import Selection, doubt_about
-from aftcore.data.sources import choose_tables, marks_synthetic, select_rows
-from aftcore.data.spans import Spans, history_spans, outcome_spans
-from aftcore.data.table import Column, Table
+from aftcore.data.tables.roles import RoleGuesser
+from aftcore.data.tables.sources import choose_tables, marks_synthetic, select_rows
+from aftcore.data.tables.table import Table
+from aftcore.data.tables.times import is_dated
 from aftcore.data.trial import Trial
-from aftcore.data.variables import Candidate, fixed_variable
-from aftcore.data.wide import wide_candidates
 from aftcore.errors import InputError
 
 
@@ -65,11 +63,10 @@ class Reader:
         left, right = read_outcome(rows, spans, clock, options)
         self._check_some(rows, np.isfinite(right))
         end = np.where(np.isfinite(right), right, left)
-        self._gather(rows, spans, clock, end)
+        gathering = Gathering(self.candidates, clock, end, options)
+        gathering.from_main(rows, spans)
         if second:
-            self._gather_second(
-                join(rows, main[options.id or ""], second[options.history_id or ""]), clock, end
-            )
+            gathering.from_second(join(rows, main[options.id or ""], second[options.history_id or ""]))
         variables = Selection(self.candidates, rows, left, right, options).variables()
         design = make_design(variables, rows.patients, end, options)
         self._check_some(rows, np.isfinite(right))
@@ -120,7 +117,7 @@ class Reader:
             patients.leave_out(~np.isfinite(zero), f"'{origin.name}' is blank")
         return clock
 
-    def _check_some(self, rows: Rows, events: Any) -> None:
+    def _check_some(self, rows: Rows, events: Bools) -> None:
         if not (kept := rows.patients.kept).any():
             raise InputError(
                 f"{rows.table.source}: no patient is left ({'; '.join(self.findings.left_out)})."
@@ -129,78 +126,6 @@ class Reader:
             raise InputError(
                 f"{rows.table.source} shows no events, so there is nothing to fit. Check the outcome's columns."
             )
-
-    def _free_columns(self, table: Table, roles: Sequence[str]) -> list[Column]:
-        taken = {self.options.column_of(role) for role in roles}
-        return [column for column in table if column.name not in taken and not marks_synthetic(column)]
-
-    def _offer(self, candidates: list[Candidate]) -> None:
-        for candidate in candidates:
-            rival = next(
-                (name for name in self.candidates if name.casefold() == candidate.name.casefold()), None
-            )
-            if rival and candidate.timed:
-                del self.candidates[rival]
-                self.findings.note(
-                    f"'{candidate.name}' follows the therapy's timing. The column of that name is not used, since "
-                    "a flag for ever having been treated gives immortal time bias."
-                )
-            if not rival or candidate.timed:
-                self.candidates[candidate.name] = candidate
-
-    def _plain(self, rows: Rows, columns: list[Column], history: History | None) -> list[Candidate]:
-        read = history.variable if history else partial(fixed_variable, rows, options=self.options)
-        guessing = self.options.covariates is None
-        return [
-            Candidate(
-                name=c.name,
-                read=partial(read, c),
-                column=c,
-                doubt=doubt_about(c, self.options) if guessing else "",
-            )
-            for c in columns
-        ]
-
-    def _gather(self, rows: Rows, spans: Spans | None, clock: Clock, end: Floats) -> None:
-        options, table = self.options, rows.table
-        onsets = {name: [table[column] for column in pair] for name, pair in (options.onset or {}).items()}
-        timing = [column for pair in onsets.values() for column in pair]
-        if options.exact:
-            timing.append(table[options.exact.column])
-        columns = [column for column in self._free_columns(table, MAIN_ROLES) if column not in timing]
-        wide, members = ([], []) if spans else wide_candidates(rows, columns, end, clock.unit, options)
-        history = History(spans, end, options, from_zero=True) if spans else None
-        self._offer(self._plain(rows, [column for column in columns if column not in members], history))
-        self._offer(wide)
-        self._offer([onset_candidate(name, pair, rows, clock, end, options) for name, pair in onsets.items()])
-
-    def _gather_second(self, rows: Rows, clock: Clock, end: Floats) -> None:
-        options = self.options
-        columns = self._free_columns(rows.table, HISTORY_ROLES)
-        if not (options.history_start or options.history_visit):
-            self._offer(self._plain(rows, columns, None))
-            return
-        plausible = [column for column in columns if not doubt_about(column, options)]
-        spans = history_spans(rows, clock, options, partial(looks_like_periods, columns=plausible, end=end))
-        if options.history_kind == "periods":
-            self.findings.note("Read the second table as periods of therapy, which is off outside them.")
-            self._offer(period_candidates(spans, columns, end, options))
-            return
-        history = History(spans, end, options)
-        if not spans.visits and not all(names.is_therapy(c.name) or c.flag is not None for c in plausible):
-            spans.refuse_late_entry(end > 0, can_shift=False)
-        for candidate in self._plain(rows, columns, history):
-            # Where both tables have a column, the patients' table holds its value at the start.
-            if (
-                candidate.name in self.candidates
-                and candidate.column in plausible
-                and candidate.read().timeline
-            ):
-                del self.candidates[candidate.name]
-                self.findings.note(
-                    f"Both tables have '{candidate.name}'; took its values over time from the second."
-                )
-            self._offer([candidate])
 
     def _describe(self, design: Design, main: Table, clock: Clock, *, synthetic: bool) -> Description:
         options, covariates = self.options, tuple(design.terms)
@@ -212,7 +137,9 @@ class Reader:
                 f"'{options.therapy}' never starts or stops during follow-up, so its timing cannot be explored."
             )
             therapy = ""
-        elif (therapy := options.therapy) is None:  # type: ignore[assignment]
+        elif options.therapy is not None:
+            therapy = options.therapy
+        else:
             likely = [name for name in switches if self.candidates[name].timed or names.is_therapy(name)]
             options.therapy = therapy = next(iter(likely or switches), "")
         if options.arm is None:

@@ -107,6 +107,12 @@ def key(word: object) -> str:
     return " ".join(str(word).strip(SPACES).lower().split())
 
 
+def switch_position(level: str) -> int | None:
+    """1 for a word that means yes, and 0 for one that means no."""
+    word = key(level)
+    return 1 if word in YES | {"1"} else 0 if word in NO | {"0"} else None
+
+
 def number_text(number: float) -> str:
     return str(int(number)) if number.is_integer() and abs(number) < 1e18 else repr(number)
 
@@ -153,12 +159,11 @@ def _date(word: str) -> tuple[float, float]:
         hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
         word, part = word[: clock.start()], (hour + int(clock[2]) / 60 + float(clock[3] or 0) / 3600) / 24
     if found := _EITHER.fullmatch(word):
-        return _day(found["y"], found["m"], found["d"]) + part, _day(
-            found["y"], found["d"], found["m"]
-        ) + part
+        year, month, day = found.group("y", "m", "d")
+        return _day(year, month, day) + part, _day(year, day, month) + part
     found = _YEAR_FIRST.fullmatch(word) or _DAY_NAMED.fullmatch(word) or _NAMED_DAY.fullmatch(word)
-    day = _day(found["y"], found["m"], found["d"]) + part if found else math.nan
-    return day, day
+    days = _day(*found.group("y", "m", "d")) + part if found else math.nan
+    return days, days
 
 
 def _day(year: str, month: str, day: str) -> float:

@@ -9,8 +9,8 @@ from aftcore.baselines import BaselineName
 from aftcore.data.formats.files import DataFile, joint_digest, open_source
 from aftcore.data.options import Options
 from aftcore.data.reader import Reader
-from aftcore.data.roles import MEANINGS
-from aftcore.data.sources import holds_outcome
+from aftcore.data.tables.roles import MEANINGS
+from aftcore.data.tables.sources import holds_outcome
 
 ROW_ROLES = {"patient": (), "stretch": ("start", "stop"), "visit": ("visit",)}
 OUTCOME_ROLES = {"bounds": ("left", "right"), "time": ("time", "event"), "flag": ("event",)}
@@ -27,11 +27,13 @@ class Reading:
 
 @dataclass
 class Draft:
-    """Attributes:
-    answers: The keywords of `read_trial` that the user has set. The rest are guessed anew each time.
-    layout: The user's word on the `rows` and the `outcome`, as keys of ROW_ROLES and OUTCOME_ROLES.
-    refusal: Why the last files were not taken.
-    drops: How often files were dropped. Each time gets a fresh, empty uploader.
+    """The files, and what the user has said about them.
+
+    Attributes:
+        answers: The keywords of `read_trial` that the user has set. The rest are guessed anew each time.
+        layout: The user's word on the `rows` and the `outcome`, as keys of ROW_ROLES and OUTCOME_ROLES.
+        refusal: Why the last files were not taken.
+        drops: How often files were dropped. Each time gets a fresh, empty uploader.
     """
 
     files: list[DataFile] = field(default_factory=list)

@@ -4,11 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from aftcore.data.clock import is_dated
-from aftcore.data.conditions import MOST_STATES
 from aftcore.data.description import YEARS_PER_UNIT
-from aftcore.data.roles import MAIN_ROLES
-from aftcore.data.table import Table
+from aftcore.data.tables.conditions import MOST_STATES
+from aftcore.data.tables.roles import MAIN_ROLES
+from aftcore.data.tables.table import Table
+from aftcore.data.tables.times import is_dated
 from app.upload.draft import Draft
 from app.upload.widgets import choose, choose_values, column_choices, row_filter, values_meeting, write
 

@@ -7,10 +7,11 @@ import numpy as np
 import streamlit as st
 
 from aftcore import InputError
-from aftcore.data.conditions import MOST_STATES, meets
 from aftcore.data.findings import count
 from aftcore.data.options import Condition
-from aftcore.data.table import Column, Table
+from aftcore.data.tables.column import Column
+from aftcore.data.tables.conditions import MOST_STATES, meets
+from aftcore.data.tables.table import Table
 from app.ui.text import plain
 
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from aftcore.data.roles import MEANINGS
+from aftcore.data.tables.roles import MEANINGS
 from app.ui import alerts
 from app.upload import covariates, files, mapping, review
 from app.upload.draft import Draft

@@ -1,10 +1,8 @@
 """CSV and TSV files, in any usual encoding and with any usual separator."""
 
-import codecs
 import csv
 import io
 import re
-import unicodedata
 from collections import Counter
 from itertools import islice
 
@@ -13,35 +11,18 @@ import pyarrow as pa
 import pyarrow.csv
 
 from aftcore.data import limits
-from aftcore.data.findings import Question, count
+from aftcore.data.findings import count
+from aftcore.data.formats.encodings import as_utf8
 from aftcore.data.formats.sheet import HEADER_WITHIN, Cells, Sheet, check_header, find_header, make_sheet
 from aftcore.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "mac_roman",
-    "cp850",
-    "cp932",
-    "gb18030",
-    "cp949",
-]
 _SEPARATORS = "\t;|, "
 _SAMPLE_BYTES = 2**20
 _BATCH = 50_000
 
 
 def read_delimited(name: str, data: bytes, encoding: str | None) -> Sheet:
-    data, notes = _as_utf8(name, data, encoding)
+    data, notes = as_utf8(name, data, encoding)
     lines = data.count(b"\n") or data.count(b"\r")
     limits.check_shape(name, lines - HEADER_WITHIN)
     declared = re.match(rb'"?sep=(.)"?[,;\t]*\r?\n', data)
@@ -78,56 +59,6 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Sheet:
 
 def _is_comment(row: list[str]) -> bool:
     return bool(row) and re.match(r"#\s*\S+\s|# \S|sep=", row[0]) is not None
-
-
-def _as_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
-    notes = []
-    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding)
-    head = data[:200]
-    if not encoding and head.count(0) * 3 > len(head):
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if not encoding and not data.isascii():
-        try:
-            data.decode()
-        except UnicodeDecodeError:
-            encoding = _code_page(data)
-            notes.append(f"The text is not UTF-8 and was read as {encoding}. Check any accented letters.")
-    if encoding:
-        try:
-            data = data.decode(encoding).encode()
-        except (UnicodeError, LookupError) as error:
-            raise Question(
-                f"{name} cannot be read as {encoding} text. Save it as CSV UTF-8, or name its encoding.",
-                "encoding",
-                "--encoding",
-            ) from error
-    while data.startswith(codecs.BOM_UTF8):
-        data = data.removeprefix(codecs.BOM_UTF8)
-    return data.replace(b"\r\r\n", b"\n").rstrip(b"\x1a"), notes
-
-
-def _code_page(data: bytes) -> str:
-    """Windows Western where that gives plausible words, since detection is unsure on so little text."""
-    import charset_normalizer
-
-    cells = dict.fromkeys(re.split(rb'[,;\t\r\n"]', data[: 8 * _SAMPLE_BYTES]))
-    sample = b" ".join(islice((cell for cell in cells if not cell.isascii()), 2000))
-    for page in ("cp1252", "mac_roman", "cp850"):
-        if _reads_as_western(sample.decode(page, errors="replace")):
-            return page
-    best = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "latin-1"
-
-
-def _reads_as_western(text: str) -> bool:
-    if re.search(r"[^\x00-\x7f]{4}|[a-z][À-Þ]", text):
-        return False
-    for found in re.finditer(r"[^\x00-\x7f]", text):
-        letter = unicodedata.category(found[0]) in ("Ll", "Lu") and found[0] <= "ÿ"
-        inside_word = text[found.start() - 1 : found.start()].isalpha() and text[found.end() :][:1].isalpha()
-        if not (letter or found[0] in "’–\xa0œ" or (found[0] in "°±²³€£§×·‘“”—…½®«»" and not inside_word)):
-            return False
-    return True
 
 
 def _separator(lines: list[str]) -> str:

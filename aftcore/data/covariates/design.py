@@ -7,11 +7,11 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.data import limits, names, spelling
+from aftcore.data.covariates.variables import Variable
 from aftcore.data.description import Covariate, Value
 from aftcore.data.findings import Patients, quoted
+from aftcore.data.followup.timeline import combine, firsts, lasts
 from aftcore.data.options import Options
-from aftcore.data.timeline import combine, firsts, lasts
-from aftcore.data.variables import Variable
 from aftcore.errors import InputError
 
 _DEPENDENT = 1e-10

@@ -8,7 +8,9 @@ import pyarrow.compute as pc
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.data.findings import Findings, Patients, count
-from aftcore.data.table import Column, Table, Words
+from aftcore.data.tables.column import Column
+from aftcore.data.tables.table import Table
+from aftcore.data.tables.words import Words
 from aftcore.errors import InputError
 
 TOLERANCE = 1e-9

@@ -7,13 +7,16 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats
 from aftcore.data import limits
-from aftcore.data.clock import is_dated
 from aftcore.data.findings import Findings
+from aftcore.data.followup.rows import Rows
+from aftcore.data.followup.timeline import Timeline
 from aftcore.data.options import Options
-from aftcore.data.rows import Rows
-from aftcore.data.table import Column
-from aftcore.data.timeline import Timeline
+from aftcore.data.tables.column import Column
+from aftcore.data.tables.times import is_dated
 from aftcore.errors import InputError
+
+PERIOD_DETAIL = "details of the therapy periods"
+MAYBE_NOT_PERIODS = "numbered columns that may not be periods"
 
 _LARGEST = 1e100
 

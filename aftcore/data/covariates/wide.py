@@ -10,15 +10,16 @@ import pyarrow as pa
 
 from aftcore.arrays import Floats
 from aftcore.data import limits, names
+from aftcore.data.covariates.history import History
+from aftcore.data.covariates.variables import MAYBE_NOT_PERIODS, Candidate, Variable
 from aftcore.data.description import YEARS_PER_UNIT
+from aftcore.data.followup.rows import Rows
+from aftcore.data.followup.spans import Spans
+from aftcore.data.followup.timeline import in_order
 from aftcore.data.formats.sheet import cells_of
-from aftcore.data.history import History
 from aftcore.data.options import Options
-from aftcore.data.rows import Rows
-from aftcore.data.spans import Spans
-from aftcore.data.table import Column, Table
-from aftcore.data.timeline import in_order
-from aftcore.data.variables import Candidate, Variable
+from aftcore.data.tables.column import Column
+from aftcore.data.tables.table import Table
 
 Series = dict[int, Column]
 """The columns of one covariate, by the number in their names."""
@@ -50,7 +51,7 @@ def wide_candidates(
             likely and not wanted & {c.name.casefold() for c in series.values()}
         ):
             members += series.values()
-        doubt = "" if likely else "numbered columns that may not be periods"
+        doubt = "" if likely else MAYBE_NOT_PERIODS
         candidates.append(
             Candidate(name=stem, read=partial(_read, stem, series, length, rows, end, options), doubt=doubt)
         )

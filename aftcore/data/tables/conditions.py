@@ -8,7 +8,8 @@ from aftcore.arrays import Bools
 from aftcore.data import names, spelling
 from aftcore.data.findings import Question, quoted
 from aftcore.data.options import Condition
-from aftcore.data.table import Column, Table
+from aftcore.data.tables.column import Column
+from aftcore.data.tables.table import Table
 from aftcore.errors import InputError
 
 MOST_STATES = 30

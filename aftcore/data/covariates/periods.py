@@ -7,16 +7,17 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats
 from aftcore.data import names
-from aftcore.data.clock import Clock
-from aftcore.data.conditions import meets
+from aftcore.data.covariates.history import with_off_level
+from aftcore.data.covariates.variables import PERIOD_DETAIL, Candidate, Variable, coded
 from aftcore.data.findings import quoted
-from aftcore.data.history import with_off_level
+from aftcore.data.followup.clock import Clock
+from aftcore.data.followup.rows import Rows
+from aftcore.data.followup.spans import Spans, read_spans, with_day_convention
+from aftcore.data.followup.timeline import merge_periods
 from aftcore.data.options import Condition, Options
-from aftcore.data.rows import Rows
-from aftcore.data.spans import Spans, read_spans, with_day_convention
-from aftcore.data.table import Column, Table
-from aftcore.data.timeline import merge_periods
-from aftcore.data.variables import Candidate, Variable, coded
+from aftcore.data.tables.column import Column
+from aftcore.data.tables.conditions import meets
+from aftcore.data.tables.table import Table
 
 
 def looks_like_periods(spans: Spans, columns: list[Column], end: Floats) -> bool:
@@ -50,16 +51,14 @@ def period_candidates(spans: Spans, columns: list[Column], end: Floats, options:
             name=column.name,
             read=partial(_from_column, spans, column, end, options),
             column=column,
-            doubt="" if column in flags else "details of the therapy periods",
+            doubt="" if column in flags else PERIOD_DETAIL,
             timed=column in flags,
         )
         for column in columns
     ]
     name = _pooled_name(table, columns, options)
     if not flags or (options.therapy and not table.find(options.therapy)):
-        found = [
-            replace(c, timed=False, doubt="details of the therapy periods") for c in found if c.name != name
-        ]
+        found = [replace(c, timed=False, doubt=PERIOD_DETAIL) for c in found if c.name != name]
         found.append(Candidate(name=name, read=partial(_on_off, name, spans, end), timed=True))
     return found
 

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from aftcore.data import names
-from aftcore.data.clock import is_dated
 from aftcore.data.findings import Question, quoted
 from aftcore.data.options import Condition, Options
-from aftcore.data.table import Column, Table
+from aftcore.data.tables.column import Column
+from aftcore.data.tables.table import Table
+from aftcore.data.tables.times import is_dated
 from aftcore.errors import InputError
 
 MEANINGS = {

@@ -3,14 +3,14 @@
 import numpy as np
 
 from aftcore.arrays import Bools, Floats
-from aftcore.data import roles
-from aftcore.data.clock import Clock
-from aftcore.data.conditions import event_values, meets
 from aftcore.data.findings import Question, count, quoted
+from aftcore.data.followup.clock import Clock
+from aftcore.data.followup.rows import TOLERANCE, Rows
+from aftcore.data.followup.spans import Spans
+from aftcore.data.followup.timeline import firsts
 from aftcore.data.options import Options
-from aftcore.data.rows import TOLERANCE, Rows
-from aftcore.data.spans import Spans
-from aftcore.data.timeline import firsts
+from aftcore.data.tables import roles
+from aftcore.data.tables.conditions import event_values, meets
 from aftcore.errors import InputError
 
 Bounds = tuple[Floats, Floats]

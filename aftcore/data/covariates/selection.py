@@ -7,18 +7,22 @@ import numpy as np
 import pandas as pd
 
 from aftcore.arrays import Bools, Floats, Ints
-from aftcore.data import names, roles
-from aftcore.data.clock import is_dated
+from aftcore.data import names
+from aftcore.data.covariates.variables import MAYBE_NOT_PERIODS, PERIOD_DETAIL, Candidate, Variable
 from aftcore.data.findings import Patients, quoted
+from aftcore.data.followup.rows import Rows
+from aftcore.data.followup.timeline import firsts
 from aftcore.data.options import Options
-from aftcore.data.rows import Rows
-from aftcore.data.table import Column, no_such_column
-from aftcore.data.timeline import firsts
-from aftcore.data.variables import Candidate, Variable
+from aftcore.data.tables import roles
+from aftcore.data.tables.column import Column
+from aftcore.data.tables.table import no_such_column
+from aftcore.data.tables.times import is_dated
 from aftcore.errors import InputError
 
 _MOST_LEVELS = 20
 _MOST_BLANK = 0.25
+_IDENTIFIER = "identifies patients, sites or rows"
+_FREE_TEXT = "text with many different values"
 _OUTCOME = "tells the outcome"
 _IMMORTAL = "says who was ever treated, which would give immortal time bias"
 
@@ -27,7 +31,7 @@ def doubt_about(column: Column, options: Options) -> str:
     """Why a column is no covariate by default, judging by its name and its kind of values."""
     name, table = column.name, column.table
     if names.is_identifier(name) or names.is_counter(name):
-        return "identifies patients, sites or rows"
+        return _IDENTIFIER
     if is_dated(column):
         return "dates"
     if table.find("USUBJID") and names.is_bookkeeping(name, set(table.columns)):
@@ -39,13 +43,15 @@ def doubt_about(column: Column, options: Options) -> str:
     ) or (len(event) > 3 and name.casefold().startswith(event)):
         return "named like an outcome or a time"
     if column.kind == "text" and not column.has_few_values(_MOST_LEVELS):
-        return "text with many different values"
+        return _FREE_TEXT
     return ""
 
 
 class Selection:
-    """Attributes:
-    skipped: Why each candidate that was not taken by default was passed over.
+    """The choice of covariates for one reading.
+
+    Attributes:
+        skipped: Why each candidate that was not taken by default was passed over.
     """
 
     def __init__(
@@ -86,7 +92,7 @@ class Selection:
             timed = [name for name, candidate in self.candidates.items() if candidate.timed]
             from_table = [name for name in timed if name not in (options.onset or {})]
             named_one = any(
-                self.candidates[name].doubt.startswith("details") or name in from_table for name in wanted
+                self.candidates[name].doubt == PERIOD_DETAIL or name in from_table for name in wanted
             )
             wanted += [n for n in timed if n not in from_table or not (named_one or options.therapy == "")]
             order = list(dict.fromkeys(wanted))
@@ -150,11 +156,11 @@ class Selection:
         if variable.missing[kept].mean() > _MOST_BLANK:
             return "blank for more than a quarter of the patients"
         if len(variable.levels) > max(6, kept.sum() / 4):
-            return "text with many different values"
+            return _FREE_TEXT
         if variable.timeline and column and _counts_rows(variable, variable.timeline.owner):
-            return "identifies patients, sites or rows"
+            return _IDENTIFIER
         if variable.timeline is None and not variable.levels and _counts_patients(variable.values):
-            return "identifies patients, sites or rows"
+            return _IDENTIFIER
         return ""
 
     def _says_ever_treated(self, variable: Variable, treated: list[Bools]) -> bool:
@@ -192,7 +198,7 @@ class Selection:
     def _note_skipped(self) -> None:
         by_reason = defaultdict(list)
         for name, reason in self.skipped.items():
-            if not reason.startswith("numbered"):
+            if reason != MAYBE_NOT_PERIODS:
                 by_reason[reason].append(name)
         for reason, skipped in by_reason.items():
             self.patients.findings.note(f"Not taken as a covariate ({reason}): {quoted(skipped)}.")

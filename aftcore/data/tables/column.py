@@ -1,101 +1,33 @@
-"""A sheet's columns read as numbers, dates or words.
+"""One column's cells read as numbers, dates or levels, and only when they are asked for."""
 
-Text is interpreted once for each distinct value, and only when a column is asked for.
-"""
-
-import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from aftcore.arrays import Bools, Floats, Ints
+from aftcore.arrays import Bools, Floats
 from aftcore.data import spelling
-from aftcore.data.findings import Findings, Question, quoted, some
-from aftcore.data.formats.sheet import Cells, Sheet, column_name, texts
+from aftcore.data.findings import Question, some
+from aftcore.data.formats.sheet import Cells, column_name, texts
+from aftcore.data.tables.words import Words, distinct_words
 from aftcore.errors import InputError
 
-_SAMPLE = 2000
+if TYPE_CHECKING:
+    from aftcore.data.tables.table import Table
+
+SAMPLE = 2000
+"""How a file writes its values is judged on this many rows."""
+
 _USUAL_BLANKS = pa.array(["", "NA", "."])
 _MANY_NUMBERS = 8
 """Fewer distinct numbers beside words, as in 1, 2, 3+, may be the levels of a category."""
 
 
-class Words(NamedTuple):
-    """A column's distinct values, as first written and as compared, and each row's position among them."""
-
-    codes: Ints
-    shown: pa.Array
-    keys: pa.Array
-
-    def among(self, keys: Iterable[str]) -> Bools:
-        return np.asarray(pc.is_in(self.keys, pa.array(list(keys), pa.string())))
-
-
-class Table:
-    def __init__(
-        self, sheet: Sheet, findings: Findings, *, decimal: str | None = None, day_first: bool | None = None
-    ) -> None:
-        self.sheet, self.findings, self.decimal, self.day_first = sheet, findings, decimal, day_first
-        self.source = sheet.source
-        self.columns = {name: Column(self, name, cells) for name, cells in sheet.cells.items()}
-
-    def __len__(self) -> int:
-        return len(self.sheet.rows)
-
-    def __iter__(self) -> Iterator["Column"]:
-        return iter(self.columns.values())
-
-    def find(self, name: str) -> "Column | None":
-        """The column of this name, in any letter case."""
-        if (name := column_name(name)) in self.columns:
-            return self.columns[name]
-        alike = [column for column in self if column.name.casefold() == name.casefold()]
-        return alike[0] if len(alike) == 1 else None
-
-    def __getitem__(self, name: str) -> "Column":
-        if column := self.find(name):
-            return column
-        raise no_such_column(self.source, name, list(self.columns))
-
-    def only(self, rows: Bools) -> "Table":
-        return Table(self.sheet.only(rows), self.findings, decimal=self.decimal, day_first=self.day_first)
-
-    def rows_listed(self, rows: Bools) -> str:
-        numbers = self.sheet.rows[rows]
-        return f"row{'s' * (len(numbers) > 1)} {some(numbers, len(numbers))}"
-
-    @cached_property
-    def _sample(self) -> pa.Array:
-        written = [cells[:_SAMPLE] for cells in self.sheet.cells.values() if isinstance(cells, pa.Array)]
-        return pc.utf8_lower(spelling.tidy(pc.unique(pa.chunked_array(written, pa.string()))))
-
-    @cached_property
-    def decimal_evidence(self) -> set[int]:
-        evidence = spelling.read_numbers(self._sample).evidence
-        return evidence or ({0} if self.sheet.point_is_decimal and not self._has_commas else set())
-
-    @cached_property
-    def _has_commas(self) -> bool:
-        return bool(pc.any(pc.match_substring_regex(self._sample, r"^-?\d+,\d{3}$")).as_py())
-
-    @cached_property
-    def date_evidence(self) -> set[int]:
-        return spelling.read_dates(self._sample).evidence
-
-
-def no_such_column(source: str, name: str, known: list[str]) -> InputError:
-    close = difflib.get_close_matches(name, known, n=1)
-    hint = f" Did you mean '{close[0]}'?" if close else ""
-    return InputError(f"{source} has no column '{name}'.{hint} Its columns are {quoted(known)}.")
-
-
 class Column:
-    def __init__(self, table: Table, name: str, cells: Cells) -> None:
+    def __init__(self, table: "Table", name: str, cells: Cells) -> None:
         self.table, self.name, self.cells = table, name, cells
         self.label = table.sheet.labels.get(name, "")
 
@@ -104,26 +36,7 @@ class Column:
 
     @cached_property
     def words(self) -> Words:
-        """Spellings that differ only in spaces or letter case are one word, shown as most often written."""
-        if isinstance(self.cells, np.ndarray):
-            codes, values = pd.factorize(self.cells, use_na_sentinel=False)
-            whole = values.dtype.kind in "iu" or (
-                values.dtype.kind == "f"
-                and bool(((np.abs(values) < 2**53) & (np.floor(values) == values)).all())
-            )
-            shown = pa.array(values.astype(np.int64)).cast(pa.string()) if whole else pa.array(texts(values))
-            return Words(codes, shown, shown)
-        written = self.cells.dictionary_encode()
-        codes, shown = np.asarray(written.indices).astype(np.intp), spelling.tidy(written.dictionary)
-        keys = pc.utf8_lower(shown)
-        if keys.equals(written.dictionary):
-            return Words(codes, shown, keys)
-        merged = keys.dictionary_encode()
-        groups = np.asarray(merged.indices).astype(np.intp)
-        commonest_last = np.argsort(np.bincount(codes)[::-1], kind="stable")
-        chosen = np.empty(len(merged.dictionary), dtype=np.intp)
-        chosen[groups[::-1][commonest_last]] = len(groups) - 1 - commonest_last
-        return Words(groups[codes], shown.take(chosen), merged.dictionary)
+        return distinct_words(self.cells)
 
     @cached_property
     def blank_words(self) -> Bools:
@@ -136,7 +49,7 @@ class Column:
         if isinstance(self.cells, np.ndarray):
             return None if self.cells.dtype.kind == "M" else self.cells.astype(float, copy=False)
         try:
-            for cells in (self.cells[:_SAMPLE], self.cells):
+            for cells in (self.cells[:SAMPLE], self.cells):
                 numbers = pc.if_else(pc.is_in(cells, _USUAL_BLANKS), None, cells).cast(pa.float64())
         except pa.ArrowInvalid:
             return None
@@ -208,7 +121,7 @@ class Column:
     def rough_numbers(self) -> Floats:
         """Some of the finite values, enough to judge their size. Nothing is refused or asked."""
         values = self._numbers.under(0) if self._plain_numbers is None else self._plain_numbers
-        values = values[:: max(1, len(values) // (10 * _SAMPLE))]
+        values = values[:: max(1, len(values) // (10 * SAMPLE))]
         return values[np.isfinite(values)]
 
     def days(self) -> Floats:
@@ -241,9 +154,8 @@ class Column:
             table.findings.note(
                 f"Read dates {'month' if 1 in evidence else 'day'} first, as some can only be."
             )
-        return np.where(infinite, self._numbers.first, readings.under(min(evidence, default=0)))[
-            self.words.codes
-        ]
+        days = np.where(infinite, self._numbers.first, readings.under(min(evidence, default=0)))
+        return days[self.words.codes]
 
     def _refuse_strays(self, readings: spelling.Readings, also_blank: frozenset[str], wanted: str) -> None:
         blanks = self.blank_words | self.words.among(spelling.BLANKS_AMONG_NUMBERS | also_blank)
@@ -252,17 +164,14 @@ class Column:
 
     def refuse(self, rows: Bools, problem: str, remedy: str) -> None:
         """Raise an error that names the first few of these cells, if there are any."""
-        if len(found := np.flatnonzero(rows)):
-            cells = (
-                f"'{texts(self.cells[at : at + 1])[0][:30]}' in row {self.table.sheet.rows[at]}"
-                for at in found
-            )
-            others = (
-                f" The same holds for {some(cells, len(found) - 1, 3)}."
-                if (first := next(cells)) and len(found) > 1
-                else ""
-            )
-            raise InputError(f"{self}: {first} {problem}.{others} {remedy}")
+        if not len(found := np.flatnonzero(rows)):
+            return
+        first, *more = (
+            f"'{texts(self.cells[at : at + 1])[0][:30]}' in row {self.table.sheet.rows[at]}"
+            for at in found[:4]
+        )
+        others = f" The same holds for {some(more, len(found) - 1, 3)}." if more else ""
+        raise InputError(f"{self}: {first} {problem}.{others} {remedy}")
 
     @cached_property
     def value_labels(self) -> dict[str, str]:
@@ -317,7 +226,7 @@ class Column:
         if not self.has_few_values(2):
             return None
         positions, levels = self.levels
-        meanings = [switch_position(level) for level in levels]
+        meanings = [spelling.switch_position(level) for level in levels]
         if not levels or None in meanings or {spelling.key(level) for level in levels} <= {"f", "n"}:
             return None
         return np.array([*meanings, np.nan], dtype=float)[np.nan_to_num(positions, nan=-1).astype(np.intp)]
@@ -331,16 +240,13 @@ class Column:
         for spelt in (spelling.key(self.value_labels.get(code, word)), word, code):
             if spelt in levels:
                 return levels[spelt]
-        if self.flag is not None and (wanted := switch_position(code)) is not None:
-            return next((level for level in levels.values() if switch_position(level) == wanted), None)
+        if self.flag is not None and (wanted := spelling.switch_position(code)) is not None:
+            return next(
+                (level for level in levels.values() if spelling.switch_position(level) == wanted), None
+            )
         return None
 
     def holds(self, levels: Iterable[str]) -> Bools:
         """Which rows hold one of these of the column's `levels`."""
         positions, known = self.levels
         return np.isin(positions, [known.index(level) for level in levels])
-
-
-def switch_position(level: str) -> int | None:
-    word = spelling.key(level)
-    return 1 if word in spelling.YES | {"1"} else 0 if word in spelling.NO | {"0"} else None

@@ -8,12 +8,13 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.data import names
-from aftcore.data.clock import Clock, is_dated, unit_of
 from aftcore.data.findings import Question
+from aftcore.data.followup.clock import Clock
+from aftcore.data.followup.rows import TOLERANCE, Rows
+from aftcore.data.followup.timeline import firsts, in_order, lasts, reach_before
 from aftcore.data.options import Options
-from aftcore.data.rows import TOLERANCE, Rows
-from aftcore.data.table import Column
-from aftcore.data.timeline import firsts, in_order, lasts, reach_before
+from aftcore.data.tables.column import Column
+from aftcore.data.tables.times import is_dated, unit_of
 
 
 @dataclass(frozen=True, eq=False)

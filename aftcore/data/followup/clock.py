@@ -1,48 +1,14 @@
 """Puts every column of times or dates on one scale."""
 
 import numpy as np
-import pandas as pd
 
 from aftcore.arrays import Floats, Ints
-from aftcore.data import names, spelling
+from aftcore.data import spelling
 from aftcore.data.description import YEARS_PER_UNIT
 from aftcore.data.findings import Findings, Patients
-from aftcore.data.table import Column
+from aftcore.data.tables.column import Column
+from aftcore.data.tables.times import days_since_1970, is_dated, unit_of
 from aftcore.errors import InputError
-
-_COMPACT_DATES = (19_000_101, 21_001_231)
-_SPREADSHEET_DATES = (10_000, 60_000)
-_SPREADSHEET_1970 = 25_569
-
-
-def unit_of(column: Column) -> str:
-    """The unit in a column's name or label, or in the CDISC column that goes with it."""
-    if column.kind == "date":
-        return ""
-    stated = column.table.find(f"{column.name}U") if column.name.upper() == "AVAL" else None
-    return (
-        names.unit(column.name)
-        or names.unit(column.label)
-        or names.unit(" ".join(stated.levels[1]) if stated else "")
-    )
-
-
-def is_dated(column: Column) -> bool:
-    """Whether it holds dates, perhaps written as 20201231 or as a spreadsheet's count of days."""
-    if column.kind != "number":
-        return column.kind == "date"
-    return _all_within(column, _COMPACT_DATES) or _is_serial(column)
-
-
-def _is_serial(column: Column) -> bool:
-    return bool({"date", "dt"} & set(names.words(column.name).split())) and _all_within(
-        column, _SPREADSHEET_DATES
-    )
-
-
-def _all_within(column: Column, limits: tuple[int, int]) -> bool:
-    values = column.rough_numbers
-    return bool(len(values)) and limits[0] <= values.min() and values.max() <= limits[1]
 
 
 class Clock:
@@ -71,14 +37,9 @@ class Clock:
 
     def raw(self, column: Column) -> Floats:
         """Days since 1970 for dates, and the trial's unit for numbers."""
-        if column.kind == "date":
-            return column.days()
-        values = column.numbers(also_blank=spelling.NEVER)
-        if _is_serial(column):
-            self.findings.note(f"Read the numbers in '{column.name}' as a spreadsheet's dates.")
-            return values - _SPREADSHEET_1970
         if is_dated(column):
-            return _compact_days(column, values)
+            return days_since_1970(column)
+        values = column.numbers(also_blank=spelling.NEVER)
         size = np.abs(values)
         absurd = ((size > 1e15) & (size < np.inf)) | ((size < 1e-15) & (size > 0))
         column.refuse(absurd, "is too large or too small for a time", "Correct the cell.")
@@ -104,12 +65,3 @@ class Clock:
         if self.zero is None or not self.dated:
             raise InputError(f"{column} holds dates, so time zero must be a column of dates too.")
         return (values - self.zero[owner]) * self._per("days")
-
-
-def _compact_days(column: Column, values: Floats) -> Floats:
-    known = np.isfinite(values)
-    dates = pd.to_datetime(values[known].astype(np.int64).astype(str), format="%Y%m%d", errors="coerce")
-    days = values.copy()
-    days[known] = (dates.to_numpy() - np.datetime64(0, "D")) / np.timedelta64(1, "D")
-    column.refuse(known & np.isnan(days), "is not a date", "Correct the cell.")
-    return days

@@ -67,9 +67,8 @@ def merge_periods(
     owners = np.concatenate([np.arange(patients), owner[closes], owner])
     times = np.concatenate([np.full(patients, -np.inf), ends, start])
     order = in_order(owners, times)
-    return Timeline(owners[order], times[order]), np.concatenate([np.zeros(patients + len(ends)), values])[
-        order
-    ]
+    steps = np.concatenate([np.zeros(patients + len(ends)), values])
+    return Timeline(owners[order], times[order]), steps[order]
 
 
 def combine(steps: Sequence[tuple[Timeline, Floats]], end: Floats) -> tuple[Timeline, list[Floats]]:

@@ -4,11 +4,12 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats
 from aftcore.data import names
+from aftcore.data.covariates.variables import Variable, coded
+from aftcore.data.followup.spans import Spans
+from aftcore.data.followup.timeline import Timeline, carried_forward, firsts, within
 from aftcore.data.options import Options
-from aftcore.data.spans import Spans
-from aftcore.data.table import Column, switch_position
-from aftcore.data.timeline import Timeline, carried_forward, firsts, within
-from aftcore.data.variables import Variable, coded
+from aftcore.data.spelling import switch_position
+from aftcore.data.tables.column import Column
 
 
 class History:

@@ -6,13 +6,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from aftcore.data import roles
-from aftcore.data.conditions import meets
 from aftcore.data.description import SYNTHETIC_LABEL
 from aftcore.data.findings import Findings, Question, count, quoted
 from aftcore.data.formats.files import DataFile
 from aftcore.data.options import Options
-from aftcore.data.table import Column, Table, no_such_column
+from aftcore.data.tables import roles
+from aftcore.data.tables.column import Column
+from aftcore.data.tables.conditions import meets
+from aftcore.data.tables.table import Table, no_such_column
 from aftcore.errors import InputError
 
 

@@ -1,0 +1,1 @@
+"""From columns, histories and therapy periods to the terms of the model."""

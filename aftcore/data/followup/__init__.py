@@ -1,0 +1,1 @@
+"""From rows to patients, their times and the bounds of their events."""
