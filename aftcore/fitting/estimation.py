@@ -1,6 +1,7 @@
 """The stages of a fit for any `Likelihood`: the Weibull start, the knots, the smoothing, the covariance."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from aftcore.errors import FitError
 from aftcore.fitting import alternating, newton
 from aftcore.fitting.covariance import Uncertainty, invert, uncertainty
 from aftcore.fitting.likelihood import Likelihood
-from aftcore.fitting.objective import Hold, Objective, Solution
+from aftcore.fitting.objective import Hold, Objective, Point, Solution
 from aftcore.fitting.smoothing import choose_smoothing
 from aftcore.model.options import FitOptions
 
@@ -27,8 +28,14 @@ class Estimates(NamedTuple):
     informative: Bools  # (n,) False for the patients whom a runaway coefficient has explained away
 
 
-def estimate(likelihood: Likelihood, options: FitOptions, report: Report = lambda _: None) -> Estimates:
-    """Maximise the penalised likelihood, or raise `FitError`."""
+def estimate(
+    likelihood: Likelihood,
+    options: FitOptions,
+    report: Report = lambda _: None,
+    *,
+    pilot: Likelihood | None = None,
+) -> Estimates:
+    """Maximise the penalised likelihood, or raise `FitError`. A `pilot` sample of it gives starting values."""
     trial = likelihood.trial
     terms = len(trial.description.terms)
     if not trial.events:
@@ -36,7 +43,7 @@ def estimate(likelihood: Likelihood, options: FitOptions, report: Report = lambd
     check_events(trial.events, terms + (1 if options.baseline == "gaussian" else 2))
 
     report("Fitting the Weibull model, as a start")
-    stages = _Stages.begin(likelihood, options, report)
+    stages = _Stages.begin(likelihood, pilot, options, report)
     solution = {"spline": stages.spline, "gaussian": stages.gaussian}.get(
         options.baseline, stages.parametric
     )()
@@ -62,17 +69,20 @@ class _Stages:
     weibull: Solution
     informative: Bools
     hold: Hold | None
+    pilot: Likelihood | None
     options: FitOptions
     report: Report
 
     @classmethod
-    def begin(cls, likelihood: Likelihood, options: FitOptions, report: Report) -> "_Stages":
+    def begin(
+        cls, likelihood: Likelihood, pilot: Likelihood | None, options: FitOptions, report: Report
+    ) -> "_Stages":
         trial = likelihood.trial
         zero = np.zeros(len(trial.description.terms))
         # An exponential model without covariates has η = 0 at the mean time to an event.
         origin = float(np.log(likelihood.anchors(zero).sum() / trial.events))
         objective = Objective(likelihood, Parametric(name="weibull", origin=origin))
-        weibull = newton.maximise(objective, objective.at(np.append(zero, [0.0, 1.0])))
+        weibull = newton.maximise(objective, _start(objective, np.append(zero, [0.0, 1.0]), pilot))
 
         # Holding a runaway coefficient would hide a ridge along which it trades against the shape.
         shape_variance = invert(weibull.point.loglik.information)[-1, -1]
@@ -82,7 +92,7 @@ class _Stages:
                 "Check the time columns, or use fewer covariates."
             )
         spread = uncertainty(weibull)
-        stages = cls(weibull, np.ones(len(trial), dtype=bool), None, options, report)
+        stages = cls(weibull, np.ones(len(trial), dtype=bool), None, pilot, options, report)
         if not len(spread.runaway):
             return stages
         eta = stages.weibull_eta(np.log(likelihood.anchors(weibull.coefficients)))
@@ -109,7 +119,7 @@ class _Stages:
             return self.weibull
         assert isinstance(start, Parametric)
         objective = Objective(self.likelihood, replace(start, name=name))
-        solution = newton.maximise(objective, objective.at(self.weibull.point.parameters))
+        solution = newton.maximise(objective, _start(objective, self.weibull.point.parameters, self.pilot))
         return solution._replace(steps=solution.steps + self.weibull.steps)
 
     def spline(self) -> Solution:
@@ -154,14 +164,31 @@ class _Stages:
         smoothing: float,
         limits: tuple[float, float],
     ) -> Solution:
-        solve = alternating.maximise if self.options.solver == "alternating" else newton.maximise
+        solve, pilot = (
+            (alternating.maximise, None)
+            if self.options.solver == "alternating"
+            else (newton.maximise, self.pilot)
+        )
         objective = Objective(self.likelihood, baseline, smoothing, self.hold)
-        point = objective.at(np.append(start.coefficients, theta))
+        point = _start(objective, np.append(start.coefficients, theta), pilot)
         if self.options.smoothing is None:
             solution = choose_smoothing(objective, point, solve, limits=limits, report=self.report)
         else:
             solution = solve(replace(objective, smoothing=self.options.smoothing), point)
         return solution._replace(steps=solution.steps + start.steps)
+
+
+def _start(objective: Objective, guess: Floats, pilot: Likelihood | None) -> Point:
+    """The pilot sample's maximum, unless it lacks one, as when it holds no event in some group; or the guess."""
+    if pilot is not None:
+        small = replace(objective, likelihood=pilot)
+        with suppress(FitError, np.linalg.LinAlgError):
+            solution = newton.maximise(small, small.at(guess))
+            if not len(uncertainty(solution).runaway):
+                point = objective.at(solution.point.parameters)
+                if point.loglik.finite:
+                    return point
+    return objective.at(guess)
 
 
 def _imitate(solution: Solution, baseline: Gaussian, anchors: Floats) -> Floats:

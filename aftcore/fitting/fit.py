@@ -21,6 +21,8 @@ from aftcore.model.records import FitInfo, Provenance, Runaway, Support
 from aftcore.version import __version__
 
 _SUPPORTING_PATIENTS = 10
+_PILOT_FROM = 20_000  # A trial of this many patients starts from the fit to a sample of them.
+_PILOT_STRIDE = 20
 
 
 def fit(
@@ -69,8 +71,13 @@ def fit(
         centre=centre,
     )
     scaling = Scaling.of(trial, centre=centre)
+    pilot = None
+    if len(trial) >= _PILOT_FROM:
+        pilot = AftLikelihood(trial.take(np.arange(0, len(trial), _PILOT_STRIDE)), scaling)
     try:
-        estimates = estimate(AftLikelihood(trial, scaling), options, progress or (lambda _: None))
+        estimates = estimate(
+            AftLikelihood(trial, scaling), options, progress or (lambda _: None), pilot=pilot
+        )
     except np.linalg.LinAlgError as error:
         raise FitError("The fit did not converge: the data do not determine all its parameters.") from error
 

@@ -20,7 +20,7 @@ from aftcore.baselines.links import Linked
 from aftcore.data.trial import Trial
 from aftcore.fitting.clock import Clock, Reading, Scaling
 
-_BLOCK_PATIENTS = 2048
+_BLOCK_PATIENTS = 4096
 """Patients are taken in blocks whose arrays stay in the processor's cache, so cost grows in step with n."""
 
 
@@ -28,6 +28,10 @@ class Derivatives(NamedTuple):
     value: float
     gradient: Floats
     information: Floats  # minus the Hessian
+
+    @property
+    def finite(self) -> bool:
+        return bool(np.isfinite(self.value) and np.isfinite(self.information).all())
 
 
 class Likelihood(Protocol):

@@ -27,7 +27,7 @@ class Step(NamedTuple):
 def maximise(objective: Objective, point: Point) -> Solution:
     """Climb from `point` until the KKT conditions hold at a maximum, or raise `FitError`."""
     current = objective.penalised(point)
-    if not _finite(current):
+    if not current.finite:
         raise FitError("The fit did not converge: the data are impossible at its starting values.")
     rounding = 1e-13 * (abs(current.value) + len(objective.likelihood.trial))
     for steps in range(_MAX_STEPS):
@@ -40,7 +40,7 @@ def maximise(objective: Objective, point: Point) -> Solution:
         for _ in range(_MAX_HALVINGS):
             candidate = objective.at(advance(point.parameters, size * step.change, objective.lower))
             reached = objective.penalised(candidate)
-            if _finite(reached) and reached.value >= current.value + 1e-4 * size * step.decrement - rounding:
+            if reached.finite and reached.value >= current.value + 1e-4 * size * step.decrement - rounding:
                 break
             size /= 2
         else:
@@ -90,7 +90,3 @@ def newton_step(current: Derivatives, room: Floats) -> Step:
     change = np.zeros(len(room))
     change[moving] = scaled / scale
     return Step(change, float(gradient @ scaled), bool(concave))
-
-
-def _finite(derivatives: Derivatives) -> bool:
-    return bool(np.isfinite(derivatives.value) and np.isfinite(derivatives.information).all())

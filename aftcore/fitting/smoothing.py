@@ -87,9 +87,8 @@ def choose_smoothing(
         if abs(quadratic.nu(factor) - quadratic.nu(1.0)) < _SETTLED or too_large < 1.01 * too_small:
             return solution._replace(steps=steps)
 
-        if not (rising and factor == limit):  # On its way to the cap, h goes there at once.
-            factor = min(max(factor, 1 / _MAX_FACTOR), _MAX_FACTOR)
-        h *= factor
+        # Less smoothing leads away from what the quadratic knows, so h falls in steps. It rises at once.
+        h *= max(factor, 1 / _MAX_FACTOR)
         if too_small > 0 and too_large < np.inf:
             share = np.log(h / too_small) / np.log(too_large / too_small)
             if not 0 < share < 1 or round_number > 12:

@@ -13,6 +13,7 @@ from aftcore.baselines import BASELINES
 from aftcore.baselines.spline import SLOPE_FLOOR
 from aftcore.data.description import Covariate, Description
 from aftcore.fitting import alternating, newton
+from aftcore.fitting import fit as fit_module
 from aftcore.fitting.clock import Scaling
 from aftcore.fitting.likelihood import AftLikelihood
 from aftcore.fitting.objective import Objective
@@ -180,14 +181,31 @@ def test_a_gaussian_fit_that_fails_suggests_the_spline(monkeypatch):
         aftcore.fit(PAPER, baseline="gaussian", solver="alternating")
 
 
+def with_group(members):
+    covariates = (Covariate(name="rare", kind="binary", typical=0.0), *CURVED.description.covariates)
+    return replace(
+        CURVED, description=Description(covariates=covariates), x=np.column_stack([members, CURVED.x])
+    )
+
+
+@pytest.mark.parametrize("baseline", BASELINES)
+@pytest.mark.parametrize("sampled", ["all kinds", "no event", "nobody"])
+def test_starting_from_a_sample_changes_no_fit(monkeypatch, baseline, sampled):
+    place = np.arange(len(CURVED))
+    in_sample = {"all kinds": place % 3 == 0, "no event": CURVED.kinds["right"], "nobody": False}[sampled]
+    trial = with_group(np.where(place % 2, place % 3 == 0, in_sample))
+    plain = aftcore.fit(trial, baseline=baseline)
+    monkeypatch.setattr(fit_module, "_PILOT_FROM", 100)
+    monkeypatch.setattr(fit_module, "_PILOT_STRIDE", 2)
+    started = aftcore.fit(trial, baseline=baseline)
+    assert_allclose(started.summary()[["coef", "se"]], plain.summary()[["coef", "se"]], atol=1e-5)
+    assert not started.runaway
+
+
 @pytest.mark.parametrize("baseline", BASELINES)
 def test_a_group_without_events_gets_a_warning_and_no_interval(baseline):
     group = CURVED.kinds["right"] & (np.arange(len(CURVED)) % 4 == 0)
-    covariates = (Covariate(name="rare", kind="binary", typical=0.0), *CURVED.description.covariates)
-    trial = replace(
-        CURVED, description=Description(covariates=covariates), x=np.column_stack([group, CURVED.x])
-    )
-    model = aftcore.fit(trial, baseline=baseline)
+    model = aftcore.fit(with_group(group), baseline=baseline)
     table = model.summary()
     assert "no limit on the effect of rare" in model.warnings[0]
     assert (table.lower["rare"], table.upper["rare"], table.p["rare"]) == (0, np.inf, 1)
