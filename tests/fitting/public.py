@@ -3,10 +3,11 @@
 import json
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 import aftcore
-from tests.support import shared
+from tests.support import expected, shared
 
 _SPANS = {"id": "id", "start": "start", "stop": "stop"}
 _BOUNDS = {"left": "left", "right": "right"}
@@ -36,6 +37,8 @@ _WITHOUT = {
 ENTRIES = [(key, baseline) for key in READINGS for baseline in _WITHOUT if key not in _WITHOUT[baseline]]
 """The fits for which there is a reference result."""
 
+PAPER_FILES = ("replicates_n100_exact30.csv.gz", "replicates_n100_exact70.csv.gz")
+
 
 @cache
 def public_trial(key):
@@ -58,6 +61,17 @@ def public_model(key, baseline="spline"):
     return aftcore.fit(public_trial(key), baseline=baseline)
 
 
+def beside(key, baseline):
+    """The reference result, its coefficients and standard errors, and ours in the same order."""
+    result = expected(key)[baseline]
+    theirs, ours = (
+        pd.DataFrame({"coef": result["coef"], "se": result["se"]}),
+        public_model(key, baseline).summary(),
+    )
+    assert set(ours.index) == set(theirs.index)
+    return result, theirs, ours.loc[theirs.index]
+
+
 @cache
 def paper_rows(name):
     return pd.read_csv(shared(f"reference/{name}"))
@@ -68,6 +82,13 @@ def paper_trial(name, replicate):
     """One of the 200 data sets behind a row of the paper's table."""
     rows = paper_rows(name)[lambda table: table.replicate == replicate]
     return aftcore.read_trial(rows, **_SPANS, **_BOUNDS, covariates="x1,x2,z")
+
+
+def paper_coverage(name, **options):
+    """The share of the 200 data sets whose 95% interval holds each true coefficient. A failed fit raises."""
+    tables = [aftcore.fit(paper_trial(name, number), **options).summary() for number in range(1, 201)]
+    ratios = np.exp([1, -1, -0.1])
+    return np.mean([(table.lower <= ratios) & (ratios <= table.upper) for table in tables], axis=0)
 
 
 @cache

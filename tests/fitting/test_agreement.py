@@ -1,23 +1,11 @@
 """Fits of public trials against R's survreg and a separate implementation, at the tolerances of their source."""
 
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 from aftcore import FitError
-from tests.fitting.public import ENTRIES, READINGS, public_model, public_trial
+from tests.fitting.public import ENTRIES, READINGS, beside, public_model, public_trial
 from tests.support import expected
-
-
-def beside(key, baseline):
-    """The reference result, its coefficients and standard errors, and ours in the same order."""
-    result = expected(key)[baseline]
-    theirs, ours = (
-        pd.DataFrame({"coef": result["coef"], "se": result["se"]}),
-        public_model(key, baseline).summary(),
-    )
-    assert set(ours.index) == set(theirs.index)
-    return result, theirs, ours.loc[theirs.index]
 
 
 @pytest.mark.parametrize("key", READINGS)

@@ -1,11 +1,9 @@
 """The paper's own data sets: the fits of the authors' R code, and the coverage of its first table."""
 
-import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-import aftcore
-from tests.fitting.public import authors_fits, paper_trial, repeat_authors
+from tests.fitting.public import PAPER_FILES, authors_fits, paper_coverage, repeat_authors
 
 
 @pytest.mark.parametrize("number", range(6))
@@ -32,9 +30,6 @@ def test_the_papers_algorithm_reaches_newtons_optimum(number):
 
 
 @pytest.mark.parametrize("baseline", ["spline", "gaussian"])
-@pytest.mark.parametrize("name", ["replicates_n100_exact30.csv.gz", "replicates_n100_exact70.csv.gz"])
+@pytest.mark.parametrize("name", PAPER_FILES)
 def test_intervals_cover_on_the_papers_200_data_sets(name, baseline):
-    tables = [aftcore.fit(paper_trial(name, number), baseline=baseline).summary() for number in range(1, 201)]
-    ratios = np.exp([1, -1, -0.1])
-    coverage = np.mean([(table.lower <= ratios) & (ratios <= table.upper) for table in tables], axis=0)
-    assert (coverage >= 0.90).all()
+    assert (paper_coverage(name, baseline=baseline) >= 0.90).all()
