@@ -22,6 +22,9 @@ from app.results.section import Section
 from app.results.settings import Settings
 from app.results.timing import timing_sections
 
+_SUMMARIES = ("check_verdict", "check_events")
+"""The Check page always shows these, so they do not mean that the model was held against its data."""
+
 
 class Chapter(NamedTuple):
     title: str
@@ -69,7 +72,7 @@ class Bundle:
         question, model = self.question, self.model
         fitted = [effects_section(model, question.level), *baseline_sections(question), cohort_section(model)]
         record = [
-            cautions_section(model, checked=bool(self.checks)),
+            cautions_section(model, checked=any(check.key not in _SUMMARIES for check in self.checks)),
             methods_section(model, question.level),
             self._provenance(),
         ]

@@ -32,10 +32,14 @@ def _data(model: Model) -> str:
         "right": "right-censored",
     }
     counts = [f"{info.censoring[kind]:,} {name}" for kind, name in kinds.items() if info.censoring[kind]]
-    family = "semiparametric" if isinstance(model.baseline, Gaussian | Spline) else "parametric"
+    method = (
+        f"semiparametric accelerated failure time model ({_PAPER})"
+        if isinstance(model.baseline, Gaussian | Spline)
+        else "parametric accelerated failure time model"
+    )
     return (
         f"Time to {model.description.outcome} was analysed in {info.patients:,} patients "
-        f"({words.joined(counts)}) with a {family} accelerated failure time model ({_PAPER})."
+        f"({words.joined(counts)}) with a {method}."
     )
 
 
@@ -57,8 +61,9 @@ def _estimation(model: Model) -> str:
     baseline, options = model.baseline, model.options
     if isinstance(baseline, Spline):
         shape = (
-            "In place of that paper’s Gaussian basis, the log baseline cumulative hazard was a monotone spline "
-            f"in log accelerated time, with {baseline.parts} basis functions on even knots, and Weibull tails."
+            "In place of the Gaussian basis of Bhaskaran et al., the log baseline cumulative hazard was a "
+            f"monotone spline in log accelerated time, with {baseline.parts} basis functions on evenly spaced "
+            "knots, and Weibull tails."
         )
         penalty = "differences between neighbouring slopes"
     elif isinstance(baseline, Gaussian):
@@ -77,7 +82,7 @@ def _estimation(model: Model) -> str:
     )
     return (
         f"{shape} Estimation was by maximum penalised likelihood, with a quadratic penalty on {penalty} whose "
-        f"weight was {weight} ({model.info.edf:.1f} effective degrees of freedom in all)."
+        f"weight was {weight}."
     )
 
 

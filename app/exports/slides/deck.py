@@ -30,7 +30,7 @@ _PROSE_SIZE, _PROSE_GAP = 18, 12
 def deck_pptx(bundle: Bundle) -> bytes:
     slides = Slides(bundle)
     cover = slides.add(bundle.title, box=Box(40, 110, 880, 150), largest=40)
-    write(text_box(cover, Box(40, 280, 880, 80)), [bundle.subtitle], 20, colour=FAINT)
+    write(text_box(cover, Box(40, 280, 880, 80)), [bundle.subtitle], 18, colour=FAINT)
     if bundle.stamp:
         write(text_box(cover, Box(40, 370, 880, 40)), [bundle.stamp], 24, colour="#9a3412", bold=True)
     _add_prose(slides, "Warnings about this model", bundle.model.warnings)

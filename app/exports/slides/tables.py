@@ -81,7 +81,8 @@ class Table:
         cell.margin_top = cell.margin_bottom = Pt(_ABOVE - 1)
         cell.vertical_anchor = MSO_ANCHOR.MIDDLE
         look = {} if row else {"colour": "#ffffff", "bold": True}
-        write(cell.text_frame, text.split("\n"), self.size, **look)
+        # An empty cell would keep the default type, and make its row taller.
+        write(cell.text_frame, (text or " ").split("\n"), self.size, **look)
         if not row:
             _shade(cell, rgb(BLUE))
         elif self.fills and column:

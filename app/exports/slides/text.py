@@ -65,11 +65,8 @@ def width_of(line: str, size: float) -> float:
 
 def wrapped(text: str, width: float, size: float) -> list[str]:
     def lines(part: str) -> list[str]:
-        return (
-            textwrap.wrap(part, max(int(width * len(part) / width_of(part, size)), 1))
-            if part.strip()
-            else [""]
-        )
+        letters = int(width * len(part) / width_of(part, size)) if part else 0
+        return textwrap.wrap(part, max(letters, 1), break_on_hyphens=False) or [""]
 
     return [line for part in text.split("\n") for line in lines(part)]
 

@@ -1,0 +1,153 @@
+"""The report in a browser with no network, pictures of plots, and the Export page."""
+
+import base64
+import re
+import struct
+from xml.etree import ElementTree
+
+import pytest
+
+from aftcore.data.description import SYNTHETIC_LABEL
+from app import demo
+from tests.browser.answers import PAPER_PATIENT, TREATED, assert_predicts, therapy
+from tests.browser.driving import curves, download, go_to, in_menu, section, set_slider, settle
+from tests.examples import FORMULA, LINK, TAG
+from tests.exports.bundles import END_OF_SCRIPT, WARNING, bundle, exported
+from tests.exports.reading import slide_table, slides, tables
+
+A4 = pytest.approx((595, 842), abs=1.5)
+
+
+@pytest.fixture
+def open_report(browser, tmp_path):
+    """Opens a report offline, and afterwards checks that it asked for nothing and reported no error."""
+    context = browser.new_context(offline=True, viewport={"width": 1366, "height": 768})
+    page, path, asked, errors = context.new_page(), tmp_path / "report.html", [], []
+    context.on("request", lambda request: asked.append(request.url))
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+
+    def opened(content):
+        path.write_bytes(content)
+        page.goto(path.as_uri())
+        page.locator(".js-plotly-plot").last.wait_for()
+        # With the class that the dashboard gives a section, `driving` reads the report too.
+        page.locator("[data-key]").evaluate_all(
+            "all => all.map(e => e.classList.add(`st-key-view-${e.dataset.key}`))"
+        )
+        return page
+
+    yield opened
+    context.close()
+    assert [url for url in asked if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
+    assert not errors
+
+
+def picture(page, where, kind):
+    where.locator(".js-plotly-plot").hover()
+    return download(page, where.locator(f"[data-title='Save as {kind}']"))
+
+
+def svg_text(content):
+    return " ".join(ElementTree.fromstring(content).itertext())
+
+
+def assert_saves_labelled_pictures(page, where, title):
+    text = svg_text(svg := picture(page, where, "SVG"))
+    assert SYNTHETIC_LABEL in text and title in text
+    png, root = picture(page, where, "PNG"), ElementTree.fromstring(svg)
+    assert png.startswith(b"\x89PNG")
+    assert struct.unpack(">II", png[16:24]) == (2 * int(root.get("width")), 2 * int(root.get("height")))
+    # The label is alone in the bottom right corner.
+    inked = page.evaluate(
+        """async (text) => {
+            const image = await createImageBitmap(new Blob([Uint8Array.from(atob(text), c => c.charCodeAt(0))]));
+            const canvas = new OffscreenCanvas(image.width, image.height).getContext("2d");
+            canvas.drawImage(image, 0, 0);
+            const corner = canvas.getImageData(image.width - 600, image.height - 36, 600, 36);
+            return corner.data.filter(value => value < 200).length;
+        }""",
+        base64.b64encode(png).decode(),
+    )
+    assert inked > 1000
+
+
+def test_the_export_page_gives_the_present_settings_and_the_reports_slider_works(page, open_report):
+    set_slider(page, "Age", 45)
+    in_menu(page, "Pin and compare").get_by_role("button", name="Pin", exact=True).click()
+    settle(page)
+    page.keyboard.press("Escape")
+    set_slider(page, "Age", 70)
+    go_to(page, "Export")
+    assert "Age: 70 years" in page.get_by_test_id("stMain").inner_text()
+    report, deck, workbook, files = (
+        download(page, page.get_by_role("button", name=name)) for name in ("Report", "Slides", "Excel", "CSV")
+    )
+    assert ["Age", "70 years"] in slide_table(slides(deck, "The patient’s settings")[0])
+    for content in (workbook, files):
+        assert set(tables(content)["pinned"]["curve"]) == {"Scenario 1"}
+
+    report, patient = open_report(report), PAPER_PATIENT | {"age": 70}
+    assert_predicts(curves(report)[TREATED], demo.model(), patient, landmark=6, periods=therapy((6, 9)))
+    slider, moved = report.get_by_role("slider"), report.get_by_text("The slider moves only the prediction")
+    assert not moved.is_visible()
+    for _ in range(4):
+        slider.press("ArrowRight")
+    assert report.locator("output").inner_text() == "10 months"
+    assert_predicts(curves(report)[TREATED], demo.model(), patient, landmark=10, periods=therapy((10, 13)))
+    assert "event-free at 10 months" in section(report, "prediction").inner_text()
+    assert "Event-free at 22 months" in section(report, "outlook").inner_text()
+    assert moved.is_visible()
+    report.get_by_role("button", name="Back to 6 months").click()
+    assert min(curves(report)[TREATED]) == 6 and not moved.is_visible()
+
+
+def test_pictures_from_the_dashboard(page):
+    assert_saves_labelled_pictures(page, section(page, "prediction"), "Chance of staying free")
+    go_to(page, "Model")
+    assert SYNTHETIC_LABEL in svg_text(picture(page, section(page, "effects"), "SVG"))
+
+
+def test_pictures_from_the_report(open_report):
+    report = open_report(exported("demo", ".html"))
+    assert_saves_labelled_pictures(report, section(report, "gain"), "Event-free time gained")
+    for key, each in bundle("demo").sections.items():
+        if each.plot:
+            assert SYNTHETIC_LABEL in svg_text(picture(report, section(report, key), "SVG"))
+
+
+def test_names_stay_text_in_the_report_and_its_pictures(open_report):
+    report = open_report(exported("awkward", ".html"))
+    report.get_by_role("slider").press("End")
+    assert report.title() == report.locator("h1").inner_text() == f"{FORMULA} {END_OF_SCRIPT}"
+    assert not report.locator("main a, main i, b:text-is('x')").count()
+    assert WARNING in report.locator("header").inner_text()
+    saved = svg_text(picture(report, section(report, "prediction"), "SVG"))
+    for text in (section(report, "prediction").locator(".js-plotly-plot").text_content(), saved):
+        assert all(name in text for name in (FORMULA, TAG, LINK))
+    assert WARNING in saved
+
+
+def test_the_reports_policy_allows_no_source_but_itself(open_report):
+    report = open_report(exported("bare", ".html"))
+    policy = report.locator("meta[http-equiv=Content-Security-Policy]").get_attribute("content")
+    assert policy.startswith("default-src 'none'")
+    sources = {source for rule in policy.split(";") for source in rule.split()[1:] if "sha256" not in source}
+    assert sources == {"'none'", "'unsafe-inline'", "data:", "blob:"}
+
+
+@pytest.mark.parametrize("name", ["demo", "awkward", "crowded"])
+def test_it_prints_within_a4(open_report, name):
+    report = open_report(exported(name, ".html"))
+    boxes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", report.pdf(prefer_css_page_size=True))
+    assert len(boxes) > 3 and all(tuple(map(float, box)) == A4 for box in boxes)
+
+    report.set_viewport_size({"width": 680, "height": 1000})  # A4 less its margins.
+    report.emulate_media(media="print")
+    report.evaluate("dispatchEvent(new Event('beforeprint'))")
+    edges = report.locator("table, .main-svg").evaluate_all(
+        "all => all.map(e => e.getBoundingClientRect().right)"
+    )
+    assert max(edges) <= 680.5
+    assert not report.get_by_role("slider").is_visible()
+    assert "Point at" not in report.locator("main").inner_text()
