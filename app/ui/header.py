@@ -20,13 +20,16 @@ def render(page: str) -> None:
         stamp = SYNTHETIC_LABEL if description.synthetic else ""
         results.html(markup.parts().banner(description.title or "Your trial", detail, stamp), key="banner")
         if page != "present":
-            if demo.is_demo(model):
-                _demo_switch()
+            # An open menu is known by its position, so the switch keeps its place even when it is not shown.
+            with st.empty():
+                if demo.is_demo(model):
+                    _demo_switch()
             if page in ("predict", "timing"):
                 scenarios.menu()
             _model_menu()
-    for warning in model.warnings:
-        alerts.warning(warning)
+    with st.container():
+        for warning in model.warnings:
+            alerts.warning(warning)
 
 
 def _demo_switch() -> None:
