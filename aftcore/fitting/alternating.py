@@ -70,12 +70,13 @@ class _State:
         return self.parameters[theta] * self.gradient()[theta] / np.maximum(negative, 1e-300)
 
     def search(self, group: slice, change: Floats) -> "_State":
-        """Halve the step until the objective does not fall."""
+        """Halve the step until the objective does not fall, but for rounding."""
+        least = self.value - self.objective.rounding(self.value)
         for halvings in range(30):
             parameters = self.parameters.copy()
             parameters[group] += change / 2**halvings
             state = _State(self.objective, np.maximum(parameters, self.objective.lower))
-            if state.value >= self.value:
+            if state.value >= least:
                 return state
         return self
 

@@ -29,7 +29,7 @@ def maximise(objective: Objective, point: Point) -> Solution:
     current = objective.penalised(point)
     if not current.finite:
         raise FitError("The fit did not converge: the data are impossible at its starting values.")
-    rounding = 1e-13 * (abs(current.value) + len(objective.likelihood.trial))
+    rounding = objective.rounding(current.value)
     for steps in range(_MAX_STEPS):
         step = newton_step(current, objective.lower - point.parameters)
         if step.decrement < 1e-10:

@@ -59,6 +59,10 @@ class Objective:
         """Q, the Hessian of the smoothing penalty."""
         return self.root.T @ self.root
 
+    def rounding(self, value: float) -> float:
+        """How far rounding in the sum over patients may move a value of the objective."""
+        return 1e-13 * (abs(value) + len(self.likelihood.trial))
+
     def at(self, parameters: Floats) -> Point:
         return Point(parameters, self.likelihood.derivatives(self.baseline, parameters))
 

@@ -67,19 +67,16 @@ def against_lifelines():
 
 
 def against_alternating():
-    """The number of sweeps varies a great deal between trials, so each row sums over three."""
-    for (name, truth), size in product(TRUTHS.items(), (100, 1000)):
-        fits = [partial(aftcore.fit, simulate(size, truth=truth, seed=s), baseline="gaussian") for s in SEEDS]
+    """The sweeps needed vary greatly, so a small trial is drawn ten times. A large one takes minutes."""
+    for (name, truth), (size, count) in product(TRUTHS.items(), {100: 10, 1000: 1}.items()):
+        trials = [simulate(size, truth=truth, seed=seed + 1) for seed in range(count)]
+        fits = [partial(aftcore.fit, trial, baseline="gaussian") for trial in trials]
         newton = np.array(seconds(*fits, turns=3))
         other = np.array(seconds(*(partial(fit, solver="alternating") for fit in fits), turns=1))
-        row = {
-            "data": name,
-            "patients": f"{size:,}",
-            "Newton, s": newton.sum(),
-            "alternating, s": other.sum(),
-        }
+        row = {"data": name, "patients": f"{size:,}", "trials": count, "Newton, ms": newton.mean() * 1e3}
+        row |= {"alternating, s": other.mean(), "least ratio": (other / newton).min()}
         ratio = other.sum() / newton.sum()
-        yield row | {"least ratio": (other / newton).min(), "ratio": ratio, "at least": 30}, ratio >= 30
+        yield row | {"ratio": ratio, "at least": 30}, ratio >= 30
 
 
 def growth():
