@@ -47,7 +47,8 @@ def render() -> None:
     with contents:
         _contents(bundle)
     with methods:
-        show_section(methods_section(work.model, work.level))
+        st.markdown("##### Methods, for a manuscript", anchors=False)
+        show_section(methods_section(work.model, work.level), titled=False)
 
 
 def _downloads(bundle: Bundle) -> None:
@@ -83,5 +84,5 @@ def _contents(bundle: Bundle) -> None:
     st.markdown("##### What they will hold", anchors=False)
     st.markdown("\n".join(f"- **{plain(name)}** — {plain(text)}" for name, text in items.items()))
     with st.container(horizontal=True):
-        pages.link("predict", "Change the patient or the pins")
-        pages.link("check", "Run checks")
+        pages.link("predict", "Change the patient or the pins →")
+        pages.link("check", "Run checks →")

@@ -12,9 +12,12 @@ function stamp(meta, margin) {
   return { ...place, ...text, yshift: -margin.b };
 }
 
+// A picture is made from XML, which cannot hold control characters.
+const storable = (_, value) => (typeof value === "string" ? value.replace(/[\x00-\x1f]/g, " ") : value);
+
 // A saved picture leaves the page behind, so it takes the title and the model's warnings along.
 function savePicture(element, format) {
-  const layout = structuredClone(element.layout);
+  const { data, layout } = JSON.parse(JSON.stringify({ data: element.data, layout: element.layout }, storable));
   const meta = layout.meta ?? { key: "plot", title: "", warnings: [] };
   const lines = meta.warnings.flatMap((warning) => wrapped(`Warning: ${warning}`, 140));
   const below = lines.length ? 16 * lines.length + 12 : 0;
@@ -22,14 +25,15 @@ function savePicture(element, format) {
   const warnings = { text: lines.join("<br>"), showarrow: false, font: { size: 12, color: "#9a3412" } };
   if (below) layout.annotations.push({ ...place, ...warnings, yshift: -layout.margin.b - 4 });
   Object.assign(layout, {
-    title: { text: escaped(meta.title), x: 0.01, y: 1, yanchor: "top", pad: { t: 14 } },
-    margin: { ...layout.margin, t: layout.margin.t + 50, b: layout.margin.b + below },
+    // The automatic margin keeps a legend of several rows clear of the title.
+    title: { text: escaped(meta.title), x: 0.01, y: 1, yanchor: "top", pad: { t: 14 }, automargin: true },
+    margin: { ...layout.margin, t: layout.margin.t + 40, b: layout.margin.b + below },
     paper_bgcolor: "#fff",
     font: { family: "Arial, sans-serif", size: 14, color: "#222" },
   });
   const size = { width: 1000, height: Math.max(layout.height, 480) + 50 + below };
   const options = { format, filename: meta.key, scale: format === "png" ? 2 : 1, ...size };
-  return Plotly.downloadImage({ data: element.data, layout }, options);
+  return Plotly.downloadImage({ data, layout }, options);
 }
 
 function saveButton(format) {

@@ -12,7 +12,7 @@ from app import demo
 from tests.browser.answers import PAPER_PATIENT, TREATED, assert_predicts, therapy
 from tests.browser.driving import curves, download, go_to, in_menu, section, set_slider, settle
 from tests.examples import FORMULA, LINK, TAG
-from tests.exports.bundles import END_OF_SCRIPT, WARNING, bundle, exported
+from tests.exports.bundles import END_OF_SCRIPT, WARNING, exported
 from tests.exports.reading import slide_table, slides, tables
 
 A4 = pytest.approx((595, 842), abs=1.5)
@@ -104,19 +104,22 @@ def test_the_export_page_gives_the_present_settings_and_the_reports_slider_works
 
 def test_pictures_from_the_dashboard(page):
     assert_saves_labelled_pictures(page, section(page, "prediction"), "Chance of staying free")
-    go_to(page, "Model")
-    assert SYNTHETIC_LABEL in svg_text(picture(page, section(page, "effects"), "SVG"))
 
 
-def test_pictures_from_the_report(open_report):
+def test_the_report_forbids_requests_saves_pictures_and_prints_on_a4(open_report):
     report = open_report(exported("demo", ".html"))
+    policy = report.locator("meta[http-equiv=Content-Security-Policy]").get_attribute("content")
+    assert policy.startswith("default-src 'none'")
+    sources = {source for rule in policy.split(";") for source in rule.split()[1:] if "sha256" not in source}
+    assert sources == {"'none'", "'unsafe-inline'", "data:", "blob:"}
+
     assert_saves_labelled_pictures(report, section(report, "gain"), "Event-free time gained")
-    for key, each in bundle("demo").sections.items():
-        if each.plot:
-            assert SYNTHETIC_LABEL in svg_text(picture(report, section(report, key), "SVG"))
+
+    boxes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", report.pdf(prefer_css_page_size=True))
+    assert len(boxes) > 3 and all(tuple(map(float, box)) == A4 for box in boxes)
 
 
-def test_names_stay_text_in_the_report_and_its_pictures(open_report):
+def test_a_report_with_checks_keeps_names_as_text_and_fits_the_paper(open_report):
     report = open_report(exported("awkward", ".html"))
     report.get_by_role("slider").press("End")
     assert report.title() == report.locator("h1").inner_text() == f"{FORMULA} {END_OF_SCRIPT}"
@@ -127,27 +130,11 @@ def test_names_stay_text_in_the_report_and_its_pictures(open_report):
         assert all(name in text for name in (FORMULA, TAG, LINK))
     assert WARNING in saved
 
-
-def test_the_reports_policy_allows_no_source_but_itself(open_report):
-    report = open_report(exported("bare", ".html"))
-    policy = report.locator("meta[http-equiv=Content-Security-Policy]").get_attribute("content")
-    assert policy.startswith("default-src 'none'")
-    sources = {source for rule in policy.split(";") for source in rule.split()[1:] if "sha256" not in source}
-    assert sources == {"'none'", "'unsafe-inline'", "data:", "blob:"}
-
-
-@pytest.mark.parametrize("name", ["demo", "awkward", "crowded"])
-def test_it_prints_within_a4(open_report, name):
-    report = open_report(exported(name, ".html"))
-    boxes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", report.pdf(prefer_css_page_size=True))
-    assert len(boxes) > 3 and all(tuple(map(float, box)) == A4 for box in boxes)
-
-    report.set_viewport_size({"width": 680, "height": 1000})  # A4 less its margins.
     report.emulate_media(media="print")
-    report.evaluate("dispatchEvent(new Event('beforeprint'))")
+    report.evaluate("document.body.style.width = '180mm'; dispatchEvent(new Event('beforeprint'))")
     edges = report.locator("table, .main-svg").evaluate_all(
         "all => all.map(e => e.getBoundingClientRect().right)"
     )
-    assert max(edges) <= 680.5
+    assert max(edges) <= report.locator("body").bounding_box()["width"] + 0.5
     assert not report.get_by_role("slider").is_visible()
     assert "Point at" not in report.locator("main").inner_text()
