@@ -77,8 +77,8 @@ def _warning(model: Model, shifts: pd.Series, failed: list[int]) -> str | None:
         label = model.description.term_labels[shifts.idxmax()]
         return (
             f"{_MOVED} with another number of knots, the estimate for “{label}” moves by "
-            f"{shifts.max():.1f} standard errors, so the intervals are too narrow. This happens when times are "
-            f"heaped on a few values. {advice}"
+            f"{shifts.max():.1f} standard errors, so the intervals are too narrow. This can happen when times "
+            f"are heaped on a few values, or when the model does not suit the data. {advice}"
         )
     if failed:
         counts = " or ".join(map(str, failed))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from aftcore import Model
 from aftcore.diagnostics import Bootstrap
 from aftcore.prediction import survival_curve
 from app.checks import ratios
@@ -16,10 +17,18 @@ from app.results import words
 from app.results.cases import Question
 from app.results.section import Section
 
-_MUCH_WIDER = 1.5
 _FEWEST_IN_A_TAIL = 5
 _MANY_FAILED = 0.05
 _TOO_NARROW = "The analytic one may be too narrow, so report both."
+
+
+def _smooths_itself(model: Model) -> bool:
+    return model.baseline.name in ("spline", "gaussian") and model.options.smoothing is None
+
+
+def _much_wider(model: Model) -> float:
+    """The ratio of widths that earns a caution. Choosing the smoothing afresh widens even a right interval."""
+    return 2.0 if _smooths_itself(model) else 1.5
 
 
 def _resamples_needed(level: float) -> int:
@@ -43,12 +52,12 @@ def effects_section(resampled: Bootstrap, level: float) -> Section:
             f"With so few resamples the limits are rough. Use at least {needed} for {name} limits."
         )
     else:
-        if wider := ratios.quoted(labels, widening > _MUCH_WIDER):
+        if wider := ratios.quoted(labels, widening > _much_wider(model)):
             cautions.append(f"The bootstrap’s interval is much wider for {wider}. {_TOO_NARROW}")
         if differing := ratios.quoted(labels, ratios.side(analytic) != ratios.side(drawn)):
             cautions.append(f"Only one of the two intervals shows a clear effect of {differing}.")
     remarks = [f"The bootstrap’s limits are percentiles of the refits, with seed {resampled.seed}."]
-    if model.baseline.name in ("spline", "gaussian") and model.options.smoothing is None:
+    if _smooths_itself(model):
         remarks.append(
             "Each refit chooses its smoothing afresh, which the analytic intervals take as known. A resample "
             "repeats patients and so looks bumpier than the data. The bootstrap therefore errs on the wide side, "
@@ -124,7 +133,7 @@ def prediction_section(resampled: Bootstrap, question: Question) -> Section:
     width = at_horizon["upper"] - at_horizon["lower"]
     cautions = []
     enough = len(resampled.refits) + resampled.failed >= _resamples_needed(level)
-    if enough and width["bootstrap"] > _MUCH_WIDER * width["analytic"]:
+    if enough and width["bootstrap"] > _much_wider(model) * width["analytic"]:
         cautions.append(f"The bootstrap’s interval is much wider at this time. {_TOO_NARROW}")
     if at_horizon["extrapolated"].any():
         cautions.append(

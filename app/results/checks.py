@@ -1,7 +1,7 @@
 """The checks of one model against its data, as sections for the page, the command line and the exports."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from aftcore import AftcoreError, FitError, InputError, Model, Trial
 from aftcore.diagnostics import (
@@ -86,6 +86,22 @@ class Checks:
     def run(self, names: Iterable[str], level: float, by: str | None) -> list[Section]:
         """The sections of these checks. One that cannot be completed is a section that says so."""
         return [section for name in names for section in self._kept(name, level, by)]
+
+    def cautioned_groupings(self, level: float, but: str | None) -> list[Section]:
+        """The comparisons with the data that raised a caution under a grouping other than `but`.
+
+        Choosing another grouping must not take a bad result out of the verdict and the exports.
+        """
+        tried = dict.fromkeys(by for name, _, by in self._sections if name == "agreement" and by != but)
+        found = []
+        for number, by in enumerate(tried, 1):
+            grouping = "all together" if by is None else f"by {self.model.description[by].label}"
+            found += [
+                replace(section, key=f"{section.key}_{number}", title=f"{section.title}, {grouping}")
+                for section in self._kept("agreement", level, by)
+                if section.cautions
+            ]
+        return found
 
     def _kept(self, name: str, level: float, by: str | None) -> list[Section]:
         key = name, level, by if name == "agreement" else None

@@ -102,7 +102,7 @@ def _standard(asked: _Asked, name: str) -> list[Section]:
         show_section(section, height=420 if one_row else None)
         if section.key == "check_baselines":
             _offer_baselines(asked)
-    return sections
+    return sections + (asked.checks.cautioned_groupings(work.level, asked.by) if name == "agreement" else [])
 
 
 def _choose_groups(asked: _Asked) -> None:

@@ -22,7 +22,7 @@ def rows(page, key):
     return {first: rest for first, *rest in cells}
 
 
-def test_the_demo_is_checked_on_request_and_a_click_changes_its_baseline(page):
+def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_report(page):
     before = curves(page)
     go_to(page, "Check")
     assert "114 events for 6 terms" in section(page, "check_verdict").inner_text()
@@ -48,13 +48,7 @@ def test_the_demo_is_checked_on_request_and_a_click_changes_its_baseline(page):
     after = curves(page)
     assert after.keys() == before.keys() and after != before
 
-
-def test_the_bootstrap_can_be_stopped_and_its_result_reaches_the_report(page):
     go_to(page, "Check")
-    open_tab(page, "Baselines")
-    page.locator(".st-key-check-run-baselines button").click()
-    settle(page)
-    press(page, "Weibull")
     open_tab(page, "Bootstrap")
     choose_resamples(page, "2000")
     page.get_by_role("button", name="Run the bootstrap").click()

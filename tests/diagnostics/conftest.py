@@ -1,1 +1,0 @@
-from tests.commands.conftest import aftcore_command  # noqa: F401
