@@ -10,7 +10,7 @@ from aftcore.arrays import Floats
 from app.figures.style import GREY, PALETTE, Figure, axis, escape, layout, listed
 
 _WIDEST = 100.0
-_LABEL_WIDTH = 38
+_LABEL_WIDTH = 48
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -55,7 +55,7 @@ class ForestPlot:
     def figure(self) -> Figure:
         labels = [escape(label, width=_LABEL_WIDTH) for label in self.labels]
         tallest = max(label.count("<br>") for label in labels) + 1
-        row_height = max(34, 17 * tallest + 6, 13 * len(self.series) + 12)
+        row_height = max(34, 18 * tallest + 8, 13 * len(self.series) + 12)
         at_one = {"type": "line", "x0": 1, "x1": 1, "yref": "y domain", "y0": 0, "y1": 1, "layer": "below"}
         return {
             "data": [self._trace(position) for position in range(len(self.series))],

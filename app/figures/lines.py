@@ -176,7 +176,7 @@ def _curves(line: Line, rank: int, percent: bool) -> list[dict[str, Any]]:
             "y": listed(np.where(points, line.y, np.nan)[kept]),
             "mode": "lines",
             "line": {
-                "color": faded(line.colour, 0.7) if line.muted else line.colour,
+                "color": faded(line.colour, 0.85) if line.muted else line.colour,
                 "width": 1.7 if line.muted else 2 if beyond else 3,
                 "dash": "2px,4px" if beyond else "9px,5px" if line.dashed else "solid",
                 "shape": "hv" if line.step else "linear",

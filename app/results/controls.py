@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from aftcore import Model
 from aftcore.data.description import Covariate, Value
 from app.results import words
-from app.results.settings import Settings
-from app.results.times import TimeScale, round_below
+from app.results.settings import Settings, slider_step
+from app.results.times import TimeScale
 
 
 class Control(NamedTuple):
@@ -101,7 +101,7 @@ def _value_control(
     if choices := covariate.choices:
         spec |= {"kind": "choice", "options": [covariate.show(choice) for choice in choices]}
         return spec | {"value": choices.index(value)}, lambda position: choices[position]
-    step = max(round_below((covariate.high - covariate.low) / 100), 1 if covariate.whole else 0)
+    step = slider_step(covariate)
     low, high = math.ceil(covariate.low / step - 1e-9), math.floor(covariate.high / step + 1e-9)
     spec |= {"kind": "slider", "value": value, "unit": covariate.unit, "singular": covariate.unit}
     spec |= {"low": float(f"{low * step:.14g}"), "high": float(f"{high * step:.14g}"), "step": step}

@@ -89,7 +89,7 @@ class Prediction:
             doubt = ", which includes no difference" if gain.includes_zero else ""
             doubt += "; an extrapolation" if change.extrapolated else ""
             sentences.append(
-                f"With {side}, {value} in 100 than with {other} (likely {lower} to {upper}{doubt})."
+                f"With {side} it is {value} in 100 than with {other} (likely {lower} to {upper}{doubt})."
             )
         return " ".join(sentences)
 
@@ -116,10 +116,12 @@ class Prediction:
 
     def _assumptions(self) -> tuple[str, ...]:
         description = self.question.model.description
-        held = [c.label for c in description.varying if c.name != description.therapy]
+        held = [words.in_sentence(c.label) for c in description.varying if c.name != description.therapy]
         if not held:
             return ()
-        return (f"Taken to be as set from the start, and until any change that is set: {', '.join(held)}.",)
+        return (
+            f"This assumes that {words.joined(held)} stayed as set from the start of the study until any later change.",
+        )
 
     def table(self) -> Section:
         scale, settings, cases = self.scale, self.settings, self.question.cases
@@ -188,7 +190,8 @@ class Prediction:
         seen, horizon = self.planned, self.scale.say(self.settings.horizon)
         case = self.question.planned if self._has_plan else self.question.untreated
         limits = f"likely {100 * seen.survival.lower:.0f} to {100 * seen.survival.upper:.0f}"
-        found = [(f"Event-free at {horizon}: {case.name}", words.percent(seen.survival.value), limits, seen)]
+        who = f": {words.in_sentence(case.name)}" if case.arm or case.therapy else ""
+        found = [(f"Event-free at {horizon}{who}", words.percent(seen.survival.value), limits, seen)]
         differences: list[tuple[str, str, str, Outlook | Contrast]] = []
         for side, other, _, change in self.differences:
             value, lower, upper = map(words.points, asdict(change.survival).values())

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from aftcore import InputError, Model, Scenario
-from aftcore.data.description import Description, Value
+from aftcore.data.description import Covariate, Description, Value
 from aftcore.prediction import supported_until
 from aftcore.prediction.scenario import Period
-from app.results.times import TimeScale
+from app.results.times import TimeScale, round_below
 
 MAX_PINS = 4
 _FURTHEST = 10
@@ -42,7 +42,7 @@ class Settings:
         stride, reach = scale.model_time(scale.stride), supported_until(model, typical)
         timed = model.description.therapy is not None
         return cls(
-            patient=typical.patient,
+            patient={name: _rounded(model.description[name]) for name in typical.patient},
             landmark=stride if timed and reach >= 3 * stride else 0.0,
             ahead=2 * stride if reach >= 2 * stride else stride,
             duration=stride / 2 if timed else 0.0,
@@ -71,6 +71,19 @@ class Settings:
         if description.therapy is not None:
             periods[description.therapy] = [*self.therapy_periods(treated=treated)]
         return Scenario(self.patient, periods, self.landmark)
+
+
+def slider_step(covariate: Covariate) -> float:
+    return max(round_below((covariate.high - covariate.low) / 100), 1 if covariate.whole else 0)
+
+
+def _rounded(covariate: Covariate) -> Value:
+    """The typical value, on a step of its slider if one lies within the data."""
+    if covariate.choices:
+        return covariate.typical
+    step = slider_step(covariate)
+    value = float(f"{round(float(covariate.typical) / step) * step:.14g}")
+    return value if covariate.low <= value <= covariate.high else covariate.typical
 
 
 def checked(model: Model, settings: Settings) -> Settings:

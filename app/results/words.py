@@ -89,12 +89,14 @@ def joined(items: Sequence[str]) -> str:
 
 
 def choice_name(covariate: Covariate, value: Value) -> str:
-    """A value as it reads in a sentence: "WBRT", "no WBRT" or "treatment: placebo"."""
+    """A value as it reads in a sentence: "WBRT", "no WBRT", "group 2" or "treatment: placebo"."""
     label, shown = in_sentence(covariate.label), covariate.show(value)
     answer = shown.casefold() if covariate.is_switch else ""
     if answer in ("yes", "true", "on"):
         return label
-    return f"no {label}" if answer in ("no", "false", "off") else f"{label}: {shown}"
+    if answer in ("no", "false", "off"):
+        return f"no {label}"
+    return f"{label} {shown}" if shown.isdecimal() or len(shown) == 1 else f"{label}: {shown}"
 
 
 def course_list(scale: TimeScale, periods: Sequence[tuple[float, float]]) -> str:

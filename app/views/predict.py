@@ -15,7 +15,7 @@ def render() -> None:
         work = state.current()
         prediction = Prediction(work.question)
         curves = prediction.curves(pinned_lines(prediction.question, work.pins))
-        show_section(curves, titled=False, height="max(380px, 100vh - 18.5rem)")
+        show_section(curves, titled=False, height="clamp(380px, 100vh - 18.5rem, 62vw)")
         show_section(prediction.table())
         show_section(prediction.crowds())
         if work.pins:
