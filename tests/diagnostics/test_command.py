@@ -93,10 +93,10 @@ def test_a_fit_that_fails_is_listed_with_its_reason(aftcore_command, monkeypatch
 def test_another_baseline_is_checked_if_the_spline_fails(aftcore_command, lung, monkeypatch):
     from aftcore.fitting import fit as fitting
 
-    def estimate(likelihood, options, *rest, real=fitting.estimate):
+    def estimate(likelihood, options, *rest, real=fitting.estimate, **more):
         if options.baseline == "spline":
             raise FitError("The fit did not converge.")
-        return real(likelihood, options, *rest)
+        return real(likelihood, options, *rest, **more)
 
     monkeypatch.setattr(fitting, "estimate", estimate)
     done = aftcore_command("check", *lung, "--json")

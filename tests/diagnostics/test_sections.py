@@ -103,16 +103,19 @@ def test_the_family_that_made_the_data_is_favoured(family):
 
 
 def test_a_caution_outlasts_a_change_of_grouping():
-    """The arms differ in shape, which no time ratio can follow. The other category means nothing."""
+    """The arms differ in shape, which no time ratio can follow."""
     rng, arm = np.random.default_rng(0), np.arange(400) % 2
     times = rng.weibull(np.where(arm, 4.0, 0.8))
-    trial = build(times, times, {"arm": arm, "other": np.arange(400) < 200})
+    trial = build(times, times, {"arm": arm})
     checks = Checks(aftcore.fit(trial), trial)
     assert all(section.cautions for section in checks.run(["agreement"], 0.95, "arm"))
-    assert not any(section.cautions for section in checks.run(["agreement"], 0.95, "other"))
-    kept = checks.cautioned_groupings(0.9, "other")
-    assert [section.title for section in kept] == ["Model against data, by arm", "Residuals, by arm"]
     assert checks.cautioned_groupings(0.95, "arm") == []
+    kept = checks.cautioned_groupings(0.9, None)
+    assert [section.title for section in kept] == ["Model against data, by arm", "Residuals, by arm"]
+
+    sound = Checks(aftcore.fit(public("lung")), public("lung"))
+    sound.run(["agreement"], 0.95, "sex")
+    assert sound.cautioned_groupings(0.95, None) == []
 
 
 def test_the_residual_plot_is_the_cumulative_hazard_within_its_band():
