@@ -1,0 +1,45 @@
+"""Retakes the docs' pictures, all of the synthetic demo. Run it with `python -m tests.browser.pictures`."""
+
+import io
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from app import demo
+from tests.browser.driving import go_to, launch, open_page, serving, settle
+from tests.browser.uploading import press, upload
+from tests.support import ROOT
+
+
+def take(page, name, width=1366, height=768):
+    page.set_viewport_size({"width": width, "height": height})
+    page.mouse.move(0, 0)
+    settle(page)
+    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    picture.save(ROOT / "assets" / "pictures" / f"{name}.png", optimize=True)
+
+
+def main():
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving(Path(folder)) as server,
+        sync_playwright() as playwright,
+    ):
+        page = open_page(launch(playwright), server.url)
+        take(page, "predict")
+        for title in ("Timing", "Model"):
+            go_to(page, title)
+            take(page, title.lower())
+        go_to(page, "Check")
+        press(page, "Run the checks")
+        take(page, "check", height=1150)
+        go_to(page, "Present")
+        take(page, "present", 1920, 1080)
+        upload(page, *(demo.FOLDER / name for name in demo.TABLES))
+        take(page, "upload", height=1700)
+
+
+if __name__ == "__main__":
+    main()
