@@ -16,6 +16,7 @@ from aftcore.fitting.likelihood import Likelihood
 from aftcore.fitting.objective import Hold, Objective, Point, Solution
 from aftcore.fitting.smoothing import choose_smoothing
 from aftcore.model.options import FitOptions
+from aftcore.model.records import FitInfo
 
 Report = Callable[[str], None]
 
@@ -26,6 +27,17 @@ class Estimates(NamedTuple):
     solution: Solution
     uncertainty: Uncertainty
     informative: Bools  # (n,) False for the patients whom a runaway coefficient has explained away
+
+    @property
+    def info(self) -> FitInfo:
+        objective, point, steps = self.solution
+        return FitInfo(
+            censoring=objective.likelihood.trial.censoring,
+            loglik=point.loglik.value,
+            edf=self.uncertainty.edf,
+            smoothing=objective.smoothing,
+            steps=steps,
+        )
 
 
 def estimate(

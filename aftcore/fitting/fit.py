@@ -17,7 +17,7 @@ from aftcore.fitting.likelihood import AftLikelihood
 from aftcore.fitting.objective import Solution
 from aftcore.model.model import Model
 from aftcore.model.options import FitOptions
-from aftcore.model.records import FitInfo, Provenance, Runaway, Support
+from aftcore.model.records import Provenance, Runaway, Support
 from aftcore.version import __version__
 
 _SUPPORTING_PATIENTS = 10
@@ -95,13 +95,7 @@ def fit(
         runaway=runaway,
         support=_support(solution, anchors[estimates.informative]),
         options=options,
-        info=FitInfo(
-            censoring=trial.censoring,
-            loglik=solution.point.loglik.value,
-            edf=spread.edf,
-            smoothing=solution.objective.smoothing,
-            steps=solution.steps,
-        ),
+        info=estimates.info,
         provenance=Provenance(
             version=__version__,
             date=date.today().isoformat(),
