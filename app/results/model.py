@@ -99,7 +99,7 @@ def details_section(model: Model) -> Section:
     if isinstance(baseline, Spline):
         ends = f"{math.exp(baseline.low):.3g} to {math.exp(baseline.high):.3g}"
         facts[f"Knots ({unit}, on the accelerated clock)"] = (
-            f"{baseline.parts + 1}, even in log time from {ends}"
+            f"{baseline.parts} pieces, even in log time from {ends}"
         )
     if isinstance(baseline, Gaussian | Spline):
         chosen = "chosen automatically" if options.smoothing is None else "fixed"

@@ -18,9 +18,12 @@ def render() -> None:
         controls("present", only=("landmark", "duration"))
         work = state.current()
         prediction = Prediction(work.question)
-        html(markup.parts().headlines(prediction.headlines()), key="headlines")
+        plot, numbers = st.columns([3.4, 1])
+        with numbers:
+            html(markup.parts().headlines(prediction.headlines()), key="headlines")
         curves = prediction.curves(pinned_lines(prediction.question, work.pins))
         patient = words.patient_line(work.model.description, prediction.scale, work.settings)
         remarks = (f"{words.opening(patient)}.", *curves.remarks)
         stage = replace(curves, key="stage", message="", cautions=(), remarks=remarks)
-        show_section(stage, titled=False, height="max(340px, 100vh - 8rem - 18.5vw)")
+        with plot:
+            show_section(stage, titled=False, height="clamp(340px, 100vh - 7rem - 12vw, 60vw)")

@@ -47,6 +47,10 @@ class View {
   draw() {
     if (!this.figure || !this.chart.clientWidth) return;
     this.drawnSize = this.size();
+    // Plotly misplaces the legend when the text changes size, as it does on going to full screen.
+    const { fontSize } = getComputedStyle(this.chart);
+    if (fontSize !== this.fontSize) Plotly.purge(this.chart);
+    this.fontSize = fontSize;
     drawChart(this.chart, this.figure);
   }
 
