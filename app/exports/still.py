@@ -1,16 +1,27 @@
 """A heat map where nobody can point at it: on paper and on a slide, its intervals go in a table."""
 
+import math
 import re
+from dataclasses import replace
 
 import pandas as pd
 
 from app.figures.heat import HeatPlot
 
+_MOST_COLUMNS = 11
 _POINTING = re.compile(r"Point at a cell for its (\S+ confidence interval)")
 
 
+def coarse(plot: HeatPlot) -> HeatPlot:
+    """The map with no more rows and columns than a page has room for."""
+    across, up = (slice(None, None, math.ceil(len(axis) / _MOST_COLUMNS)) for axis in (plot.x, plot.y))
+    cells = {name: getattr(plot, name)[up, across] for name in ("value", "lower", "upper", "extrapolated")}
+    return replace(plot, x=plot.x[across], y=plot.y[up], **cells)
+
+
 def heat_table(plot: HeatPlot) -> pd.DataFrame:
-    """Each cell with its limits on a second line. Rows run as in the plot, with the largest on top."""
+    """The `coarse` map, with each cell's limits on a second line. As in the plot, the largest y is on top."""
+    plot = coarse(plot)
 
     def number(value: float) -> str:
         return f"{value:z.{plot.decimals}f}".replace("-", "−")

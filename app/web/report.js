@@ -7,6 +7,7 @@ const [controls, slider, reset, moved, printButton] = ["controls", "landmark", "
 const sections = new Map([...document.querySelectorAll("[data-key]")].map((each) => [each.dataset.key, each]));
 
 const TALLEST_ON_PAPER = 860; // Pixels: an A4 page, less its margins and a heading.
+const SMALLEST_TYPE = 7;
 const onPaper = () => document.body.classList.contains("paper");
 const viewOf = (key) => ({ ...views[key], ...frames[slider.value].changes[key] });
 
@@ -14,8 +15,9 @@ function draw(key) {
   const chart = sections.get(key).querySelector(".aft-chart");
   if (!chart) return;
   const { figure } = viewOf(key);
-  const height = figure.layout.height;
-  chart.style.height = `${onPaper() ? Math.min(0.75 * height, TALLEST_ON_PAPER) : height}px`;
+  const scale = onPaper() ? Math.min(0.75, TALLEST_ON_PAPER / figure.layout.height) : 1;
+  chart.style.height = `${scale * figure.layout.height}px`;
+  chart.style.fontSize = onPaper() ? `${Math.max(15 * scale, SMALLEST_TYPE)}px` : "";
   drawChart(chart, figure);
 }
 

@@ -11,7 +11,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from app.exports.slides.deck import deck_pptx
+from app.exports.still import heat_table
 from app.figures.forest import ForestPlot, Ratios
+from app.figures.heat import HeatPlot
 from app.results.section import Section
 from tests.examples import example
 from tests.exports.bundles import bundle, exported
@@ -86,3 +88,13 @@ def test_an_unbounded_ratio_is_not_drawn_and_long_cautions_follow_in_full():
     assert slide_table(first)[1][-1] == "not determined"
     assert "cautions that follow" in slide_text(first)
     assert tuple(t for s in others for t in slide_text(s).splitlines() if t.startswith("Caution")) == cautions
+
+
+def test_a_fine_heat_map_is_thinned_and_each_cell_keeps_its_place():
+    x, y = np.arange(30.0), np.arange(1.0, 4.0)
+    value = 100 * y[:, None] + x
+    cells = {"value": value, "lower": value - 1, "upper": value + 2, "extrapolated": value > 325}
+    table = heat_table(HeatPlot(x=x, y=y, **cells, x_title="x", y_title="y", value_title="v", reach=400))
+    assert list(table.columns) == ["y", *map(str, range(0, 30, 3))]
+    assert table["y"].tolist() == ["3", "2", "1"]
+    assert table["27"].tolist() == ["327*\n(326 to 329)", "227\n(226 to 229)", "127\n(126 to 129)"]

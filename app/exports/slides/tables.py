@@ -11,7 +11,7 @@ from pptx.oxml.xmlchemy import OxmlElement
 from pptx.util import Pt
 
 from app.exports.slides.text import BLUE, BOLD, Box, height_of, rgb, width_of, write
-from app.exports.still import heat_table
+from app.exports.still import coarse, heat_table
 from app.figures.heat import GAIN, LOSS, HeatPlot
 
 _SIZES = (18, 16, 14, 13, 12)
@@ -105,7 +105,7 @@ def _shade(cell: Any, colour: Any, opacity: float = 1.0) -> None:
 
 def heat_map(plot: HeatPlot, box: Box) -> Table:
     """PowerPoint has no heat map, so it is a table with the plot's colours."""
-    shares = np.nan_to_num(plot.value[::-1] / plot.reach).clip(-1, 1).tolist()
+    shares = np.nan_to_num(coarse(plot).value[::-1] / plot.reach).clip(-1, 1).tolist()
     fills = [[rgb(GAIN if share > 0 else LOSS, 0.8 * abs(share)) for share in row] for row in shares]
     return replace(Table.fitted(heat_table(plot), box, sizes=(16, 14, 12, 11, 10, 9)), fills=fills)
 

@@ -2,7 +2,6 @@
 
 import re
 import textwrap
-import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -56,7 +55,7 @@ def width_of(line: str, size: float) -> float:
     def share(letter: str) -> float:
         if letter in " .,:;'’()[]/-fijlrtI":
             return 0.3
-        if letter in "mwMW%—" or unicodedata.east_asian_width(letter) in "WF":
+        if letter in "mwMW%—" or letter >= "\u2300":  # Symbols, and Chinese and Japanese script.
             return 0.95
         return 0.74 if letter.isupper() else 0.57
 
