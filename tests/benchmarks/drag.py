@@ -32,14 +32,14 @@ serve(host="127.0.0.1", port=0, open_browser=False, script=Path(script))
 
 # Counts the screen's frames in which the first chart shows something new.
 COUNT = """() => {
-    const shown = () => [...document.querySelector('.js-plotly-plot').querySelectorAll('.js-line, .heatmap-label')]
-        .map(part => part.getAttribute('d') ?? part.textContent).join();
+    const parts = () => document.querySelector('.js-plotly-plot')?.querySelectorAll('.js-line, .heatmap-label');
+    const shown = () => [...parts() ?? []].map(part => part.getAttribute('d') ?? part.textContent).join();
     let last = shown();
     window.redraws = 0;
     (function look() {
         const now = shown();
-        if (now !== last) window.redraws++;
-        last = now;
+        if (now && now !== last) window.redraws++;
+        last = now || last;
         window.looking = requestAnimationFrame(look);
     })();
 }"""
