@@ -15,23 +15,31 @@ function stamp(meta, margin) {
 // A picture is made from XML, which cannot hold control characters.
 const storable = (_, value) => (typeof value === "string" ? value.replace(/[\x00-\x1f]/g, " ") : value);
 
+// The most that a saved picture's legend needs. Plotly would let one of several rows run into the title.
+function legendHeight(data) {
+  const names = data.filter((trace) => trace.name && trace.showlegend !== false).map(({ name }) => name.split("<br>"));
+  const widest = 50 + 7.5 * Math.max(0, ...names.flat().map((line) => line.replace(/&#?\w+;/g, "&").length));
+  const rows = Math.ceil(names.length / Math.max(Math.floor(850 / widest), 1));
+  return rows * (4 + 19 * Math.max(0, ...names.map((lines) => lines.length)));
+}
+
 // A saved picture leaves the page behind, so it takes the title and the model's warnings along.
 function savePicture(element, format) {
   const { data, layout } = JSON.parse(JSON.stringify({ data: element.data, layout: element.layout }, storable));
   const meta = layout.meta ?? { key: "plot", title: "", warnings: [] };
   const lines = meta.warnings.flatMap((warning) => wrapped(`Warning: ${warning}`, 140));
+  const above = 24 + Math.max(legendHeight(data), 26);
   const below = lines.length ? 16 * lines.length + 12 : 0;
   const place = { xref: "paper", yref: "paper", x: 1, y: 0, xanchor: "right", yanchor: "top", align: "right" };
   const warnings = { text: lines.join("<br>"), showarrow: false, font: { size: 12, color: "#9a3412" } };
   if (below) layout.annotations.push({ ...place, ...warnings, yshift: -layout.margin.b - 4 });
   Object.assign(layout, {
-    // The automatic margin keeps a legend of several rows clear of the title.
-    title: { text: escaped(meta.title), x: 0.01, y: 1, yanchor: "top", pad: { t: 14 }, automargin: true },
-    margin: { ...layout.margin, t: layout.margin.t + 40, b: layout.margin.b + below },
+    title: { text: escaped(meta.title), x: 0.01, y: 1, yanchor: "top", pad: { t: 14 } },
+    margin: { ...layout.margin, t: layout.margin.t + above, b: layout.margin.b + below },
     paper_bgcolor: "#fff",
     font: { family: "Arial, sans-serif", size: 14, color: "#222" },
   });
-  const size = { width: 1000, height: Math.max(layout.height, 480) + 50 + below };
+  const size = { width: 1000, height: Math.max(layout.height, 480) + above + below };
   const options = { format, filename: meta.key, scale: format === "png" ? 2 : 1, ...size };
   return Plotly.downloadImage({ data, layout }, options);
 }
