@@ -57,6 +57,10 @@ class Findings:
         if text not in self.notes:
             self.notes.append(text)
 
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
     def tally(self, members: Bools, noun: str, text: str) -> None:
         """Note `text`, whose `{}` stands for how many `members` there are, if there are any."""
         if number := np.count_nonzero(members):

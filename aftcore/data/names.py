@@ -57,6 +57,11 @@ _ROLES = {
         rf"survival|surv|follow ?up|fu|duration|{_ENDPOINT}|time to .*|(overall|.* free) survival( time)?",
         rf"|last (follow ?up|fu|contact|seen)|(event|{_EVENT}) or .*",
     ],
+    "event time": [rf"(time (to )?)?({_EVENT}|event)( time)?"],
+    "last seen": [
+        r"last (follow ?up|fu|contact|seen|known alive|visit)( time)?",
+        r"(follow ?up|fu|censor\w*) ?(time)?",
+    ],
     "visit": [r"(visit|scan|exam|assessment|obs) ?time|ady|time visit", r"visit|scan|exam|assessment"],
     "event": [
         rf"cnsr|event|status|fustat|(event|vital|fu|surv|survival|{_ENDPOINT}) ?{_FLAG}",
@@ -135,6 +140,12 @@ def is_beginning(name: str) -> bool:
     spoken = words(name)
     timed = re.search(rf"\b({_BEGIN}|time|date|dt|wait|day|week|month)\b|\bto\b", spoken)
     return bool(timed) and not re.search(rf"\b({_END}|duration|since|prior|previous|on)\b", spoken)
+
+
+def is_time(name: str) -> bool:
+    """Whether a name suggests a moment in a patient's follow-up."""
+    roles = ("left", "right", "time", "visit", "event time", "last seen", "period start", "period stop")
+    return rank(name, "origin") == 0 or any(rank(name, role) is not None for role in roles)
 
 
 def is_ending(name: str, beginning: str) -> bool:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, NamedTuple
 
 from aftcore.data import names
@@ -121,6 +121,8 @@ def parse_options(given: Mapping[str, Any], columns: Iterable[str]) -> Options:
         "sheet": str,
         "history_sheet": str,
     }
+    if unknown := set(given) - {option.name for option in fields(Options)}:
+        raise InputError(f"There is no option {min(unknown)} for reading a trial.")
     parsed = {}
     for name, value in given.items():
         if value is not None:

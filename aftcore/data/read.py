@@ -80,6 +80,7 @@ def read_trial(
         title: The trial's name.
         where: Use only the rows that meet these conditions.
         event_timing: Whether a flagged event is at the end of its row, or anywhere in the flagged rows.
+            With `left` and `right`, "exact" puts every event at `right`.
         from_first_row: Count time from each patient's first row.
         period_length: With one column a period, a period's length in the time unit.
         history_id, history_start, history_stop, history_visit: The second table's own columns.

@@ -19,7 +19,7 @@ from aftcore.data.followup.rows import Rows, identify, join
 from aftcore.data.followup.spans import outcome_spans
 from aftcore.data.formats.files import DataFile, joint_digest
 from aftcore.data.options import parse_options
-from aftcore.data.tables.roles import RoleGuesser
+from aftcore.data.tables.guessing import RoleGuesser
 from aftcore.data.tables.sources import choose_tables, marks_synthetic, select_rows
 from aftcore.data.tables.table import Table
 from aftcore.data.tables.times import is_dated

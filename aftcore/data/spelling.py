@@ -29,6 +29,8 @@ NEVER = word_set("none never ongoing")
 YES = word_set("yes y true t on ja oui si sí wahr vrai")
 NO = word_set("no n false f off nein non falsch faux")
 
+_USUAL_BLANKS = pa.array(["", "NA", "."])
+
 DOUBTFUL_NUMBER = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 _POINT = r"[+-]?((\d+|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?|\.\d+)(e[+-]?\d+)?"
 _COMMA = r"[+-]?((\d+|[1-9]\d{0,2}([. ']\d{3})+)(,\d+)?|,\d+)(e[+-]?\d+)?"
@@ -96,7 +98,8 @@ class Readings(NamedTuple):
 
 def tidy(words: pa.Array) -> pa.Array:
     """Without stray spaces, and with one spelling of each accented letter."""
-    if not pc.any(pc.match_substring_regex(words, r"[^!-~]")).as_py():
+    content = np.frombuffer(words.buffers()[2] or b"", np.uint8)
+    if ((content > ord(" ")) & (content <= ord("~"))).all():
         return words
     words = pc.replace_substring_regex(pc.utf8_trim(words, SPACES), f"[{SPACES}]+", " ")
     return pc.utf8_normalize(words, "NFC")
@@ -115,6 +118,25 @@ def switch_position(level: str) -> int | None:
 
 def number_text(number: float) -> str:
     return str(int(number)) if number.is_integer() and abs(number) < 1e18 else repr(number)
+
+
+def read_plain_numbers(cells: pa.Array, mark: str) -> Floats:
+    """The quick way, for a column with nothing but digits, signs, the decimal `mark` if known, and usual blanks.
+
+    Raises:
+        ValueError: Some cell is written in another way.
+    """
+    _, offsets, text = cells.buffers()
+    if mark != ".":
+        content = bytes(text or b"")
+        if b"." in content:
+            raise ValueError("a point may mark thousands")
+        text = pa.py_buffer(content.replace(b",", b".") if mark else content)
+    # The blanks are masked in place, which spares a copy of the text.
+    whole = pa.StringArray.from_buffers(cells.offset + len(cells), offsets, cells.buffers()[2])
+    known = pc.invert(pc.is_in(whole, _USUAL_BLANKS)).buffers()[1]
+    masked = pa.StringArray.from_buffers(len(cells), offsets, text, known, offset=cells.offset)
+    return np.asarray(masked.cast(pa.float64()).to_numpy(zero_copy_only=False))
 
 
 def read_numbers(keys: pa.Array) -> Readings:
@@ -155,7 +177,7 @@ def is_value(word: str) -> bool:
 
 def _date(word: str) -> tuple[float, float]:
     word, part = _WEEKDAY.sub("", word), 0.0
-    if clock := _CLOCK.search(word):
+    if clock := ":" in word and _CLOCK.search(word):
         hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
         word, part = word[: clock.start()], (hour + int(clock[2]) / 60 + float(clock[3] or 0) / 3600) / 24
     if found := _EITHER.fullmatch(word):

@@ -40,7 +40,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--where": {"metavar": "C=V1,V2", "multiple": True, "help": "Use only these rows (also !=, <, >)."},
     "--event-timing": {
         "type": click.Choice(["exact", "interval"]),
-        "help": "Whether an event is at the end of its row, or anywhere in the flagged rows.",
+        "help": "Whether an event is at the end of its row (or at --right), or anywhere before.",
     },
     "--from-first-row/--from-zero": {"help": "Where time begins if a first row is after 0."},
     "--period-length": {"type": float, "help": "With one column a period, a period's length."},

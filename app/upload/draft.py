@@ -13,7 +13,12 @@ from aftcore.data.tables.roles import MEANINGS
 from aftcore.data.tables.sources import holds_outcome
 
 ROW_ROLES = {"patient": (), "stretch": ("start", "stop"), "visit": ("visit",)}
-OUTCOME_ROLES = {"bounds": ("left", "right"), "time": ("time", "event"), "flag": ("event",)}
+OUTCOME_ROLES = {
+    "bounds": ("left", "right"),
+    "time": ("time", "event"),
+    "either": ("right", "left"),
+    "flag": ("event",),
+}
 
 
 @dataclass(frozen=True)
@@ -68,8 +73,16 @@ class Draft:
             partners = [file for file in self.files if file.name != new[0].name]
         self.files = [*partners[:1], *new] if joins else new
         self.forget()
-        if model and model.provenance.digest == joint_digest(self.files):
-            self.answers = dict(model.provenance.mapping)
+        if model and self.is_source_of(model):
+            self.follow(model)
+
+    def is_source_of(self, model: Model) -> bool:
+        return model.provenance.digest == joint_digest(self.files)
+
+    def follow(self, model: Model) -> None:
+        """Read the files with the keywords that `model` records."""
+        self.forget()
+        self.answers = dict(model.provenance.mapping)
 
     def remove(self, position: int) -> None:
         del self.files[position : position + 1]
@@ -109,7 +122,9 @@ class Draft:
     def outcome(self) -> str:
         options = self.options
         guess = "bounds" if options.left or not options.event else "time" if options.time else "flag"
-        outcome = self.layout.get("outcome", guess)
+        outcome = self.layout.get(
+            "outcome", "either" if options.left and options.event_timing == "exact" else guess
+        )
         return "time" if outcome == "flag" and self.rows == "patient" else outcome
 
     @property
@@ -150,11 +165,16 @@ class Draft:
         needed = self.roles
         every = {role for roles in (*ROW_ROLES.values(), *OUTCOME_ROLES.values()) for role in roles}
         changes = {role: (self.answers.get(role) or None) if role in needed else "" for role in every}
-        self.answer(**changes, exact=None, event_timing=None, from_first_row=None)
+        timing = "exact" if self.outcome == "either" else None
+        self.answer(**changes, exact=None, event_timing=timing, from_first_row=None)
 
     def set_role(self, role: str, column: str) -> None:
         """Give a column a role, and take it out of any other."""
         self.layout = {"rows": self.rows, "outcome": self.outcome}
+        if (
+            self.outcome == "either"
+        ):  # It is guessed only as a whole, so the part that was right must be kept.
+            self.answer(left=self.options.left, right=self.options.right, event_timing="exact")
         same_table = [
             other for other in MEANINGS if other.startswith("history") == role.startswith("history")
         ]

@@ -13,7 +13,7 @@ from app.ui.text import plain
 from app.upload.draft import Draft
 from app.upload.widgets import choose
 
-_PREVIEW_ROWS = 5
+_PREVIEW_ROWS = 4
 _PREVIEW_COLUMNS = 60
 
 
@@ -72,7 +72,7 @@ def show_files(draft: Draft) -> None:
 
 
 def _places(tables: int) -> list[st.delta_generator.DeltaGenerator]:
-    return [place for _ in range(0, tables, 2) for place in st.columns(min(tables, 2))]
+    return [place for _ in range(0, tables, 2) for place in st.columns(min(tables, 2), gap="large")]
 
 
 def _show_sheets(draft: Draft) -> None:

@@ -16,6 +16,7 @@ _ROWS = {"patient": "One patient", "stretch": "A stretch of a patient's time", "
 _OUTCOMES = {
     "bounds": "Two times that it lies between",
     "time": "A time and an event flag",
+    "either": "Its time, or else the last follow-up",
     "flag": "A flag on each row",
 }
 _HISTORIES = {"periods": "Periods on therapy", "values": "Values over time"}
@@ -31,6 +32,7 @@ _ROLES = {
     "time": "Time of {} or last follow-up",
     "event": "Whether {} happened",
 }
+_EITHER_ROLES = {"right": "Time of {}, blank if none", "left": "Last follow-up"}
 
 
 def show_mapping(draft: Draft, table: Table) -> None:
@@ -52,7 +54,8 @@ def show_mapping(draft: Draft, table: Table) -> None:
         )
 
     roles = {"id": ("Patient id", "None: each row is a patient")}
-    roles |= {role: (_ROLES[role].format(outcome), "") for role in draft.roles}
+    labels = _ROLES | _EITHER_ROLES if draft.outcome == "either" else _ROLES
+    roles |= {role: (labels[role].format(outcome), "") for role in draft.roles}
     used = [table.find(options.column_of(role) or "") for role in MAIN_ROLES if role != "id"]
     asked = getattr(draft.reading.problem, "option", "") == "origin"
     if asked or any(column and is_dated(column) for column in used):

@@ -19,6 +19,13 @@ from app.ui.text import plain
 from app.upload.draft import Draft
 from app.upload.widgets import choose
 
+_BAR_STYLE = """<style>
+[data-testid="stBottomBlockContainer"] { padding: 0.6rem 2rem; border-top: 1px solid #85898f40; }
+</style>"""
+_CONVENTIONS = {
+    True: "Does each period include both its first and its last day?",
+    False: "Does each period last its end minus its start, so that one from day 3 to day 5 lasts two days?",
+}
 _KINDS = {
     "exact": "At a known time (exact)",
     "left": "Before the first scan (left censored)",
@@ -57,7 +64,7 @@ def show_understood(trial: Trial) -> None:
     left_out = len({patient for patients in trial.left_out.values() for patient in patients})
     st.markdown(
         f"**{count(len(trial), 'patient')} kept, {f'{left_out:,}' if left_out else 'none'} left out.** "
-        + plain(f"{trial.events:,} had {description.outcome}.")
+        + plain(f"{description.outcome[:1].upper()}{description.outcome[1:]} was seen in {trial.events:,}.")
     )
     for warning in trial.warnings:
         alerts.warning(warning)
@@ -70,7 +77,7 @@ def show_understood(trial: Trial) -> None:
     table(pd.DataFrame(counts, columns=["When the event happened", "Patients"]), key="censoring")
     table(cohort_table(trial), key="cohort")
     if trial.notes:
-        st.caption("\n".join(f"- {plain(note)}" for note in trial.notes))
+        st.markdown("**What was assumed**\n" + "".join(f"\n- {plain(note)}" for note in trial.notes))
 
 
 def to_confirm(draft: Draft) -> list[tuple[str, dict[str, Any]]]:
@@ -84,10 +91,8 @@ def to_confirm(draft: Draft) -> list[tuple[str, dict[str, Any]]]:
             events = count(reading.trial.events, "event")
             text = f"Does {quoted(event.values)} in '{column.name}' mean the event? That gives {events}."
             questions.append((text, {"event": guessed["event"]}))
-    if options.inclusive_days and "inclusive_days" not in draft.answers:
-        questions.append(
-            ("Does each period include both its first and its last day?", {"inclusive_days": True})
-        )
+    if options.inclusive_days is not None and "inclusive_days" not in draft.answers:
+        questions.append((_CONVENTIONS[options.inclusive_days], {"inclusive_days": options.inclusive_days}))
     if options.therapy_rows and "therapy_rows" not in draft.answers:
         rows = " and ".join(condition.in_words() for condition in options.therapy_rows)
         questions.append(
@@ -96,16 +101,32 @@ def to_confirm(draft: Draft) -> list[tuple[str, dict[str, Any]]]:
     return questions
 
 
-def show_fit(draft: Draft, trial: Trial) -> None:
-    if state.offer(trial):
-        st.success("These are the data of the model in use, so its checks can now be run.")
-    questions = to_confirm(draft)
-    for position, (text, keywords) in enumerate(questions):
+def show_questions(draft: Draft) -> None:
+    for position, (text, keywords) in enumerate(to_confirm(draft)):
         alerts.warning(f"{text} If not, correct it under step 2.")
         st.button(
             "Yes, that is right", key=f"upload-confirm-{position}", on_click=draft.answer, kwargs=keywords
         )
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+
+
+def offer_to_model(draft: Draft) -> None:
+    """Give these data to a model that was opened without them, if they are its own."""
+    work, trial = state.current(), draft.reading.trial
+    if trial and state.offer(trial):
+        st.success("These are the data of the model in use, so its checks can now be run.")
+    elif work.trial is None and draft.is_source_of(work.model):
+        alerts.info("The model in use was fitted to these files, but read them in another way.")
+        st.button("Read them as the model did", on_click=draft.follow, args=[work.model])
+
+
+def show_fit(draft: Draft, trial: Trial) -> None:
+    waiting = bool(to_confirm(draft))
+    st.html(_BAR_STYLE)
+    with st.container(
+        horizontal=True, horizontal_alignment="right", vertical_alignment="center", key="fit-bar"
+    ):
+        advice = "first answer the question under step 3" if waiting else "choose the baseline hazard"
+        st.markdown(f"**4. Fit:** {advice}", width="content")
         choose(
             "Baseline hazard",
             _BASELINES,
@@ -113,7 +134,8 @@ def show_fit(draft: Draft, trial: Trial) -> None:
             lambda name: setattr(draft, "baseline", name),
             key="baseline",
             width=280,
+            label_visibility="collapsed",
         )
-        pressed = st.button("Fit the model", type="primary", disabled=bool(questions))
+        pressed = st.button("Fit the model", type="primary", disabled=waiting)
     if pressed:
         fit_and_show(trial, draft.baseline)

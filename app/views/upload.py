@@ -10,7 +10,7 @@ from app.upload.draft import Draft
 
 def render() -> None:
     draft: Draft = st.session_state.setdefault("draft", Draft())
-    st.subheader("1. Choose your data", anchor=False)
+    _step("1. Choose your data")
     files.show_uploader(draft)
     if not draft.files:
         st.markdown(
@@ -27,20 +27,29 @@ def render() -> None:
     with settings:
         _show_settings(draft)
     with results:
-        st.subheader("3. Check what was understood", anchor=False)
+        _step("3. Check what was understood")
+        with st.container():
+            review.offer_to_model(draft)
         if draft.unfilled:
             alerts.info(f"Under step 2, choose the column that is {MEANINGS[draft.unfilled[0]]}.")
         elif reading.problem:
             review.show_problem(draft, reading.problem)
         elif reading.trial:
+            with st.container():
+                review.show_questions(draft)
             review.show_understood(reading.trial)
-            st.subheader("4. Fit", anchor=False)
+    if reading.trial and not draft.unfilled:
+        with st.bottom:
             review.show_fit(draft, reading.trial)
+
+
+def _step(title: str) -> None:
+    st.markdown(f"#### {title}", anchors=False)
 
 
 def _show_settings(draft: Draft) -> None:
     reader = draft.reading.reader
-    st.subheader("2. Say what the columns mean", anchor=False)
+    _step("2. Say what the columns mean")
     if reader.main is None:
         return
     st.caption("These are guesses. Correct any that are wrong.")

@@ -17,7 +17,7 @@ def upload(page, *paths):
     )
     settle(page)
     # The browser fetches each kind of input on first use, and shows a grey box meanwhile.
-    page.get_by_test_id("stSkeleton").first.wait_for(state="detached")
+    page.wait_for_function("!document.querySelector('[data-testid=stSkeleton]')")
     settle(page)
 
 

@@ -185,3 +185,36 @@ def test_awkward_times_give_an_ordinary_fit(case, baseline):
     assert model.info.patients == len(table)
     assert np.isfinite(model.summary().to_numpy()).all()
     assert not model.warnings
+
+
+def followed_beyond_relapse():
+    patients, _ = heart_patients()
+    return patients.drop(columns=["time", "event"]).assign(
+        relapse_day=patients.time.where(patients.event == 1),
+        last_follow_up=patients.time + 100 * patients.event,
+        status=patients.event.map({0: "clear", 1: "relapse"}),
+    )
+
+
+def test_the_events_own_time_outranks_the_last_follow_up():
+    table = followed_beyond_relapse()
+    for trial in (read(table), read(table.drop(columns="status"))):
+        assert_same(trial, read(heart_patients()[0]))
+        assert noted(trial, "'relapse_day' as the exact time")
+        assert (trial.description.outcome, trial.warnings) == ("relapse", ())
+    assert (
+        "'relapse_day' gives an earlier time"
+        in read(table, time="last_follow_up", event="status").warnings[0]
+    )
+
+
+def test_the_times_of_two_events_are_asked_about():
+    table = followed_beyond_relapse().drop(columns="status").assign(death_day=lambda t: t.relapse_day + 100)
+    assert "'relapse_day', 'death_day' could each be" in refusal(table)
+    assert_same(read(table, right="relapse_day"), read(heart_patients()[0]))
+
+
+@pytest.mark.parametrize(("last", "patients"), [("P1200", 1201), ("P7", 1200), ("p7", 1200), (" P7", 1200)])
+def test_one_repeated_id_is_found_among_many(last, patients):
+    ids = [*(f"P{number}" for number in range(1200)), last]
+    assert len(read(pd.DataFrame({"id": ids, "left": 2, "right": 3}))) == patients

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.data.tables import assert_same, csv, csv_of, grid, named, noted, read, refusal, workbook
+from tests.data.tables import assert_same, changed, csv, csv_of, grid, named, noted, read, refusal, workbook
 
 DATES = ["Randomised", "Last clear scan", "First positive scan", "Chemo start"]
 
@@ -102,6 +102,10 @@ def spelt(table, spelling):
     return table.assign(**{name: table[name].dt.strftime(spelling) for name in DATES})
 
 
+def as_serials(table):
+    return table.assign(**{name: (table[name] - pd.Timestamp("1899-12-30")).dt.days for name in DATES})
+
+
 def half_spelt(table):
     scan = table["Last clear scan"]
     return table.assign(
@@ -138,6 +142,7 @@ def with_surroundings(table):
 
 EDITS = {
     **{spelling: lambda table, spelling=spelling: grid(spelt(table, spelling)) for spelling in SPELLINGS},
+    "dates without their format": lambda table: grid(as_serials(table)),
     "some dates as text": lambda table: grid(half_spelt(table)),
     "case and spaces": lambda table: grid(in_mixed_case(table)),
     "titles, gaps and totals": with_surroundings,
@@ -182,3 +187,28 @@ def test_a_mark_that_could_be_decimal_or_thousands_is_asked_about():
     assert "--decimal" in refusal(file)
     assert list(read(file, decimal=",").left) == [1250, 3125, 500]
     assert list(read(file, decimal=".", where="left<100").left) == [1.25, 3.125]
+
+
+def test_times_that_look_like_dates_without_their_format_are_warned_of():
+    table = as_serials(TABLE)[DATES[1:3]].set_axis(["vorher", "nachher"], axis=1)
+    assert "'vorher'" in read(table, left="vorher", right="nachher").warnings[0]
+
+
+def test_a_windows_letter_in_utf8_makes_no_new_level(clean):
+    content = TABLE.to_csv(index=False).encode().replace("Contrôle".encode(), "Contrôle".encode("cp1252"), 2)
+    assert read(named(content)).description == clean.description
+
+
+@pytest.mark.parametrize("form", ["{} cm", "({})", "{}-"])
+def test_numbers_with_a_unit_or_brackets_are_not_taken_for_words(form):
+    table = TABLE.assign(**{"Größe (cm)": TABLE["Größe (cm)"].map(form.format)})
+    assert "in row 2 is not a number" in refusal(table)
+
+
+def test_a_level_that_may_be_misspelt_is_pointed_out():
+    assert noted(read(changed(TABLE, 0, Arm="Contrôle.")), "just one patient has 'Contrôle.'")
+
+
+def test_a_comment_is_skipped_but_a_name_may_begin_like_one(clean):
+    text = TABLE.rename(columns={"Patient ID": "# in the trial"}).to_csv(index=False)
+    assert_same(read(named(f"# Made on 1 May, by the office\n{text}")), clean)

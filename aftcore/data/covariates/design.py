@@ -68,7 +68,7 @@ def make_design(variables: list[Variable], patients: Patients, end: Floats, opti
     for name, reason in dropped.items():
         if name == options.arm:
             raise InputError(f"'{name}' cannot be the arm: {reason}.")
-        (findings.warnings.append if name in (options.covariates or []) else findings.note)(
+        (findings.warn if name in (options.covariates or []) else findings.note)(
             f"Dropped '{name}': {reason}."
         )
     followed = patients.kept.copy()
@@ -121,14 +121,18 @@ def _covariate(
         "time_varying": varies,
     }
     if variable.levels:
-        present = [variable.levels[at] for at in np.flatnonzero(np.bincount(values.astype(np.intp)))]
+        counts = np.bincount(values.astype(np.intp))
+        present = [variable.levels[at] for at in np.flatnonzero(counts)]
         if len(present) > max(10, len(at_start) / 2):
             raise InputError(
                 f"'{name}' has {len(present)} levels for {len(at_start)} patients. Leave it out, or merge levels."
             )
+        lone = [variable.levels[at] for at in np.flatnonzero(counts == 1)]
+        if lone and not varies and len(values) >= 20:
+            variable.findings.note(f"In '{name}', just one patient has {quoted(lone)}. Check the spelling.")
         reference = _reference(variable, present, _given(options.reference, name))
         levels = (reference, *(level for level in present if level != reference))
-        typical = variable.levels[np.bincount(at_start.astype(np.intp)).argmax()]
+        typical = variable.levels[(np.bincount(at_start.astype(np.intp)) if varies else counts).argmax()]
         return Covariate(
             kind="categorical",
             levels=levels,

@@ -183,13 +183,11 @@ class Selection:
         return _determines(kind, codes) or _determines(codes, seen.astype(np.intp))
 
     def _warn(self, name: str, doubt: str) -> None:
-        warnings = self.patients.findings.warnings
+        warn = self.patients.findings.warn
         if doubt == _OUTCOME:
-            warnings.append(
-                f"'{name}' all but tells the outcome, so it cannot help to predict it. Leave it out."
-            )
+            warn(f"'{name}' all but tells the outcome, so it cannot help to predict it. Leave it out.")
         elif doubt == _IMMORTAL:
-            warnings.append(
+            warn(
                 f"'{name}' says who was ever treated, though treatment began later. Patients had to stay free of "
                 "the event to receive it, so this immortal time makes it look better than it is. Use the time at "
                 "which it began instead."

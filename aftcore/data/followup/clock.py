@@ -7,7 +7,7 @@ from aftcore.data import spelling
 from aftcore.data.description import YEARS_PER_UNIT
 from aftcore.data.findings import Findings, Patients
 from aftcore.data.tables.column import Column
-from aftcore.data.tables.times import days_since_1970, is_dated, unit_of
+from aftcore.data.tables.times import could_be_serial, days_since_1970, is_dated, unit_of
 from aftcore.errors import InputError
 
 
@@ -44,7 +44,7 @@ class Clock:
         absurd = ((size > 1e15) & (size < np.inf)) | ((size < 1e-15) & (size > 0))
         column.refuse(absurd, "is too large or too small for a time", "Correct the cell.")
         unit = unit_of(column)
-        if unit in ("", self.unit, self._overruled):
+        if not self.unit or unit in ("", self.unit, self._overruled):
             return values
         self.findings.note(f"Converted '{column.name}' from {unit} to {self.unit}.")
         return values * self._per(unit)
@@ -61,6 +61,11 @@ class Clock:
         """The column's times, given the patient to whom each row belongs."""
         values = self.raw(column)
         if not is_dated(column):
+            if could_be_serial(column) and (self.zero is None or self.dated) and not unit_of(column):
+                self.findings.warn(
+                    f"The numbers in '{column.name}' were taken as lengths of time, but look like dates that have "
+                    "lost their format. If they are, format them as dates in the spreadsheet."
+                )
             return values if self.zero is None or self.dated else values - self.zero[owner]
         if self.zero is None or not self.dated:
             raise InputError(f"{column} holds dates, so time zero must be a column of dates too.")

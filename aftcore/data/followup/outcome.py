@@ -3,6 +3,7 @@
 import numpy as np
 
 from aftcore.arrays import Bools, Floats
+from aftcore.data import names
 from aftcore.data.findings import Question, count, quoted
 from aftcore.data.followup.clock import Clock
 from aftcore.data.followup.rows import TOLERANCE, Rows
@@ -10,7 +11,9 @@ from aftcore.data.followup.spans import Spans
 from aftcore.data.followup.timeline import firsts
 from aftcore.data.options import Options
 from aftcore.data.tables import roles
+from aftcore.data.tables.column import Column
 from aftcore.data.tables.conditions import event_values, meets
+from aftcore.data.tables.times import is_dated
 from aftcore.errors import InputError
 
 Bounds = tuple[Floats, Floats]
@@ -54,7 +57,7 @@ def _patient_flags(rows: Rows, options: Options) -> Floats:
     flags = rows.single(column, _flags(rows, options)[0])
     blank = np.isnan(flags) & rows.patients.kept
     if blank.any() and not (flags == 0).any():
-        rows.patients.findings.warnings.append(
+        rows.patients.findings.warn(
             f"Every patient with a value in '{column.name}' had the event. If a blank means no event, fill it in."
         )
     rows.patients.leave_out(blank, f"'{column.name}' is blank")
@@ -74,7 +77,21 @@ def _from_time(rows: Rows, clock: Clock, options: Options, name: str) -> Bounds:
             "Fill in the time of their last follow-up."
         )
     patients.leave_out(np.isnan(time) & patients.kept, f"'{name}' is blank")
+    if names.rank(name, "last seen") is not None:
+        _check_unused_time(rows, clock, column, flags == 1)
     return time, np.where(flags == 1, time, np.inf)
+
+
+def _check_unused_time(rows: Rows, clock: Clock, follow_up: Column, events: Bools) -> None:
+    """Follow-up may go on after the event, whose own time is then in another column."""
+    for column in roles.candidates(rows.table, "event time"):
+        if is_dated(column) != is_dated(follow_up) or (rows.any(~column.blank) != events).mean() > 0.1:
+            continue
+        if (clock.raw(column) < clock.raw(follow_up)).any():
+            rows.patients.findings.warn(
+                f"Each event was placed at '{follow_up.name}', though '{column.name}' gives an earlier time for some. "
+                "If that is the event's time, read the outcome from those two columns."
+            )
 
 
 def _from_bounds(rows: Rows, clock: Clock, options: Options, lower: str, upper: str) -> Bounds:
@@ -99,6 +116,11 @@ def _from_bounds(rows: Rows, clock: Clock, options: Options, lower: str, upper: 
             np.where((flags == 0) & np.isnan(left), right, left),
             np.where(flags == 0, np.inf, right),
         )
+    if options.event_timing == "exact":
+        findings.note(
+            f"Took '{upper}' as the exact time of the event and, where it is blank, '{lower}' as the last follow-up."
+        )
+        left = np.where(np.isfinite(right), right, left)
     if options.exact:
         left = np.where(rows.any(meets(table, options.exact)) & np.isfinite(right), right, left)
     patients.leave_out(np.isnan(left) & np.isnan(right) & patients.kept, "both bounds are blank")
@@ -117,12 +139,12 @@ def _check_unused_flag(rows: Rows, right: Floats) -> None:
             and column.flag is not None
             and np.nanmin(positions) < np.nanmax(positions)
         ):
-            rows.patients.findings.warnings.append(
+            rows.patients.findings.warn(
                 f"Every patient has an upper bound, so all count as having had the event. If '{column.name}' "
                 "says who did, name it as the event."
             )
         elif len(np.unique(positions[np.isinf(right) & ~np.isnan(positions)])) > 1:
-            rows.patients.findings.warnings.append(
+            rows.patients.findings.warn(
                 f"The patients with no upper bound all count as free of the event, yet they differ in '{column.name}'."
             )
 
@@ -228,7 +250,8 @@ def _checked(rows: Rows, left: Floats, right: Floats, where: str) -> Bounds:
     patients.refuse(
         np.flatnonzero(left > right),
         f"{where}: the lower bound is above the upper",
-        "Correct the times. Leave the upper bound blank if the event was never seen.",
+        "Correct the times, and leave the upper bound blank if the event was never seen. If they are the last "
+        "follow-up and the event's own time, set the event timing to 'exact'.",
     )
     patients.leave_out((left == 0) & np.isinf(right) & patients.kept, "censored at time 0")
     if (at_once := right == 0).any():

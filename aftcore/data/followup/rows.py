@@ -1,6 +1,7 @@
 """Which patient each row of a table belongs to."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -23,8 +24,14 @@ class Rows:
     owner: Ints
     patients: Patients
 
+    @cached_property
+    def _one_each(self) -> bool:
+        return np.array_equal(self.owner, np.arange(len(self.patients)))
+
     def spread(self, values: Floats) -> tuple[Floats, Floats]:
         """Each patient's lowest and highest value, blanks apart; NaN where there is none."""
+        if self._one_each:
+            return values, values
         low, high = np.full((2, len(self.patients)), np.nan)
         # With repeated positions the last assignment wins, and that is enough where nothing differs.
         known = ~np.isnan(values)
@@ -37,6 +44,8 @@ class Rows:
 
     def single(self, column: Column, values: Floats) -> Floats:
         """Each patient's one value, which may be written on some or all of their rows."""
+        if self._one_each:
+            return values
         low, high = self.spread(values)
         self.patients.refuse(
             np.flatnonzero(low < high - TOLERANCE * np.abs(low).clip(max=1e300)),
@@ -93,7 +102,7 @@ def join(main: Rows, main_id: Column, other_id: Column) -> Rows:
         )
     owner = found[codes]
     if strangers := int((found < 0).sum()):
-        report = findings.warnings.append if strangers > 0.2 * len(found) + 1 else findings.note
+        report = findings.warn if strangers > 0.2 * len(found) + 1 else findings.note
         report(
             f"Ignored {count((owner < 0).sum(), 'row')} of the second table, for {count(strangers, 'unknown patient')}."
         )

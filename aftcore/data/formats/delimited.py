@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import statistics
 from collections import Counter
 from itertools import islice
 
@@ -28,16 +29,23 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Sheet:
     declared = re.match(rb'"?sep=(.)"?[,;\t]*\r?\n', data)
     sample = data[:_SAMPLE_BYTES].decode(errors="ignore")
     if re.search(r"[\x00-\x08\x0e-\x19]", sample):
-        raise InputError(f"{name} is not a table that can be read. Save it as CSV or as an Excel workbook.")
+        raise InputError(
+            f"{name} is not a table that can be read: it holds bytes that are not text. "
+            "Save it as CSV or as an Excel workbook."
+        )
     sample_lines = list(islice(io.StringIO(sample, newline=""), 3 * HEADER_WITHIN))
     separator = declared[1].decode("latin-1") if declared else _separator(sample_lines)
 
     reader = csv.reader(sample_lines, delimiter=separator, skipinitialspace=True)
     try:
-        first_rows = [([] if _is_comment(row) else row, reader.line_num) for row in reader]
+        first_rows = [(row, reader.line_num) for row in reader]
     except csv.Error as error:
         raise _unreadable(name, reader.line_num) from error
-    at = find_header([row for row, _ in first_rows])
+    # A first column may be named "# of lesions", so a row as wide as the others is no comment.
+    usual = statistics.mode([len(row) for row, _ in first_rows] or [0])
+    at = find_header(
+        [[] if _is_comment(row) and (len(row) != usual or usual < 3) else row for row, _ in first_rows]
+    )
     if at is None:
         raise InputError(
             f"{name} holds no table: it needs a row of column names, and two or more columns parted by "
@@ -49,8 +57,9 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Sheet:
     body = memoryview(data)[len("".join(sample_lines[:header_lines]).encode()) :]
 
     # Arrow is much the faster, but takes only even rows with no space before a quote.
-    plain = separator != " " and f'{separator} "' not in sample and data.count(b'"') % 2 == 0
-    columns = _even_rows(body, separator, len(header)) if plain else None
+    quotes = data.count(b'"') if b'"' in data else 0
+    plain = separator != " " and f'{separator} "' not in sample and quotes % 2 == 0
+    columns = _even_rows(body, separator, len(header), quoted=quotes > 0) if plain else None
     if columns is None:
         columns = _any_rows(name, body, separator, len(header), header_lines, notes)
     rows = np.arange(len(columns[0])) + at + 2
@@ -76,14 +85,16 @@ def _separator(lines: list[str]) -> str:
     return max(_SEPARATORS, key=evenness)
 
 
-def _even_rows(body: memoryview, separator: str, width: int) -> list[Cells] | None:
+def _even_rows(body: memoryview, separator: str, width: int, *, quoted: bool) -> list[Cells] | None:
     names = [str(position) for position in range(width)]
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(body)),
             pyarrow.csv.ReadOptions(column_names=names),
-            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator, newlines_in_values=quoted, ignore_empty_lines=False
+            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
     except ValueError:
         return None

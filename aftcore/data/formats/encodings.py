@@ -39,8 +39,14 @@ def as_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[s
         try:
             data.decode()
         except UnicodeDecodeError:
-            encoding = _code_page(data)
-            notes.append(f"The text is not UTF-8 and was read as {encoding}. Check any accented letters.")
+            if mended := _mended_utf8(data):
+                data = mended
+                notes.append(
+                    "Some of the text is not UTF-8 and was read as cp1252. Check any accented letters."
+                )
+            else:
+                encoding = _code_page(data)
+                notes.append(f"The text is not UTF-8 and was read as {encoding}. Check any accented letters.")
     if encoding:
         try:
             data = data.decode(encoding).encode()
@@ -52,7 +58,20 @@ def as_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[s
             ) from error
     while data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)
-    return data.replace(b"\r\r\n", b"\n").rstrip(b"\x1a"), notes
+    if b"\r\r\n" in data[:_SAMPLE_BYTES]:
+        data = data.replace(b"\r\r\n", b"\n")
+    return data.rstrip(b"\x1a"), notes
+
+
+def _mended_utf8(data: bytes) -> bytes | None:
+    """UTF-8 into which a few Windows letters have strayed, as when two files are joined. None for other text."""
+    text = data.decode(errors="surrogateescape")
+    strays = len(data) - len(text.encode(errors="ignore"))
+    accented = len(text) - strays - len(text.encode("ascii", errors="ignore"))
+    if accented < 3 * strays:
+        return None
+    letters = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+    return text.translate(letters).encode()
 
 
 def _code_page(data: bytes) -> str:

@@ -136,9 +136,7 @@ def make_sheet(
             continue
         filled += present
         if title and repeats.any():
-            repeats &= not isinstance(column, np.ndarray) and np.asarray(
-                pc.equal(pc.utf8_trim(column, spelling.SPACES), title)
-            )
+            repeats &= _equal_to(column, title)
         name = title or f"column {position}"
         while name in cells:
             name = f"{name} (column {position})"
@@ -175,7 +173,13 @@ def check_header(source: str, header: Sequence[str]) -> None:
 def _present(cells: Cells) -> Bools:
     if isinstance(cells, np.ndarray):
         return np.asarray(pd.notna(cells))
-    return np.asarray(pc.not_equal(pc.ascii_trim_whitespace(cells), ""))
+    return np.asarray(pc.and_not(pc.not_equal(cells, ""), pc.ascii_is_space(cells)))
+
+
+def _equal_to(cells: Cells, text: str) -> Bools:
+    if isinstance(cells, np.ndarray) or text.encode() not in bytes(cells.buffers()[2] or b""):
+        return np.zeros(len(cells), dtype=bool)
+    return np.asarray(pc.equal(pc.utf8_trim(cells, spelling.SPACES), text))
 
 
 def _footer(cells: Mapping[str, Cells], filled: Ints, rows: Ints) -> Bools:

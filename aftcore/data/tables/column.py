@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from aftcore.arrays import Bools, Floats
+from aftcore.arrays import Bools, Floats, Ints
 from aftcore.data import spelling
 from aftcore.data.findings import Question, some
 from aftcore.data.formats.sheet import Cells, column_name, texts
@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 SAMPLE = 2000
 """How a file writes its values is judged on this many rows."""
 
-_USUAL_BLANKS = pa.array(["", "NA", "."])
+_DECIMAL_COMMA = "Read the comma in numbers as the decimal mark."
+_ADORNED = r"^([(<>~$€£]?) ?-?\d[\d.,]*(\D{0,12})$"
 _MANY_NUMBERS = 8
 """Fewer distinct numbers beside words, as in 1, 2, 3+, may be the levels of a category."""
 
@@ -48,15 +49,13 @@ class Column:
         """The values, where they are stored as numbers or all written in the plainest way."""
         if isinstance(self.cells, np.ndarray):
             return None if self.cells.dtype.kind == "M" else self.cells.astype(float, copy=False)
+        mark = self.table.decimal_mark
         try:
             for cells in (self.cells[:SAMPLE], self.cells):
-                numbers = pc.if_else(pc.is_in(cells, _USUAL_BLANKS), None, cells).cast(pa.float64())
-        except pa.ArrowInvalid:
+                numbers = spelling.read_plain_numbers(cells, mark)
+        except ValueError:
             return None
-        values = numbers.to_numpy(zero_copy_only=False)
-        table = self.table
-        settled = table.decimal == "." or (not table.decimal and table.decimal_evidence == {0})
-        return values if settled or not pc.any(pc.match_substring(self.cells, ".")).as_py() else None
+        return numbers
 
     @cached_property
     def _numbers(self) -> spelling.Readings:
@@ -82,7 +81,17 @@ class Column:
             return "number"
         dates = cells[self._dates.readable].sum()
         others -= cells[self.words.among(spelling.NEVER)].sum()
-        return "date" if dates and 2 * dates >= others else "text"
+        if dates and 2 * dates >= others:
+            return "date"
+        return "number" if self._are_adorned_numbers(cells) else "text"
+
+    def _are_adorned_numbers(self, cells: Ints) -> bool:
+        """Whether the words, with these counts, are many numbers written alike, such as `63 kg` or `(5.2)`."""
+        keys = self.words.keys
+        alike = np.asarray(pc.match_substring_regex(keys, _ADORNED))
+        if alike.sum() < 2 * _MANY_NUMBERS or cells[alike].sum() < 0.9 * cells.sum():
+            return False
+        return len(pc.unique(pc.replace_substring_regex(keys.filter(alike), _ADORNED, r"\1\2"))) <= 3
 
     @cached_property
     def blank(self) -> Bools:
@@ -96,6 +105,8 @@ class Column:
     def numbers(self, *, also_blank: frozenset[str] = frozenset()) -> Floats:
         """The values, with NaN for a blank. Any other cell is refused."""
         if self._plain_numbers is not None:
+            if self.table.decimal_mark == "," and isinstance(self.cells, pa.Array):
+                self.table.findings.note(_DECIMAL_COMMA)
             return self._plain_numbers
         readings, table = self._numbers, self.table
         self._refuse_strays(readings, also_blank, "a number")
@@ -112,7 +123,7 @@ class Column:
                 {"A point: 1.5 is one and a half": ".", "A comma: 1,5 is one and a half": ","},
             )
         if 1 in evidence:
-            table.findings.note("Read the comma in numbers as the decimal mark.")
+            table.findings.note(_DECIMAL_COMMA)
         elif readings.doubtful.any() and pc.any(pc.match_substring(self.words.keys, ",")).as_py():
             table.findings.note(f"Read the comma in '{self.name}' as a mark of thousands.")
         return readings.under(min(evidence, default=0))[self.words.codes]

@@ -1,15 +1,13 @@
-"""Guesses the roles that the user did not name, from the names and values of the columns."""
+"""The roles that a column can have, and which columns could have each."""
 
 import numpy as np
 import pandas as pd
 
 from aftcore.data import names
-from aftcore.data.findings import Question, quoted
-from aftcore.data.options import Condition, Options
+from aftcore.data.options import Options
 from aftcore.data.tables.column import Column
 from aftcore.data.tables.table import Table
 from aftcore.data.tables.times import is_dated
-from aftcore.errors import InputError
 
 MEANINGS = {
     "id": "the patient's id",
@@ -45,7 +43,9 @@ def _could_be(column: Column, role: str) -> bool:
         return column.has_few_values(8) and column.kind != "date"
     if role == "origin":
         return is_dated(column)
-    if role in ("left", "right", "time"):
+    if role == "event time":
+        return column.kind != "text" and not column.has_few_values(3) and bool(column.blank.any())
+    if role in ("left", "right", "time", "last seen"):
         return (column.kind != "text" or names.rank(column.name, role) == 0) and column.flag is None
     return column.kind != "text" or (role != "visit" and names.rank(column.name, role) == 0)
 
@@ -54,7 +54,10 @@ def outcome_fit(table: Table, options: Options) -> int:
     """How strongly a table's columns suggest that it holds the outcome."""
     if given := [name for role in ("left", "right", "time", "event") if (name := options.column_of(role))]:
         return sum(table.find(name) is not None for name in given)
-    if candidates(table, "left") and candidates(table, "right"):
+    if any(
+        all(candidates(table, role) for role in pair)
+        for pair in (("left", "right"), ("last seen", "event time"))
+    ):
         return 2
     return bool(candidates(table, "event")) * (
         1 + any(candidates(table, role) for role in ("time", "stop", "visit"))
@@ -74,224 +77,25 @@ def repeats(column: Column) -> bool:
     return len(column.words.keys) < len(column.table)
 
 
-class RoleGuesser:
-    """Fills in `options`, and keeps the list of what it guessed."""
-
-    def __init__(self, options: Options) -> None:
-        self.options = options
-        self.guessed: dict[str, str] = {}
-
-    def guess(self, main: Table, second: Table | None) -> None:
-        options = self.options
-        if second:
-            self._second(second, main)
-        identity = self._settle(main, "id")
-        self._main(main, owns_rows=second is None or bool(identity and repeats(identity)))
-        self._onset(main)
-        for condition in (*options.where, *(options.therapy_rows or [])):
-            if condition.column.casefold() in {
-                (name or "").casefold() for name in (options.id, options.history_id)
-            }:
-                raise InputError(
-                    "Rows cannot be chosen by id, since the model file records the choice. Add a yes/no column "
-                    "for it, or delete the rows."
-                )
-
-    def _taken(self, role: str = "id") -> frozenset[str]:
-        """The columns that are spoken for in the table to which the role belongs."""
-        options = self.options
-        named = map(options.column_of, HISTORY_ROLES if role in HISTORY_ROLES else MAIN_ROLES)
-        onsets = [name for columns in (options.onset or {}).values() for name in columns]
-        return frozenset([*filter(None, named), *onsets, *(options.covariates or [])])
-
-    def _open(self, table: Table, role: str, *kinds: str) -> list[Column]:
-        """The column that the user named for the role, or else the likely ones."""
-        if (name := self.options.column_of(role)) is not None:
-            return [table[name]] if name else []
-        found = (candidates(table, kind, self._taken(role)) for kind in kinds or (role,))
-        return next(filter(None, found), [])
-
-    def _settle(self, table: Table, role: str, *kinds: str, needed: bool = False) -> Column | None:
-        found = self._open(table, role, *kinds)
-        flag = f"--{role.replace('_', '-')} COLUMN"
-        if len(found) > 1:
-            raise Question(
-                f"{table.source}: {quoted(c.name for c in found)} could each be {MEANINGS[role]}. Which is it?",
-                role,
-                flag,
-            )
-        if not found and needed:
-            raise Question(
-                f"{table.source}: which column is {MEANINGS[role]}? The columns are {quoted(table.columns)}.",
-                role,
-                flag,
-            )
-        if found:
-            self._set(role, found[0].name)
-        return found[0] if found else None
-
-    def _set(self, role: str, name: str) -> None:
-        if self.options.column_of(role) is None:
-            self.guessed[role] = name
-        if role == "event":
-            self.options.event = (self.options.event or Condition(name))._replace(column=name)
-        else:
-            setattr(self.options, role, name)
-
-    def _main(self, table: Table, *, owns_rows: bool) -> None:
-        """The roles in the table with the outcome. `start`, `stop` and `visit` are its own if `owns_rows`."""
-        options = self.options
-        if options.time and (options.left or options.right):
-            raise InputError(
-                "Name either a time with an event flag, or the two bounds left and right: not both."
-            )
-        if options.visit and (options.start or options.stop):
-            raise InputError(
-                "Name either the time of each visit, or the start and stop of each row: not both."
-            )
-        identity = self._settle(table, "id")
-        long = identity is not None and repeats(identity)
-        told_rows = owns_rows and bool(options.start or options.stop or options.visit)
-        if owns_rows and not options.visit and (long or not (options.time or options.left) or told_rows):
-            both = self._open(table, "start") and self._open(table, "stop")
-            if both or options.start or options.stop:
-                self._settle(table, "start", needed=True)
-                self._settle(table, "stop", needed=True)
-
-        bounds = self._open(table, "left") and self._open(table, "right")
-        if options.left or options.right or (bounds and not (options.time or options.event)):
-            self._settle(table, "left", needed=True)
-            self._settle(table, "right", needed=True)
-        else:
-            self._flag(table, identity if long else None, owns_rows=owns_rows, told_rows=told_rows)
-        if owns_rows and identity and long and not options.start:
-            self._visit(table, identity)
-
-    def _flag(self, table: Table, repeated: Column | None, *, owns_rows: bool, told_rows: bool) -> None:
-        options = self.options
-        if not (options.time or self._open(table, "event")):
-            raise Question(
-                f"{table.source}: which columns give the outcome? Name the last time without the event and the "
-                f"first time with it, or a time and an event flag. The columns are {quoted(table.columns)}.",
-                "left",
-                "--left and --right, or --time and --event",
-            )
-        self._settle(table, "event", needed=True)
-        times = self._open(table, "time")
-        if repeated and owns_rows and not options.time:
-            times = [column for column in times if not _changes(column, repeated) and not options.start]
-            if len(times) == 1 and names.rank(times[0].name, "time") != 2:
-                self._set("time", times[0].name)
-        elif options.time or not (owns_rows and (options.start or options.visit)):
-            self._settle(table, "time", "time", "stop", needed=True)
-        elif times and not told_rows and names.rank(times[0].name, "time") != 2:
-            self._settle(table, "time")
-
-    def _visit(self, table: Table, identity: Column) -> None:
-        if self.options.visit is None:
-            times = [c for kind in ("visit", "time") for c in candidates(table, kind, self._taken())]
-            times = [column for column in times if _changes(column, identity)]
-            # A visit that is merely numbered is no time, so a column with a unit or dates comes first.
-            times = [
-                c for c in times if c.kind == "date" or names.unit(c.name) or "time" in c.name.lower()
-            ] or times
-            if len(times) == 1:
-                self._set("visit", times[0].name)
-            elif not (self.options.time or self.options.left):
-                self.options.visit = ""
-        needed = not (self.options.time or self.options.left)
-        if self.options.visit or needed:
-            self._settle(table, "visit", needed=True)
-
-    def _second(self, table: Table, main: Table) -> None:
-        options = self.options
-        shared = [name for name in main.columns if table.find(name) and names.is_identifier(name)]
-        if options.id is None and not candidates(main, "id") and len(shared) == 1:
-            self._set("id", shared[0])
-        identity = self._settle(main, "id", needed=True)
-        assert identity is not None
-        if options.history_id is None and (same := table.find(identity.name)):
-            options.history_id = same.name
-        other = self._settle(table, "history_id", "id", needed=True)
-        assert other is not None
-        # Plain start, stop and visit speak of the second table, unless the first has rows of that kind.
-        for role in ("start", "stop", "visit"):
-            name = getattr(options, role)
-            if (
-                name
-                and not (repeats(identity) and main.find(name))
-                and not getattr(options, f"history_{role}")
-            ):
-                setattr(options, f"history_{role}", name)
-                setattr(options, role, None)
-        kinds = ("start", "period start") if repeats(other) or not repeats(identity) else ("start",)
-        if outcome_fit(table, Options()) and not repeats(other) and not options.history_start:
-            kinds = ("start",)
-        starts = self._open(table, "history_start", *kinds)
-        if not options.history_visit and starts and not (table.find("TRTSDT") and not options.history_start):
-            self._settle(table, "history_start", *kinds)
-            self._settle(table, "history_stop", "stop", "period stop")
-        elif options.history_visit or (repeats(other) and options.history_visit is None):
-            self._settle(table, "history_visit", "visit", "time", needed=True)
-
-    def origin(self, table: Table, dated: list[Column]) -> None:
-        options = self.options
-        if options.origin or not dated:
-            if options.origin:
-                self._settle(table, "origin")
-            return
-        first = table.find(options.start or options.visit or "")
-        if options.from_first_row and first:
-            return
-        if not self._open(table, "origin") and first in dated and options.from_first_row is None:
-            options.from_first_row = True
-        elif not self._settle(table, "origin"):
-            raise Question(
-                f"{dated[0]} holds dates. Which column gives the date from which time counts, such as "
-                "randomisation?",
-                "origin",
-                "--origin COLUMN",
-            )
-
-    def _onset(self, table: Table) -> None:
-        """A therapy's start time, blank for the patients who never had it."""
-        options = self.options
-        if options.onset is not None or options.covariates is not None or options.therapy == "":
-            return
-        found = []
-        for column in beginnings(table, self._taken()):
-            flag = next((other.name for other in table if _marks(other, column)), "")
-            if names.is_therapy(column.name) or names.is_therapy(flag):
-                found.append((flag or names.subject(column.name) or "therapy", column))
-        outcome = table.find(options.time or options.left or "")
-        onsets = {}
-        # Of two columns for one therapy, the one in the outcome's own form wins.
-        for name, column in sorted(
-            found, key=lambda pair: outcome is not None and pair[1].kind == outcome.kind
-        ):
-            ends = [other.name for other in table if names.is_ending(other.name, column.name)]
-            onsets[name] = [column.name, *ends[:1]]
-        if len(onsets) == 1 and options.therapy:
-            onsets = {options.therapy: next(iter(onsets.values()))}
-        options.onset = onsets or None
-        for name, columns in onsets.items():
-            table.findings.note(f"Guessed that {quoted(columns)} gives the timing of '{name}'.")
-
-    def summary(self) -> str:
-        return "; ".join(f"'{name}' is {MEANINGS[role]}" for role, name in self.guessed.items())
-
-
 def beginnings(table: Table, taken: frozenset[str] = frozenset()) -> list[Column]:
     """The columns that might say when something began, for just those patients in whom it did."""
     named = [column for column in table if column.name not in taken and names.is_beginning(column.name)]
     return [c for c in named if c.kind != "text" and c.blank.any() and not c.blank.all() and c.flag is None]
 
 
-def _marks(flag: Column, times: Column) -> bool:
+def marks(flag: Column, times: Column) -> bool:
+    """Whether a flag is on for just the rows that have a time."""
     return flag.flag is not None and np.array_equal(flag.flag == 1, ~times.blank)
 
 
-def _changes(column: Column, identity: Column) -> bool:
+def parts_alike(flag: Column, times: Column) -> bool:
+    """Whether the rows that have a time share no value of the flag with those that have none."""
+    positions = flag.levels[0]
+    return not np.isin(positions[times.blank], positions[~times.blank]).any()
+
+
+def changes(column: Column, identity: Column) -> bool:
+    """Whether a column commonly differs between the rows of one id."""
     rows = ~column.blank
     distinct = pd.unique(identity.words.codes[rows] * len(column.words.keys) + column.words.codes[rows])
     return len(distinct) > 1.2 * len(identity.words.keys)

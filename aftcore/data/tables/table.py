@@ -59,6 +59,11 @@ class Table:
         return evidence or ({0} if self.sheet.point_is_decimal and not self._has_commas else set())
 
     @cached_property
+    def decimal_mark(self) -> str:
+        """The user's, or the one that the file shows; empty if it shows both or neither."""
+        return self.decimal or (".,"[min(self.decimal_evidence)] if len(self.decimal_evidence) == 1 else "")
+
+    @cached_property
     def _has_commas(self) -> bool:
         return bool(pc.any(pc.match_substring_regex(self._sample, r"^-?\d+,\d{3}$")).as_py())
 

@@ -9,6 +9,9 @@ from aftcore.data.tables.column import Column
 
 _COMPACT_DATES = (19_000_101, 21_001_231)
 _SPREADSHEET_DATES = (10_000, 60_000)
+_RECENT_SPREADSHEET_DATES = (29_000, 55_000)
+"""1979 to 2050. As days of follow-up these would be over 79 years."""
+
 _SPREADSHEET_1970 = 25_569
 
 
@@ -31,10 +34,15 @@ def is_dated(column: Column) -> bool:
     return _all_within(column, _COMPACT_DATES) or _is_serial(column)
 
 
+def could_be_serial(column: Column) -> bool:
+    """Whether the numbers look like recent dates that have lost their format in a spreadsheet."""
+    return column.kind == "number" and _all_within(column, _RECENT_SPREADSHEET_DATES)
+
+
 def _is_serial(column: Column) -> bool:
-    return bool({"date", "dt"} & set(names.words(column.name).split())) and _all_within(
-        column, _SPREADSHEET_DATES
-    )
+    if {"date", "dt"} & set(names.words(column.name).split()):
+        return _all_within(column, _SPREADSHEET_DATES)
+    return could_be_serial(column) and names.is_time(column.name) and not names.unit(column.name)
 
 
 def _all_within(column: Column, limits: tuple[int, int]) -> bool:

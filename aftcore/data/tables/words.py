@@ -12,6 +12,8 @@ from aftcore.arrays import Bools, Ints
 from aftcore.data import spelling
 from aftcore.data.formats.sheet import Cells, texts
 
+_MANY = 1000
+
 
 class Words(NamedTuple):
     """A column's distinct values, as most often written and as compared, and each row's position among them."""
@@ -33,10 +35,14 @@ def distinct_words(cells: Cells) -> Words:
         )
         shown = pa.array(values.astype(np.int64)).cast(pa.string()) if whole else pa.array(texts(values))
         return Words(codes, shown, shown)
-    written = cells.dictionary_encode()
-    codes, shown = np.asarray(written.indices).astype(np.intp), spelling.tidy(written.dictionary)
+    if _surely_distinct(cells):
+        codes, written = np.arange(len(cells)), cells
+    else:
+        encoded = cells.dictionary_encode()
+        codes, written = np.asarray(encoded.indices).astype(np.intp), encoded.dictionary
+    shown = spelling.tidy(written)
     keys = pc.utf8_lower(shown)
-    if keys.equals(written.dictionary):
+    if keys.equals(written) or _surely_distinct(keys):
         return Words(codes, shown, keys)
     merged = keys.dictionary_encode()
     groups = np.asarray(merged.indices).astype(np.intp)
@@ -44,3 +50,12 @@ def distinct_words(cells: Cells) -> Words:
     chosen = np.empty(len(merged.dictionary), dtype=np.intp)
     chosen[groups[::-1][commonest_last]] = len(groups) - 1 - commonest_last
     return Words(groups[codes], shown.take(chosen), merged.dictionary)
+
+
+def _surely_distinct(words: pa.Array) -> bool:
+    """Whether many words all differ in their last 8 bytes, as ids do. Sorting those is far quicker than hashing."""
+    if len(words) < _MANY or len(pc.unique(words[:_MANY])) < _MANY:
+        return False
+    ends = pc.binary_slice(pc.ascii_lpad(words, 8).cast(pa.binary()), -8).cast(pa.binary(8))
+    ordered = np.sort(np.frombuffer(ends.buffers()[1], np.uint64, len(ends)))
+    return bool((ordered[1:] != ordered[:-1]).all())

@@ -1,0 +1,124 @@
+"""From a user's own files to curves."""
+
+import json
+
+import pandas as pd
+import pytest
+
+import aftcore
+from tests.browser.driving import curves, download, go_to, in_menu, section, settle, traces
+from tests.browser.uploading import choose, field, fit, press, upload, upload_and_fit
+from tests.data.tables import bcdeter, heart_patients, workbook
+from tests.support import expected, shared
+
+
+def model_in_use(page):
+    button = in_menu(page, "Model file").get_by_role("button", name="Download this model")
+    return json.loads(download(page, button))
+
+
+def write(page, label, text):
+    box = page.get_by_label(label, exact=True)
+    box.fill(text)
+    box.press("Enter")
+    settle(page)
+
+
+def test_a_workbook_with_dates_and_a_therapy_sheet_reaches_labelled_curves(page, tmp_path):
+    patients, periods = heart_patients()
+
+    def dates(days):
+        return pd.Timestamp("2001-03-01") + pd.to_timedelta(days, "D")
+
+    patients = patients.assign(
+        randomised=dates(0),
+        time=dates(patients.time),
+        event=patients.event.map({0: "Alive", 1: "Dead"}),
+        surgery=patients.surgery.map({0: "No", 1: "yes "}),
+    )
+    path = tmp_path / "trial.xlsx"
+    path.write_bytes(
+        workbook(Therapy=periods.assign(start=dates(periods.start), stop=None), Patients=patients).getvalue()
+    )
+    upload(page, path)
+    page.get_by_text("103 patients kept, none left out.").wait_for()
+    assert "therapy: yes" in [trace["name"] for trace in traces(page, "swimmer")]
+    assert page.get_by_role("button", name="Fit the model").is_disabled()
+    press(page, "Yes, that is right")
+
+    page.get_by_text("Labels, categories and reference levels").click()
+    write(page, "Label for therapy", "New heart")
+    choose(page, "baseline", "Weibull")
+    assert any("new heart" in name.lower() for name in fit(page))
+    assert model_in_use(page)["info"]["loglik"] == pytest.approx(
+        expected("heart")["weibull"]["loglik"], abs=1e-3
+    )
+
+
+def test_an_spss_file_gives_the_curves_of_the_csv(page):
+    drawn = upload_and_fit(page, shared("data/heart.sav"))
+    assert list(drawn) == ["No transplant", "Transplant"]
+    loglik = aftcore.fit(aftcore.read_trial(shared("data/heart.csv"))).loglik
+    assert model_in_use(page)["info"]["loglik"] == pytest.approx(loglik)
+
+
+def test_answers_outlast_a_change_of_page_and_a_file_that_is_refused(page, tmp_path):
+    upload(page, shared("data/cav.csv"))
+    page.get_by_text("Which of these mean that the event happened?").wait_for()
+    for key, state in (("event-values", "2 ("), ("event-values", "3 ("), ("exact-values", "4 (")):
+        choose(page, key, state)
+    field(page, "covariates").get_by_role("button", name="pdiag").last.click()
+    settle(page)
+    go_to(page, "Predict")
+    (tmp_path / "letter.pdf").write_bytes(b"%PDF-1.7")
+    upload(page, tmp_path / "letter.pdf")
+    page.get_by_text("letter.pdf is a PDF").wait_for()
+    counts = section(page, "censoring").locator("tbody td").all_inner_texts()
+    assert list(map(int, counts)) == list(expected("cav")["censoring"].values())
+
+
+def test_a_failed_fit_loses_neither_the_upload_nor_the_model(page, tmp_path):
+    before = curves(page)
+    patients, _ = heart_patients()
+    patients.assign(event=(patients.index < 2).astype(int)).to_csv(tmp_path / "few.csv", index=False)
+    upload(page, tmp_path / "few.csv")
+    write(page, "Name of the outcome", "rejection")
+    press(page, "Fit the model")
+    page.get_by_text("The model could not be fitted").wait_for()
+    go_to(page, "Predict")
+    assert curves(page) == before
+    go_to(page, "Your data")
+    page.get_by_text("Rejection was seen in 2.").wait_for()
+
+
+def test_names_stay_text(page, tmp_path):
+    names = ["=1+1", "<b>x</b>", "[a](b)", "$x$", "Größe (cm)"]
+    table = bcdeter()
+    table = table.assign(
+        **{name: table.index * (at + 2) % (7 + 2 * at) for at, name in enumerate(names)},
+        treat=table.treat.map({1: "<b>x</b>", 2: "[a](b)"}),
+        id="<b>" + table.id,
+    )
+    table.to_csv(tmp_path / "[a](b).csv", index=False)
+    upload(page, tmp_path / "[a](b).csv")
+    page.get_by_text("Labels, categories and reference levels").click()
+    main = page.get_by_test_id("stMain")
+    for name in names:
+        page.get_by_text(f"Label for {name}", exact=True).wait_for()
+        for place in (section(page, "preview-0"), section(page, "cohort"), field(page, "covariates")):
+            assert name in place.text_content()
+    assert "<b>P" in section(page, "swimmer").text_content()
+    assert main.locator("a[href$='b'], .katex, b:text-is('x')").count() == 0
+    fit(page)
+    legend = section(page, "prediction").locator(".legend").text_content()
+    assert "<b>x</b>" in legend
+    assert "[a](b)" in legend
+
+
+def test_the_template_is_understood_as_it_is(page, tmp_path):
+    go_to(page, "Your data")
+    path = tmp_path / "template.xlsx"
+    path.write_bytes(download(page, page.get_by_role("button", name="Template workbook")))
+    upload(page, path)
+    page.get_by_text("6 patients kept, none left out.").wait_for()
+    assert section(page, "censoring").locator("tbody td").all_inner_texts() == ["1", "1", "2", "2"]
