@@ -67,6 +67,15 @@ class _ModelFile(Record):
         spans = [c.high - c.low for c in self.description.covariates for _ in c.terms]
         effects = (abs(b) * span for b, span in zip(self.coefficients, spans, strict=True))
         _need(all(effect < 1e9 for effect in effects), "a coefficient is too large to be a fit")
+        ranges = [max(abs(c.low), abs(c.high)) for c in self.description.covariates for _ in c.terms]
+        central = (abs(mean) <= 2 * most for mean, most in zip(self.centre, ranges, strict=True))
+        _need(all(central), "centre lies outside the covariates' ranges")
+        for each in self.description.covariates:
+            _need(
+                each.typical in (each.choices or [each.parse(each.typical)]), f"{each.name} has no such value"
+            )
+        if isinstance(self.baseline, Spline):
+            _need(max(-self.baseline.low, self.baseline.high) < 700, "the spline's range is not one of times")
         for runaway in self.runaway:
             known = len(runaway.direction) == len(terms) and set(runaway.terms) <= set(terms)
             _need(known, "runaway does not match the terms")

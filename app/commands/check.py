@@ -12,12 +12,13 @@ from aftcore.baselines import BASELINES, BaselineName
 from aftcore.data.description import SYNTHETIC_LABEL
 from aftcore.diagnostics import Bootstrap, ProportionalHazards, bootstrap, with_stability_check
 from app.commands.columns import column_options
-from app.commands.output import cautions, echo_json, echo_notes, fit_json, progress_bar
+from app.commands.output import echo_json, echo_notes, fit_json, progress_bar
 from app.commands.patient import level_option
 from app.results.cases import Question
 from app.results.checks import TITLES, Checks, bootstrap_sections, with_verdict
 from app.results.section import Section
 from app.results.settings import Settings
+from app.results.words import cautions
 
 _FALLBACKS: tuple[BaselineName, ...] = ("spline", "weibull", "lognormal", "loglogistic", "gaussian")
 

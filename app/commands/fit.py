@@ -10,8 +10,9 @@ from aftcore import InputError, Model, Trial
 from aftcore.baselines import BASELINES
 from aftcore.diagnostics import with_stability_check
 from app.commands.columns import column_options
-from app.commands.output import cautions, echo_json, echo_notes, fit_json
+from app.commands.output import echo_json, echo_notes, fit_json
 from app.commands.patient import level_option
+from app.results.words import cautions
 
 
 def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> Any:

@@ -10,13 +10,7 @@ from typing import Any
 import click
 
 from aftcore import Model
-from aftcore.data.description import SYNTHETIC_LABEL
-
-
-def cautions(model: Model) -> list[str]:
-    """What must accompany any result of this model."""
-    stamp = [f"{SYNTHETIC_LABEL}."] if model.description.synthetic else []
-    return stamp + [f"Warning: {warning}" for warning in model.warnings]
+from app.results.words import cautions
 
 
 def fit_json(model: Model, *, level: float = 0.95) -> dict[str, Any]:

@@ -5,8 +5,9 @@ import click
 import aftcore
 from aftcore import InputError, Scenario
 from aftcore.prediction import extrapolation_reasons
-from app.commands.output import cautions, echo_json, echo_notes
+from app.commands.output import echo_json, echo_notes
 from app.commands.patient import read_periods, read_values, settings_options
+from app.results.words import cautions
 
 
 @click.command("predict")

@@ -8,7 +8,7 @@ import aftcore
 from aftcore import InputError, Model, Trial
 from aftcore.diagnostics.refitting import require_own_data
 from aftcore.files import write_whole
-from app.commands.output import cautions, echo_notes
+from app.commands.output import echo_notes
 from app.commands.patient import settings_from, settings_options
 from app.exports.bundle import Bundle
 from app.exports.formats import FORMATS
@@ -73,7 +73,7 @@ def command(
     scale = question.scale
     patient = words.patient_line(model.description, scale, settings)
     span = f"From {scale.number(settings.landmark)} to {scale.say(settings.horizon)}"
-    echo_notes([*cautions(model), f"{span}, for {patient}.", f"Wrote {output}."])
+    echo_notes([*words.cautions(model), f"{span}, for {patient}.", f"Wrote {output}."])
 
 
 def _own_data(model: Model, data: str, history: str | None) -> Trial:

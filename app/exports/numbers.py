@@ -5,7 +5,6 @@ import zipfile
 
 import pandas as pd
 
-from app.commands.output import cautions
 from app.exports.bundle import Bundle
 from app.exports.cells import csv_file, workbook
 from app.exports.still import without_pointing
@@ -43,7 +42,7 @@ def number_tables(bundle: Bundle) -> dict[str, pd.DataFrame]:
         ),
     ]
     tables: dict[str, pd.DataFrame] = {}
-    caution = " ".join(cautions(bundle.model))
+    caution = " ".join(words.cautions(bundle.model))
     for section in bundle.sections.values():
         own = _tables(section)
         texts = [section.message, *section.cautions, *map(without_pointing, section.remarks)]
@@ -51,7 +50,7 @@ def number_tables(bundle: Bundle) -> dict[str, pd.DataFrame]:
             texts.insert(0, section.title)
         about += [(", ".join(own) or section.title, text) for text in texts if text]
         tables |= {name: table.assign(caution=caution) if caution else table for name, table in own.items()}
-    first = [("Caution", text) for text in cautions(bundle.model)]
+    first = [("Caution", text) for text in words.cautions(bundle.model)]
     return {"about": pd.DataFrame([*first, *about], columns=["topic", "text"]), **tables}
 
 

@@ -48,6 +48,12 @@ class ForestPlot:
     def ticks(self) -> list[float]:
         low, high = self.x_range
         steps = (1, 1.5, 2, 3, 5, 7) if high / low < 12 else (1, 2, 5) if high / low < 300 else (1,)
+        if high / low < 3:
+            return [
+                tick
+                for tick in (0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.5, 1.75, 2)
+                if low <= tick <= high
+            ]
         powers = range(int(np.floor(np.log10(low))), int(np.ceil(np.log10(high))))
         ticks = [float(f"{step}e{power}") for power in powers for step in steps]
         return [tick for tick in ticks if low <= tick <= high]

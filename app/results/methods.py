@@ -3,7 +3,6 @@
 from aftcore import Model
 from aftcore.baselines import Gaussian, Spline
 from aftcore.data.description import SYNTHETIC_LABEL, Covariate
-from app.commands.output import cautions
 from app.results import words
 from app.results.prediction import ASSOCIATION
 from app.results.section import Section
@@ -118,4 +117,4 @@ def cautions_section(model: Model, *, checked: bool) -> Section:
         general.append("Past its last knot the Gaussian basis falls to zero, which can draw a false plateau.")
     if not checked:
         general.append("No check of the model against its data is included.")
-    return Section(key="cautions", title="Cautions", cautions=(*cautions(model), *general))
+    return Section(key="cautions", title="Cautions", cautions=(*words.cautions(model), *general))

@@ -133,7 +133,7 @@ class Prediction:
         for side, other, given, change in self.differences:
             name = f"Difference: {side} vs {other}" + (f" (with {given})" if given else "")
             value, lower, upper = map(words.points, asdict(change.survival).values())
-            chance = starred(f"{value} points ({lower} to {upper})", change.extrapolated)
+            chance = starred(f"{value} in 100 ({lower} to {upper})", change.extrapolated)
             rows.append([name, chance, "", "", self._gained(change)])
             numbers += self._numbers(name, change)
 

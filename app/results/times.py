@@ -59,8 +59,11 @@ class TimeScale:
     def number(self, time: float, *, signed: bool = False) -> str:
         """A time in `unit`, as finely as a slider sets it or to one decimal, whichever is finer."""
         shown = self.shown(time)
-        on_a_step = abs(shown / self.step - round(shown / self.step)) < 1e-6
+        steps = round(shown / self.step)
+        on_a_step = abs(shown / self.step - steps) < 1e-6
         decimals = max(0 if self.step >= 5 else 1, -math.floor(math.log10(self.step)))
+        if on_a_step:
+            shown = steps * self.step
         text = f"{shown:.10g}" if on_a_step else f"{shown:.{decimals}f}"
         return (f"+{text}" if signed and shown > 0 else text).replace("-", "−")
 

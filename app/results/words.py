@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from aftcore.data.description import Covariate, Description, Value
+from aftcore import Model
+from aftcore.data.description import SYNTHETIC_LABEL, Covariate, Description, Value
 from aftcore.prediction import Estimate
 from app.results.settings import Settings
 from app.results.times import TimeScale
@@ -15,6 +16,12 @@ BASELINE_NAMES = {
     "lognormal": "log-normal",
     "loglogistic": "log-logistic",
 }
+
+
+def cautions(model: Model) -> list[str]:
+    """What must accompany any result of this model."""
+    stamp = [f"{SYNTHETIC_LABEL}."] if model.description.synthetic else []
+    return stamp + [f"Warning: {warning}" for warning in model.warnings]
 
 
 def percent(share: float) -> str:
@@ -39,7 +46,7 @@ def chance(estimate: Estimate) -> str:
 def points(difference: float) -> str:
     """A signed difference in percentage points. One that rounds to 0 keeps its side."""
     size = abs(100 * difference)
-    return f"{'+' if difference > 0 else '−'}{'<1' if size <= 0.5 else round(size)}" if size else "0"
+    return f"{'+' if difference > 0 else '−'}{round(size)}" if size else "0"
 
 
 def more_or_fewer(difference: float) -> str:

@@ -84,7 +84,7 @@ export function drawChart(element, figure) {
     height: element.clientHeight,
     font: { family: FONT, size, color: style.color },
     hoverlabel: { bgcolor: dark ? "#262730" : "#fff", font: { color: style.color }, namelength: -1 },
-    modebar: { bgcolor: "rgba(0,0,0,0)", color: "#85898f", activecolor: style.color },
+    modebar: { orientation: "v", bgcolor: "rgba(0,0,0,0)", color: "#85898f", activecolor: style.color },
     uirevision: JSON.stringify([figure.layout.xaxis?.range, figure.layout.yaxis?.title]),
   });
   // On a touch screen a swipe over the chart should scroll the page.
