@@ -14,6 +14,7 @@ from aftcore.fitting.objective import Objective, Point, Solution
 _MAX_SWEEPS = 100_000
 _SWEEPS_BETWEEN_CHECKS = 20
 _TOLERANCE = 1e-8
+_VANISHED = 1e-8  # as a share of the largest θ
 
 
 def maximise(objective: Objective, point: Point) -> Solution:
@@ -24,10 +25,12 @@ def maximise(objective: Objective, point: Point) -> Solution:
         current = objective.penalised(point)
         if not np.isfinite(current.information).all():
             raise FitError("The fit did not converge: the data are impossible at the values it reached.")
-        step = newton_step(current, objective.lower - point.parameters)
+        # Multiplying never quite brings a θ to 0. One that has all but vanished counts as on its bound.
+        room = objective.lower - point.parameters
+        vanished = room > -_VANISHED * point.parameters[terms:].max()
+        step = newton_step(current, np.where(vanished, 0.0, room))
         if step.decrement < _TOLERANCE and step.concave:
-            # Multiplying never quite brings a θ to 0, so put there those that the constraint holds.
-            held = advance(point.parameters, step.change, objective.lower) == objective.lower
+            held = vanished | (advance(point.parameters, step.change, objective.lower) == objective.lower)
             return Solution(objective, objective.at(np.where(held, 0.0, point.parameters)), sweeps)
 
         # Nor can it lift a θ from 0, as is needed after a change of knots or smoothing.

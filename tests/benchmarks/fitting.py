@@ -68,13 +68,25 @@ def against_lifelines():
 
 def against_alternating():
     """The sweeps needed vary greatly, so a small trial is drawn ten times. A large one takes minutes."""
+
+    def alternate(fit, failures):
+        try:
+            fit(solver="alternating")
+        except aftcore.FitError as error:  # Its time until then is a lower bound.
+            failures.append(error)
+
     for (name, truth), (size, count) in product(TRUTHS.items(), {100: 10, 1000: 1}.items()):
         trials = [simulate(size, truth=truth, seed=seed + 1) for seed in range(count)]
         fits = [partial(aftcore.fit, trial, baseline="gaussian") for trial in trials]
         newton = np.array(seconds(*fits, turns=3))
-        other = np.array(seconds(*(partial(fit, solver="alternating") for fit in fits), turns=1))
+        failures = []
+        other = np.array(seconds(*(partial(alternate, fit, failures) for fit in fits), turns=1))
         row = {"data": name, "patients": f"{size:,}", "trials": count, "Newton, ms": newton.mean() * 1e3}
-        row |= {"alternating, s": other.mean(), "least ratio": (other / newton).min()}
+        row |= {
+            "alternating, s": other.mean(),
+            "gave up": len(failures),
+            "least ratio": (other / newton).min(),
+        }
         ratio = other.sum() / newton.sum()
         yield row | {"ratio": ratio, "at least": 30}, ratio >= 30
 

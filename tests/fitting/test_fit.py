@@ -112,10 +112,9 @@ def test_the_covariance_leaves_out_what_is_held_at_a_bound(covariance):
 
 
 def test_both_solvers_choose_the_same_knots_and_smoothing():
-    trial = mixed_trial(60, varying=1)
-    one, other = (
-        aftcore.fit(trial, baseline="gaussian", knots=3, solver=name) for name in ("newton", "alternating")
-    )
+    # On the way, a θ dwindles towards 0 while the objective curves upwards in it. That must not stall the sweeps.
+    trial = simulate(100, truth="lognormal", seed=3)
+    one, other = (aftcore.fit(trial, baseline="gaussian", solver=name) for name in ("newton", "alternating"))
     assert_allclose(other.coefficients, one.coefficients, atol=1e-4)
     assert other.info.smoothing == pytest.approx(one.info.smoothing, rel=0.01)
     assert other.info.steps > 5 * one.info.steps
