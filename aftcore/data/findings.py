@@ -61,6 +61,10 @@ class Findings:
         if text not in self.warnings:
             self.warnings.append(text)
 
+    def include(self, other: "Findings") -> None:
+        self.notes = list(dict.fromkeys([*self.notes, *other.notes]))
+        self.warnings = list(dict.fromkeys([*self.warnings, *other.warnings]))
+
     def tally(self, members: Bools, noun: str, text: str) -> None:
         """Note `text`, whose `{}` stands for how many `members` there are, if there are any."""
         if number := np.count_nonzero(members):

@@ -29,6 +29,7 @@ NEVER = word_set("none never ongoing")
 YES = word_set("yes y true t on ja oui si sí wahr vrai")
 NO = word_set("no n false f off nein non falsch faux")
 
+_MISSING_CODES = (99, 888, 999, 8888, 9999, 99999, -9, -99, -999, -9999)
 _USUAL_BLANKS = pa.array(["", "NA", "."])
 
 DOUBTFUL_NUMBER = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
@@ -118,6 +119,16 @@ def switch_position(level: str) -> int | None:
 
 def number_text(number: float) -> str:
     return str(int(number)) if number.is_integer() and abs(number) < 1e18 else repr(number)
+
+
+def missing_code(values: Floats) -> float | None:
+    """A number such as 999 or -99 that lies so far from the others that it probably stands for a blank."""
+    for code in (np.fmax.reduce(values), np.fmin.reduce(values)):
+        if code in _MISSING_CODES and len(rest := values[np.isfinite(values) & (values != code)]):
+            spread = np.ptp(rest)
+            if spread and np.abs(rest - code).min() > 2 * spread:
+                return float(code)
+    return None
 
 
 def read_plain_numbers(cells: pa.Array, mark: str) -> Floats:

@@ -164,3 +164,9 @@ def test_the_cohort_table_counts_by_arm():
     assert list(table.loc["Patients"]) == ["103", "87", "16"]
     assert table.loc["age, mean (SD)", "surgery: yes"] == f"{ages.mean():.1f} ({ages.std():.1f})"
     assert table.loc["transplant: yes at some time", "All patients"] == "69 (67%)"
+
+
+@pytest.mark.parametrize(("age", "warned"), [(999, True), (-999, True), (99, False)])
+def test_a_likely_code_for_missing_is_warned_of(age, warned):
+    warnings = read(changed(heart_patients()[0], 3, age=age)).warnings
+    assert [f"{age} in 'age'" in warning for warning in warnings] == [True] * warned

@@ -3,6 +3,8 @@
 import gzip
 import io
 import os
+import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -45,7 +47,7 @@ WRITERS = {
     "tsv": lambda table, path: table.to_csv(path, sep="\t", index=False),
     "csv.gz": lambda table, path: table.to_csv(path, index=False),
     "xlsx": lambda table, path: table.to_excel(path, index=False),
-    "ods": lambda table, path: table.to_excel(path, index=False),
+    "ods": lambda table, path: table.to_excel(path, index=False, engine="odf"),
     "xls": write_xls,
     "parquet": pd.DataFrame.to_parquet,
     "xpt": pyreadstat.write_xport,
@@ -151,6 +153,21 @@ def test_a_sheet_that_is_passed_over_is_mentioned():
 def test_a_formula_with_no_value_is_not_a_blank(cell, shown):
     message = refusal(workbook(Guide=[["Notes"]], Trial=[[], *grid(changed(bcdeter(), 2, upper=cell))]))
     assert all(part in message for part in ("'upper'", shown, "row 5"))
+
+
+def test_an_error_in_an_opendocument_sheet_is_not_a_blank(tmp_path):
+    changed(bcdeter(), 2, upper="HERE").to_excel(tmp_path / "trial.ods", index=False, engine="odf")
+    # The cell as LibreOffice writes it.
+    cell = (
+        '<table:table-cell xmlns:calcext="calc" office:value-type="string" office:string-value="" '
+        'calcext:value-type="error"><text:p>#DIV/0!'
+    )
+    with zipfile.ZipFile(tmp_path / "trial.ods") as old, zipfile.ZipFile(tmp_path / "error.ods", "w") as new:
+        for part in old.namelist():
+            new.writestr(
+                part, re.sub("<table:table-cell [^>]*><text:p[^>]*>HERE", cell, old.read(part).decode())
+            )
+    assert "'upper': '#DIV/0!' in row 4" in refusal(tmp_path / "error.ods")
 
 
 def test_an_id_in_merged_cells_holds_for_each_of_its_rows():

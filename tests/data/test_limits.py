@@ -1,5 +1,6 @@
 """Each limit is refused before the memory for it is taken."""
 
+import gzip
 import json
 import subprocess
 import sys
@@ -44,8 +45,6 @@ def sparse(size):
 
 
 def large_gzip(path):
-    import gzip
-
     path.write_bytes(gzip.compress(b"1,2\n" * 2**22) * 65)
 
 
@@ -60,6 +59,15 @@ def far_cell(path):
     book = openpyxl.load_workbook(workbook(Trial=SMALL))
     book.active["XFD1048576"] = 1
     book.save(path)
+
+
+def far_ods_cell(path):
+    with zipfile.ZipFile(path, "w") as archive:
+        gap = '<table:table-row table:number-rows-repeated="999999"/>'
+        cell = '<table:table-cell table:number-columns-repeated="999" office:value-type="float" office:value="1"/>'
+        archive.writestr(
+            "content.xml", f"<table:table>{gap}<table:table-row>{cell}</table:table-row></table:table>"
+        )
 
 
 def many_terms(path):
@@ -78,6 +86,7 @@ CASES = {
     "large.csv.gz": (large_gzip, "1 GB unpacked"),
     "large.xlsx": (large_workbook, "1 GB unpacked"),
     "far_cell.xlsx": (far_cell, "1 GB unpacked"),
+    "far_cell.ods": (far_ods_cell, "1 GB unpacked"),
     "long.csv": (lambda path: path.write_bytes(b"left,right\n" + b"1,2\n" * 5_000_200), "5 million rows"),
     "long.parquet": (many_rows, "5 million rows"),
     "wide.csv": (lambda path: path.write_text(("c," * 20_001 + "c\n") * 2), "20,000 columns"),

@@ -108,7 +108,10 @@ def test_a_note_says_which_value_was_the_event_and_how_often(column, no, yes):
     assert noted(trial, f"Read '{yes}' in '{column}' as the event: 75 patients")
 
 
-@pytest.mark.parametrize(("column", "no", "yes"), [("status", "A", "B"), ("cens", 0, 1), ("status", 3, 7)])
+@pytest.mark.parametrize(
+    ("column", "no", "yes"),
+    [("status", "A", "B"), ("cens", 0, 1), ("status", 3, 7), ("status", "alive", "unknown")],
+)
 def test_a_flag_that_could_go_either_way_is_asked_about(column, no, yes):
     patients, _ = heart_patients()
     table = patients.drop(columns="event").assign(**{column: patients.event.map({0: no, 1: yes})})
@@ -218,3 +221,7 @@ def test_the_times_of_two_events_are_asked_about():
 def test_one_repeated_id_is_found_among_many(last, patients):
     ids = [*(f"P{number}" for number in range(1200)), last]
     assert len(read(pd.DataFrame({"id": ids, "left": 2, "right": 3}))) == patients
+
+
+def test_a_code_for_never_seen_is_warned_of():
+    assert "9999 in 'upper'" in read(bcdeter().fillna({"upper": 9999})).warnings[0]

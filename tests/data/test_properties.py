@@ -20,42 +20,9 @@ CELLS = st.one_of(
     st.floats(),
     st.text(max_size=4),
 )
-NAMES = [
-    "id",
-    "left",
-    "right",
-    "time",
-    "event",
-    "start",
-    "stop",
-    "visit",
-    "age",
-    "arm",
-    "dose",
-    "chemo_start",
-    "randomised",
-    "z1",
-    "z2",
-    "CNSR",
-    "",
-]
-ROLES = [
-    "id",
-    "left",
-    "right",
-    "time",
-    "event",
-    "start",
-    "stop",
-    "visit",
-    "exact",
-    "onset",
-    "origin",
-    "arm",
-    "therapy",
-    "covariates",
-    "categorical",
-]
+SHARED_NAMES = ["id", "left", "right", "time", "event", "start", "stop", "visit", "arm"]
+NAMES = [*SHARED_NAMES, "age", "dose", "chemo_start", "randomised", "z1", "z2", "CNSR", "relapse", "fu", ""]
+ROLES = [*SHARED_NAMES, "exact", "onset", "origin", "therapy", "covariates", "categorical"]
 OPTIONS = st.lists(
     st.tuples(st.sampled_from(ROLES), st.sampled_from([*NAMES, "z", "therapy"]))
     | st.tuples(st.sampled_from(["from_first_row", "inclusive_days", "day_first"]), st.booleans())

@@ -73,7 +73,7 @@ def make_design(variables: list[Variable], patients: Patients, end: Floats, opti
         )
     followed = patients.kept.copy()
     for variable in variables:
-        findings.notes += [note for note in variable.findings.notes if note not in findings.notes]
+        findings.include(variable.findings)
         when = " at time 0" if variable.timeline else ""
         patients.leave_out(variable.missing & followed, f"'{variable.name}' has no value{when}")
     return design
@@ -145,6 +145,10 @@ def _covariate(
         commonest = high if (at_start == high).mean() > 0.5 else low
         shown = _choice_labels(variable, (low, high), options)
         return Covariate(kind="binary", low=low, high=high, typical=commonest, choice_labels=shown, **common)
+    if code := spelling.missing_code(values):
+        variable.findings.warn(
+            f"Took {code:g} in '{name}' as a value. If it means 'not known', empty those cells."
+        )
     whole = bool((values == np.floor(values)).all())
     median = float(np.quantile(at_start, 0.5, method="lower" if whole else "linear"))
     return Covariate(kind="numeric", low=low, high=high, whole=whole, typical=median, **common)

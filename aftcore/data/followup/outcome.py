@@ -3,7 +3,7 @@
 import numpy as np
 
 from aftcore.arrays import Bools, Floats
-from aftcore.data import names
+from aftcore.data import names, spelling
 from aftcore.data.findings import Question, count, quoted
 from aftcore.data.followup.clock import Clock
 from aftcore.data.followup.rows import TOLERANCE, Rows
@@ -101,6 +101,10 @@ def _from_bounds(rows: Rows, clock: Clock, options: Options, lower: str, upper: 
     if clock.zero is not None and not clock.dated:
         left = np.where(left == -clock.zero, 0, left)
     left = np.where(left == -np.inf, np.nan, left)
+    if not np.isnan(right).any() and (code := spelling.missing_code(right)):
+        findings.warn(
+            f"Took {code:g} in '{upper}' as a time. If it means that the event was not seen, empty those cells."
+        )
     open_ended = (right == 0) & (left > 0)
     if open_ended.sum() >= max(3, 0.05 * len(left)) and np.isfinite(right).mean() > 0.95:
         findings.tally(open_ended, "patient", "Took an upper bound of 0 as right censored for {}.")

@@ -1,9 +1,12 @@
 """What a zipped workbook's XML shows and the library that reads it does not: its size, and failed formulas."""
 
+import html
 import io
 import re
 import zipfile
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 from xml.etree import ElementTree
 
 from aftcore.data import limits
@@ -13,7 +16,9 @@ _BYTES_A_CELL = 32
 """What the reader takes for every cell, filled or not, in the rectangle that a sheet spans."""
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_ODS_PART = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)((?: [^>]*)?)>")
+_ODS_PART = re.compile(
+    rb"<table:(table|table-row|(?:covered-)?table-cell)((?: [^>]*)?)>(?:<text:p>(#[^<]*))?"
+)
 _ODS_REPEAT = re.compile(rb'number-(?:rows|columns)-repeated="(\d+)"')
 _ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^<]*</f>)?<v>([^<]*)')
 # A formula whose result is empty text has the type "str", and is a true blank.
@@ -61,35 +66,51 @@ def _xlsx_extent(blocks: Iterator[bytes]) -> Iterator[tuple[int, int]]:
             yield rows, columns
 
 
-def _ods_extent(blocks: Iterator[bytes]) -> Iterator[tuple[int, int]]:
-    row = column = rows = columns = 0
+def _ods_cells(blocks: Iterator[bytes]) -> Iterator[tuple[bytes, int, range, bytes]]:
+    """Each run of filled cells: its table's attributes, its last row and its columns from 1, and any error."""
+    table, row, column = b"", 0, 0
     for block in blocks:
-        for tag, attributes in _ODS_PART.findall(block):
+        for tag, attributes, error in _ODS_PART.findall(block):
             repeat = int(found[1]) if (found := _ODS_REPEAT.search(attributes)) else 1
             if tag == b"table":
-                yield rows, columns
-                row = rows = columns = 0
+                table, row = attributes, 0
             elif tag == b"table-row":
                 row, column = row + repeat, 0
             else:
                 column += repeat
                 if b"value-type" in attributes:
-                    rows, columns = row, max(columns, column)
+                    failed = b'value-type="error"' in attributes
+                    yield (
+                        table,
+                        row,
+                        range(column - repeat + 1, column + 1),
+                        (error or b"#error") if failed else b"",
+                    )
+
+
+def _ods_extent(blocks: Iterator[bytes]) -> Iterator[tuple[int, int]]:
+    for _, runs in groupby(_ods_cells(blocks), key=itemgetter(0)):
+        rows = columns = 0
+        for _, row, span, _ in runs:
+            rows, columns = row, max(columns, span.stop - 1)
         yield rows, columns
 
 
 def failed_formulas(data: bytes, sheet: str) -> Iterator[tuple[int, int, str]]:
-    """The row and column, from 0, and the text of each cell of an xlsx sheet that would be read as blank."""
+    """The row and column, from 0, and the text of each cell whose failed formula would be read as blank."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for block in _blocks(archive, part) if (part := _part_of(archive, sheet)) else ():
-            errors = _ERROR.findall(block) if b't="e"' in block else []
-            for letters, row, text in errors + (_UNCALCULATED.findall(block) if b"<f" in block else []):
-                yield int(row) - 1, _column_number(letters) - 1, text.decode() or "formula with no result"
+        if "xl/workbook.xml" in archive.namelist():
+            for block in _blocks(archive, _part_of(archive, sheet)):
+                errors = _ERROR.findall(block) if b't="e"' in block else []
+                for letters, row, text in errors + (_UNCALCULATED.findall(block) if b"<f" in block else []):
+                    yield int(row) - 1, _column_number(letters) - 1, text.decode() or "formula with no result"
+        elif "content.xml" in archive.namelist():
+            for table, row, span, error in _ods_cells(_blocks(archive, "content.xml")):
+                if error and f'table:name="{sheet}"' in html.unescape(table.decode()):
+                    yield from ((row - 1, column - 1, error.decode()) for column in span)
 
 
 def _part_of(archive: zipfile.ZipFile, sheet: str) -> str:
-    if "xl/workbook.xml" not in archive.namelist():
-        return ""
     book, links = (
         ElementTree.fromstring(archive.read(f"xl/{part}"))
         for part in ("workbook.xml", "_rels/workbook.xml.rels")

@@ -54,7 +54,7 @@ def event_values(column: Column) -> tuple[str, ...]:
         return _some(column, events)
     if len(levels) == 2 and len(events) == 1:
         return tuple(events)
-    if len(levels) == 2 and len(others) == 1:
+    if len(levels) == 2 and len(others) == 1 and not spelling.BLANKS_AMONG_NUMBERS & set(keys):
         return tuple(level for level in levels if level not in others)
     if "cnsr" in spoken and column.kind == "number" and not column.value_labels:
         return _some(column, [level for level in levels if level == "0"])

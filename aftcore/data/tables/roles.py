@@ -44,7 +44,8 @@ def _could_be(column: Column, role: str) -> bool:
     if role == "origin":
         return is_dated(column)
     if role == "event time":
-        return column.kind != "text" and not column.has_few_values(3) and bool(column.blank.any())
+        timed = column.kind == "date" or (column.kind == "number" and not column.has_few_values(3))
+        return timed and bool(column.blank.any())
     if role in ("left", "right", "time", "last seen"):
         return (column.kind != "text" or names.rank(column.name, role) == 0) and column.flag is None
     return column.kind != "text" or (role != "visit" and names.rank(column.name, role) == 0)
