@@ -142,7 +142,7 @@ class Selection:
         kept, column = self.patients.kept, variable.column
         if variable.timeline is None:
             known = kept & ~variable.missing
-            if self._tells_outcome(variable.values[known], known):
+            if self._tells_outcome(variable.values, np.flatnonzero(known)):
                 return _OUTCOME
             if (
                 column
@@ -170,11 +170,11 @@ class Selection:
             return False
         return any((on != members[known]).sum() <= 0.05 * min(on.sum(), (~on).sum()) for members in treated)
 
-    def _tells_outcome(self, values: Floats, known: Bools) -> bool:
-        if len(values) < 20:
+    def _tells_outcome(self, values: Floats, known: Ints) -> bool:
+        if len(known) < 20:
             return False
-        sample = slice(None, None, max(1, len(values) // 20_000))
-        values, left, right = values[sample], self.left[known][sample], self.right[known][sample]
+        sample = known[:: max(1, len(known) // 20_000)]
+        values, left, right = values[sample], self.left[sample], self.right[sample]
         codes, distinct = pd.factorize(values)
         if len(distinct) > min(_MOST_LEVELS, len(values) / 5):
             return any(_proportional(values, times) for times in (left, right))
