@@ -54,4 +54,4 @@ def _cell(values: Floats | Bools) -> str:
         return "–"
     spread = float(values.std(ddof=1))
     digits = max(1, 1 - int(np.floor(np.log10(spread)))) if spread > 1e-9 else 1
-    return f"{values.mean():.{digits}f} ({spread:.{digits}f})"
+    return f"{values.mean():z.{digits}f} ({spread:.{digits}f})"

@@ -16,6 +16,7 @@ SYNTHETIC_LABEL = "Synthetic data, not for clinical decisions"
 YEARS_PER_UNIT = {"days": 1 / 365.25, "weeks": 7 / 365.25, "months": 1 / 12, "years": 1.0}
 
 _ON_OFF_WORDS = {"no": 0, "false": 0, "off": 0, "yes": 1, "true": 1, "on": 1}
+_NOT_YES_OR_NO = ("sex", "gender", "arm", "group")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,7 +126,7 @@ class Covariate:
             return self.choice_labels[self.choices.index(value)]
         if isinstance(value, str):
             return value
-        if self.choices == (0, 1) and value in self.choices:
+        if self.choices == (0, 1) and value in self.choices and self.name.casefold() not in _NOT_YES_OR_NO:
             return "yes" if value else "no"
         return f"{value:.6g} {self.unit}".strip()
 

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -103,7 +104,10 @@ def tidy(words: pa.Array) -> pa.Array:
     if ((content > ord(" ")) & (content <= ord("~"))).all():
         return words
     words = pc.replace_substring_regex(pc.utf8_trim(words, SPACES), f"[{SPACES}]+", " ")
-    return pc.utf8_normalize(words, "NFC")
+    if content.max() < 128:
+        return words
+    # Before version 26, Arrow's own utf8_normalize takes accented letters apart when asked to compose them.
+    return pa.array([word and unicodedata.normalize("NFC", word) for word in words.to_pylist()], words.type)
 
 
 def key(word: object) -> str:

@@ -116,7 +116,14 @@ def _support(solution: Solution, anchors: Floats) -> Support:
         clock=clock,
         last_knot=max(objective.baseline.knots) if isinstance(objective.baseline, Gaussian) else None,
         follow_up=float(objective.likelihood.trial.end.max()),
+        therapy_stops=_therapy_stops(objective.likelihood.trial),
     )
+
+
+def _therapy_stops(trial: Trial) -> bool:
+    if trial.description.therapy is None:
+        return False
+    return bool((np.diff(trial.values(trial.description.therapy)) < 0)[np.diff(trial.owner) == 0].any())
 
 
 def _runaway(estimates: Estimates, scaling: Scaling, anchors: Floats) -> tuple[Runaway, ...]:

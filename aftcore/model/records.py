@@ -37,17 +37,19 @@ class FitInfo:
 
 @dataclass(frozen=True, kw_only=True)
 class Support:
-    """How far the data reach. A prediction beyond any of these is an extrapolation.
+    """How far the data reach. A prediction beyond any of the three limits is an extrapolation.
 
     Attributes:
         clock: The κ beyond which fewer than ten patients have their anchor.
         last_knot: The κ of the last Gaussian knot; None for other baselines.
         follow_up: The last time at which any patient was seen.
+        therapy_stops: Whether any patient came off the timed therapy. None does after a transplant.
     """
 
     clock: float
     last_knot: float | None
     follow_up: float
+    therapy_stops: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

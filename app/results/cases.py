@@ -140,6 +140,15 @@ class Question:
             for position, (start, stop) in enumerate(self.settings.therapy_periods(treated=True))
         )
 
+    def unseen_stop(self, courses: list[tuple[float, float]]) -> tuple[str, ...]:
+        """A caution if one of these courses ends, although no patient's did."""
+        description = self.model.description
+        ends = any(self.scale.shown(stop) < self.scale.span for _, stop in courses)
+        if description.therapy is None or self.model.support.therapy_stops or not ends:
+            return ()
+        label = words.in_sentence(description[description.therapy].label)
+        return (f"No patient in the data came off {label}, so what follows the end of a course is assumed.",)
+
     def why_dotted(self, scenarios: list[Scenario]) -> tuple[str, ...]:
         """A remark on the extrapolated stretches of these scenarios' curves, if there are any."""
         end = self.scale.model_time(self.scale.span)

@@ -52,7 +52,7 @@ def control_groups(model: Model, settings: Settings) -> list[Group]:
     more = []
     if description.therapy is not None:
         label = description[description.therapy].label
-        treatment.append(time("duration", f"{label}: duration", 0, last, "The length of the planned course."))
+        treatment.append(time("duration", f"{label}: duration", 0, scale.span, "The length of the course."))
         treatment.append(time("delay", f"{label}: wait first", 0, last, "The time from now until it starts."))
         more.append(Group("Other courses", [_courses(scale, settings)], folded=True))
     others = [c for c in description.covariates if c.name not in (description.arm, description.therapy)]

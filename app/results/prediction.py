@@ -110,7 +110,10 @@ class Prediction:
             title=f"Chance of staying free of {model.description.outcome}",
             message=f"{self.sentence()} {self.difference_sentences()}".strip(),
             plot=question.plot(lines, marks=(mark,)),
-            cautions=tuple(f"The figure at {mark.label} is an extrapolation: {why}." for why in reasons[:1]),
+            cautions=(
+                *(f"The figure at {mark.label} is an extrapolation: {why}." for why in reasons[:1]),
+                *question.unseen_stop(settings.therapy_periods(treated=True)),
+            ),
             remarks=(" ".join(remarks), *self._assumptions()),
         )
 

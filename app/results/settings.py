@@ -41,11 +41,12 @@ class Settings:
         scale, typical = TimeScale.of(model), Scenario.typical(model.description)
         stride, reach = scale.model_time(scale.stride), supported_until(model, typical)
         timed = model.description.therapy is not None
+        duration = stride / 2 if model.support.therapy_stops else scale.model_time(scale.span)
         return cls(
             patient={name: _rounded(model.description[name]) for name in typical.patient},
             landmark=stride if timed and reach >= 3 * stride else 0.0,
             ahead=2 * stride if reach >= 2 * stride else stride,
-            duration=stride / 2 if timed else 0.0,
+            duration=duration if timed else 0.0,
         )
 
     @property

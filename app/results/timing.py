@@ -137,7 +137,7 @@ def gain_section(question: Question) -> Section:
             value_title=f"Event-free {scale.unit} gained",
             reach=_colour_reach(question),
         ),
-        cautions=(_BUILT_IN,),
+        cautions=(_BUILT_IN, *question.unseen_stop([(0.0, durations[0] / scale.factor)])),
         remarks=tuple(remarks),
     )
 

@@ -18,7 +18,9 @@ def render(page: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="header"):
         detail = f"{model.info.patients} patients, {words.BASELINE_NAMES[model.baseline.name]} baseline"
         stamp = SYNTHETIC_LABEL if description.synthetic else ""
-        results.html(markup.parts().banner(description.title or "Your trial", detail, stamp), key="banner")
+        # The upload page shows other data, which must not seem to be the model's.
+        title = ("Model in use: " if page == "upload" else "") + (description.title or "Your trial")
+        results.html(markup.parts().banner(title, detail, stamp), key="banner")
         if page != "present":
             # An open menu is known by its position, so the switch keeps its place even when it is not shown.
             with st.empty():

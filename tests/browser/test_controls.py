@@ -40,7 +40,7 @@ def test_curves_follow_a_drag_before_release_and_the_last_value_wins(page):
         page.mouse.up()
         settle(page)
     tau, duration, age = (value(page, label) for label in (TAU, DURATION, "Age"))
-    assert (tau, duration, age) == (10, 10, 31)
+    assert (tau, duration, age) == (10, 11.5, 31)
     course = therapy((tau, tau + duration))
     assert_predicts(
         curves(page)[TREATED], demo.model(), PAPER_PATIENT | {"age": age}, landmark=tau, periods=course

@@ -40,6 +40,7 @@ def matrices(model, trial):
     return objective.at(parameters).loglik.information[free], objective.stiffness[free], free
 
 
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # SLSQP's own steps, in older SciPy.
 @pytest.mark.parametrize("baseline", BASELINES)
 @pytest.mark.parametrize("trial", [CURVED, PAPER], ids=["curved", "paper"])
 def test_a_general_optimiser_finds_nothing_higher(baseline, trial):

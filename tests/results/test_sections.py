@@ -78,6 +78,16 @@ def test_the_demo_opens_on_the_papers_patient_and_panels():
     assert [plot.lines[0].x[0] for plot in panels_section(asked).plot.panels.values()] == [0, 6, 12, 18]
 
 
+def test_a_therapy_that_nobody_came_off_lasts_unless_it_is_shortened_with_a_caution():
+    def cautions(asked):
+        return " ".join(Prediction(asked).curves().cautions)
+
+    lasting = question("awkward")
+    assert lasting.shades()[0].stop >= lasting.scale.span
+    assert "came off" in cautions(question("awkward", duration=3.0))
+    assert "came off" not in cautions(lasting) + cautions(question("spline"))
+
+
 def test_a_past_course_counts_with_and_without_planned_therapy():
     untreated, treated, *_ = question(courses=((0.25, 0.75),), delay=0.5).cases
     assert untreated.scenario.periods == {"systemic_therapy": [(0.25, 0.5)]}
