@@ -1,6 +1,6 @@
 """Coverage of analytic and bootstrap 95% intervals when the true baseline has two humps.
 
-python tests/benchmarks/bootstrap_coverage.py [--trials 150] [--replicates 199] [--truth two-humped] [--jobs 2]
+python -m tests.benchmarks.bootstrap_coverage [--trials 150] [--replicates 199] [--truth two-humped] [--jobs 2]
 
 `--truth gentle` is the control: a Weibull baseline. Ctrl-C reports the trials that are done.
 """
