@@ -21,6 +21,10 @@ def show_covariates(draft: Draft) -> None:
     choose_many(
         "Covariates", offered, draft.covariates, draft.set_covariates, key="covariates", placeholder="None"
     )
+    st.caption(
+        "**Each fixed covariate must have been known at time zero.** Remove anything learnt later, such as "
+        "response, cycles received or cause of death: it can hide or invent the treatment's effect."
+    )
 
     covariates = reading.trial.description.covariates if reading.trial else ()
     arms = {c.name: c.label for c in covariates if c.choices and not c.time_varying}

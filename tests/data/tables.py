@@ -37,6 +37,21 @@ def heart_patients():
     return patients[["id", "time", "event", "age", "surgery"]], periods
 
 
+def scanned(patients=120):
+    """Made-up patients, scanned every 3 months: the last clear scan, and the first positive one or a blank."""
+    random = np.random.default_rng(0)
+    left = 3.0 * random.integers(1, 13, patients)
+    return pd.DataFrame(
+        {
+            "id": [f"P{number}" for number in range(1, patients + 1)],
+            "arm": random.choice(["control", "treated"], patients),
+            "age": random.integers(40, 80, patients),
+            "left": left,
+            "right": np.where(np.arange(patients) % 3 < 2, left + 3, np.nan),
+        }
+    )
+
+
 def named(content, name="trial.csv"):
     file = io.BytesIO(content.encode() if isinstance(content, str) else content)
     file.name = name

@@ -5,6 +5,7 @@ from functools import partial
 
 from aftcore.arrays import Floats
 from aftcore.data import names
+from aftcore.data.covariates.hindsight import LATER, named_as_later
 from aftcore.data.covariates.history import History
 from aftcore.data.covariates.periods import looks_like_periods, onset_candidate, period_candidates
 from aftcore.data.covariates.selection import doubt_about
@@ -88,13 +89,11 @@ class Gathering:
 
     def _plain(self, rows: Rows, columns: list[Column], history: History | None) -> list[Candidate]:
         read = history.variable if history else partial(fixed_variable, rows, options=self.options)
-        guessing = self.options.covariates is None
-        return [
-            Candidate(
-                name=c.name,
-                read=partial(read, c),
-                column=c,
-                doubt=doubt_about(c, self.options) if guessing else "",
-            )
-            for c in columns
-        ]
+
+        def doubt(column: Column) -> str:
+            if self.options.covariates is not None:
+                return ""
+            later = not history and named_as_later(column, self.options.labels.get(column.name, ""))
+            return doubt_about(column, self.options) or (LATER if later else "")
+
+        return [Candidate(name=c.name, read=partial(read, c), column=c, doubt=doubt(c)) for c in columns]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.data import names
+from aftcore.data.covariates.hindsight import LATER, TRACKS_TIME, amounts_of, named_as_later, tracks_time
 from aftcore.data.covariates.variables import MAYBE_NOT_PERIODS, PERIOD_DETAIL, Candidate, Variable
 from aftcore.data.findings import Patients, quoted
 from aftcore.data.followup.rows import Rows
@@ -151,6 +152,14 @@ class Selection:
                 and self._says_ever_treated(variable, treated)
             ):
                 return _IMMORTAL
+            if not variable.levels and self._tracks_time(variable.values, known):
+                return TRACKS_TIME
+        if (
+            column
+            and named_as_later(column, self.options.labels.get(variable.name, ""))
+            and not _varies(variable)
+        ):
+            return LATER
         if named:
             return ""
         if variable.missing[kept].mean() > _MOST_BLANK:
@@ -168,7 +177,23 @@ class Selection:
         on = (variable.values == np.nanmax(variable.values))[known]
         if names.rank(variable.name, "arm") == 0 or min(on.sum(), (~on).sum()) < 2:
             return False
+        table = self.rows.table
+        # With no other arm, a therapy that some never had is likely to be what was randomised.
+        if variable.column and any(
+            names.rank(c.name, "arm") in (0, 1) for c in table if c is not variable.column
+        ):
+            amounts = amounts_of(variable.column, table)
+            treated = [
+                *treated,
+                *(self.rows.any(~c.blank & ~c.holds({"0"} & set(c.levels[1]))) for c in amounts),
+            ]
         return any((on != members[known]).sum() <= 0.05 * min(on.sum(), (~on).sum()) for members in treated)
+
+    def _tracks_time(self, values: Floats, known: Bools) -> bool:
+        at = np.flatnonzero(known)
+        at = at[:: max(1, len(at) // 2000)]
+        seen = np.isfinite(self.right[at])
+        return tracks_time(values[at], np.where(seen, self.right[at], self.left[at]), seen)
 
     def _tells_outcome(self, values: Floats, known: Ints) -> bool:
         if len(known) < 20:
@@ -186,6 +211,13 @@ class Selection:
         warn = self.patients.findings.warn
         if doubt == _OUTCOME:
             warn(f"'{name}' all but tells the outcome, so it cannot help to predict it. Leave it out.")
+        elif doubt == TRACKS_TIME:
+            warn(f"'{name}' {TRACKS_TIME}. It can hide or invent the other effects, so leave it out.")
+        elif doubt == LATER:
+            warn(
+                f"By its name, '{name}' was recorded after time zero. If so it can hide or invent the other "
+                "effects, so leave it out. If not, give it a label with 'baseline' or 'prior'."
+            )
         elif doubt == _IMMORTAL:
             warn(
                 f"'{name}' says who was ever treated, though treatment began later. Patients had to stay free of "
@@ -216,6 +248,12 @@ def _proportional(values: Floats, times: Floats) -> bool:
     if len(times) < 10 or not np.ptp(values) or not np.ptp(times):
         return False
     return bool(np.corrcoef(values / np.ptp(values), times / np.ptp(times))[0, 1] > 0.995)
+
+
+def _varies(variable: Variable) -> bool:
+    if variable.timeline is None:
+        return False
+    return bool((np.abs(np.diff(variable.values))[~firsts(variable.timeline.owner)[1:]] > 0).any())
 
 
 def _counts_rows(variable: Variable, owner: Ints) -> bool:
