@@ -20,6 +20,7 @@ _EVENT = (
 _ENDPOINT = "(os|pfs|dfs|rfs|efs|ttp|tte)"
 _THERAPY = r"\b(therapy|treatment|treated|tx|trt|rx|drug|dos(e|ed|ing)|\w*(chemo|therap)\w*|transplant\w*|systemic)\b"
 _FLAG = "(status|flag|ind|indicator|event|observed)"
+_SCAN = r"(\w+ )?(scan|mri|ct|imaging|visit|exam|examination|assessment|test)"
 _BEGIN = "(start|started|begin|began|onset)"
 _END = "(stop|stopped|end|ended)"
 
@@ -32,12 +33,15 @@ _ROLES = {
     ],
     "left": [
         r"l|left|lower|(left|lower|l) ?(bound|limit|time|end|endpoint)|(t|time|y|event) ?(l|left|lower)|lb",
-        r"last (clear|negative|neg|free|normal|clean)\b.*|last \w+ (without|free)\b.*|(left|lower) bound .*",
+        r"last (clear|negative|neg|free|normal|clean)\b.*|last \w+ (without|free)\b.*|(left|lower) bound .*"
+        rf"|last {_SCAN} (clear|negative|(showing|with) no .*)|last (known )?(disease|{_EVENT}) free\b.*",
         "time ?1|low|lo",
     ],
     "right": [
         r"r|u|right|upper|(right|upper|r|u) ?(bound|limit|time|end|endpoint)|(t|time|y|event) ?(r|u|right|upper)|ub",
-        rf"first ({_EVENT}|positive|pos|abnormal|event)\b.*|first \w+ with\b.*|(right|upper) bound .*",
+        rf"first ({_EVENT}|positive|pos|abnormal|event)\b.*|first \w+ with\b.*|(right|upper) bound .*"
+        rf"|first {_SCAN} (positive|(showing|shows|confirming|with) (\w+ )?({_EVENT}|disease)\b.*)"
+        rf"|{_SCAN} (first )?showing {_EVENT}|{_EVENT} first (seen|detected|found)",
         "time ?2|high|hi",
     ],
     "start": [
@@ -70,7 +74,9 @@ _ROLES = {
     ],
     "origin": [
         r"startdt|origin|randdt|(randomi[sz](ation|ed)|rand|enrol+(ment|ed)|entry|accept(ance|ed)?|index)",
-        rf"baseline|registration|inclusion|(study )?{_BEGIN}|trtsdt|rfstdtc",
+        rf"baseline|registration|inclusion|(study )?{_BEGIN}|trtsdt|rfstdtc|registered|included"
+        rf"|(on|entered|joined) ?(study|trial)|(study|trial) (entry|enrol+ment|registration|{_BEGIN})"
+        rf"|entry (to|into|on) (study|trial)|{_BEGIN} (study|trial|follow ?up)|(time|day) (0|zero)",
         "diagnosis|diagnosed|dx|surgery",
     ],
     "arm": [
@@ -90,12 +96,28 @@ NO_EVENT_WORDS = word_set(
     "no_relapse no_recurrence no_progression remission stable withdrawn ongoing"
 )
 _REFERENCE = re.compile(r"(no|none|placebo|control|observation|untreated|never|absent)\b.*|n|false|off")
+_HARM = r"adverse|s?aes?|adae|teaes?|toxicit(y|ies)|tox|side effects?|complications?"
+_OTHER_SHEET = re.compile(
+    rf"\b({_HARM}|safety|concomitant|con ?meds?|(ad)?(cm|mh)|medical history|(prior|previous|past) \w+"
+    r"|hospitali[sz]ations?|hospital stays?|admissions?|infections?|deviations?|violations?|queries|audit)\b"
+)
+_OTHER_COLUMN = re.compile(
+    rf"\b({_HARM}|(ae|mh|dv)(term|decod)|preferred term|^term$|ctcae|meddra|serious|causality|admission|deviation)\b"
+)
 _NOUNS = {
     "death": "death|died|dead|deceased|os|vital|alive",
     "relapse": "relapsed?",
     "recurrence": "recurrence|recurred",
     "progression": "progression|progressed",
     "arrest": "arrest",
+}
+_ENDPOINTS = {
+    "pfs": "pfs|progression free survival",
+    "dfs": "dfs|disease free survival",
+    "rfs": "rfs|(relapse|recurrence) free survival",
+    "efs": "efs|event free survival",
+    "death": "death|died|dead|deceased|os|vital|overall survival",
+    "relapse": "relapsed?|recurrence|recurred|progression|progressed|ttp",
 }
 
 
@@ -129,6 +151,24 @@ def outcome(*names: str) -> str:
     spoken = " ".join(map(words, names))
     found = [noun for noun, pattern in _NOUNS.items() if re.search(rf"\b({pattern})\b", spoken)]
     return " or ".join(found[::-1]) or "the event"
+
+
+def endpoint(text: str) -> str:
+    """`death`, `relapse` in any of its names, or a composite such as `pfs`. Empty for none, or for several."""
+    spoken = words(text)
+    found = [name for name, pattern in _ENDPOINTS.items() if re.search(rf"\b({pattern})\b", spoken)]
+    if composite := [name for name in found if name not in ("death", "relapse")]:
+        return composite[0]
+    return found[0] if len(found) == 1 else ""
+
+
+def endpoints_differ(one: str, other: str) -> bool:
+    """A flag for relapse is often what marks a composite endpoint, but one for death alone is not."""
+    return bool(one and other) and one != other and "death" in (one, other)
+
+
+def is_birth(name: str) -> bool:
+    return re.search(r"birth|\b(dob|born|brthdtc?)\b", words(name)) is not None
 
 
 def is_therapy(name: str) -> bool:
@@ -188,6 +228,13 @@ def is_bookkeeping(name: str, others: set[str]) -> bool:
     return bool(re.fullmatch(pattern, name) or (twin and {twin[1], f"{twin[1]}BL"} & others))
 
 
+def is_other_record(sheet: str, columns: list[str]) -> bool:
+    """Whether a sheet seems to list something other than the therapy, such as adverse events."""
+    if _OTHER_SHEET.search(words(sheet)):
+        return True
+    return not any(map(is_drug, (sheet, *columns))) and any(_OTHER_COLUMN.search(words(c)) for c in columns)
+
+
 def is_dose(name: str) -> bool:
     return re.search(r"\b(ex|ec|cm)?(dose|dosage)\b", words(name)) is not None
 
@@ -200,7 +247,14 @@ def is_drug(name: str) -> bool:
 
 
 def is_control(level: str) -> bool:
-    return re.match(r"(placebo|control|observation)\b", level.lower()) is not None
+    return re.match(r"(placebo|control|observation)\b", level.lower()) is not None or is_usual_care(level)
+
+
+def is_usual_care(level: str) -> bool:
+    """Alone, and not as in `SOC + drug`."""
+    care = r"(standard( of)?|usual|routine|(best )?supportive) (care|therapy|treatment)|(care|treatment) as usual"
+    pattern = rf"({care}|soc|bsc|sham)( \(\w+\))?( (alone|only|arm|group))?"
+    return re.fullmatch(pattern, re.sub("[-_]", " ", level.lower())) is not None
 
 
 def is_reference(level: str) -> bool:

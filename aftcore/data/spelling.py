@@ -25,11 +25,32 @@ BLANKS = word_set(
 ) | {""}
 BLANKS_AMONG_NUMBERS = word_set("unknown unk nk nd n/d n.d. not_done not_known not_available not_applicable")
 """In a column of words these are levels."""
+UNKNOWN = (BLANKS_AMONG_NUMBERS - {"not applicable"}) | {"?", "missing"}
+"""The blanks that say "we cannot tell", and so cannot stand for "it did not happen"."""
 NEVER = word_set("none never ongoing")
 """Blank among times; among other numbers they might mean 0."""
 YES = word_set("yes y true t on ja oui si sí wahr vrai")
 NO = word_set("no n false f off nein non falsch faux")
 
+_SYNONYMS = {
+    word: group
+    for group in (
+        "f female woman women",
+        "m male man men",
+        "y yes",
+        "n no",
+        "+ pos positive",
+        "- neg negative",
+        "l left",
+        "r right",
+        "soc standardofcare",
+        "ctrl control",
+        "pbo placebo",
+        "wt wildtype",
+        "mut mutant mutated",
+    )
+    for word in group.split()
+}
 _MISSING_CODES = (99, 888, 999, 8888, 9999, 99999, -9, -99, -999, -9999)
 _USUAL_BLANKS = pa.array(["", "NA", "."])
 
@@ -113,6 +134,15 @@ def tidy(words: pa.Array) -> pa.Array:
 def key(word: object) -> str:
     """What two spellings of a word have in common."""
     return " ".join(str(word).strip(SPACES).lower().split())
+
+
+def synonyms(levels: list[str]) -> list[list[str]]:
+    """The groups of levels that are probably one, such as `F` and `Female`, or `Arm A` and `Arm-A`."""
+    groups: dict[str, list[str]] = {}
+    for level in levels:
+        bare = re.sub(r"(?<=[a-z])[ _.-]+(?=\w)|(?<=[a-z])\.$", "", key(level))
+        groups.setdefault(_SYNONYMS.get(bare, bare), []).append(level)
+    return [group for group in groups.values() if len(group) > 1]
 
 
 def switch_position(level: str) -> int | None:

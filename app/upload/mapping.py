@@ -6,7 +6,7 @@ import streamlit as st
 
 from aftcore.data.description import YEARS_PER_UNIT
 from aftcore.data.tables.conditions import MOST_STATES
-from aftcore.data.tables.roles import MAIN_ROLES
+from aftcore.data.tables.roles import MAIN_ROLES, candidates
 from aftcore.data.tables.table import Table
 from aftcore.data.tables.times import is_dated
 from app.upload.draft import Draft
@@ -56,6 +56,8 @@ def show_mapping(draft: Draft, table: Table) -> None:
     roles = {"id": ("Patient id", "None: each row is a patient")}
     labels = _ROLES | _EITHER_ROLES if draft.outcome == "either" else _ROLES
     roles |= {role: (labels[role].format(outcome), "") for role in draft.roles}
+    if draft.outcome == "bounds" and (options.event or _flag_may_censor(table, options.right)):
+        roles["event"] = labels["event"].format(outcome), "The bounds tell"
     used = [table.find(options.column_of(role) or "") for role in MAIN_ROLES if role != "id"]
     asked = getattr(draft.reading.problem, "option", "") == "origin"
     if asked or any(column and is_dated(column) for column in used):
@@ -65,7 +67,7 @@ def show_mapping(draft: Draft, table: Table) -> None:
         )
     _show_roles(draft, table, roles)
     if (
-        "event" in draft.roles
+        "event" in roles
         and options.event
         and (column := table.find(options.event.column))
         and column.has_few_values(MOST_STATES)
@@ -90,6 +92,12 @@ def show_mapping(draft: Draft, table: Table) -> None:
             key="outcome",
             placeholder="relapse",
         )
+
+
+def _flag_may_censor(table: Table, upper: str | None) -> bool:
+    """Whether every row has an upper bound, beside a flag that may say whose is just the end of follow-up."""
+    column = table.find(upper or "")
+    return bool(column and not column.blank.any() and candidates(table, "event"))
 
 
 def _show_roles(draft: Draft, table: Table, roles: dict[str, tuple[str, str]]) -> None:

@@ -130,6 +130,10 @@ def _covariate(
         lone = [variable.levels[at] for at in np.flatnonzero(counts == 1)]
         if lone and not varies and len(values) >= 20:
             variable.findings.note(f"In '{name}', just one patient has {quoted(lone)}. Check the spelling.")
+        for spellings in spelling.synonyms(present):
+            variable.findings.warn(
+                f"In '{name}', {quoted(spellings)} are separate levels. If they mean the same, spell them alike."
+            )
         reference = _reference(variable, present, _given(options.reference, name))
         levels = (reference, *(level for level in present if level != reference))
         typical = variable.levels[(np.bincount(at_start.astype(np.intp)) if varies else counts).argmax()]
@@ -162,7 +166,7 @@ def _given(texts: dict[str, str], name: str) -> str:
 
 def _reference(variable: Variable, present: list[str], named: str) -> str:
     if not named:
-        return next(filter(names.is_reference, present), present[0])
+        return [*filter(names.is_reference, present), *filter(names.is_usual_care, present), *present][0]
     spelt = {spelling.key(level): level for level in present}
     level = spelt.get(spelling.key(named)) or (variable.column and variable.column.level_named(named))
     if level not in present:

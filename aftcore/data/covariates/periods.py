@@ -9,7 +9,7 @@ from aftcore.arrays import Bools, Floats
 from aftcore.data import names
 from aftcore.data.covariates.history import with_off_level
 from aftcore.data.covariates.variables import PERIOD_DETAIL, Candidate, Variable, coded
-from aftcore.data.findings import quoted
+from aftcore.data.findings import count, quoted
 from aftcore.data.followup.clock import Clock
 from aftcore.data.followup.rows import Rows
 from aftcore.data.followup.spans import Spans, read_spans, with_day_convention
@@ -153,6 +153,12 @@ def onset_candidate(
         spans = _closed(spans) if stop else replace(spans, stop=np.full(len(spans.start), np.inf))
         # A patient with several rows has the same period on each.
         repeated = (np.diff(spans.owner, prepend=-1) == 0) & (spans.start == np.roll(spans.start, 1))
-        return _on_off(name, spans.only(~(repeated & (spans.stop == np.roll(spans.stop, 1)))), end)
+        variable = _on_off(name, spans.only(~(repeated & (spans.stop == np.roll(spans.stop, 1)))), end)
+        if unknown := np.count_nonzero(rows.any(start.unknown) & ~rows.any(~start.blank) & (end > 0)):
+            variable.findings.warn(
+                f"'{start.name}' is not known for {count(unknown, 'patient')}, taken as never treated. If they "
+                "were treated, give the time or leave them out."
+            )
+        return variable
 
     return Candidate(name=name, read=read, timed=True)

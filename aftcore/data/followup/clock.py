@@ -34,6 +34,8 @@ class Clock:
 
     def start_from(self, column: Column, zero: Floats) -> None:
         self.zero, self.dated = zero, is_dated(column)
+        if self.dated:
+            self.findings.note(f"Turned dates into {self.unit or 'days'} since '{column.name}'.")
 
     def raw(self, column: Column) -> Floats:
         """Days since 1970 for dates, and the trial's unit for numbers."""

@@ -13,6 +13,7 @@ from aftcore.data.options import Options
 from aftcore.data.tables import roles
 from aftcore.data.tables.column import Column
 from aftcore.data.tables.conditions import event_values, meets
+from aftcore.data.tables.endpoints import endpoint, last_clear_scans
 from aftcore.data.tables.times import is_dated
 from aftcore.errors import InputError
 
@@ -28,6 +29,8 @@ def read_outcome(rows: Rows, spans: Spans | None, clock: Clock, options: Options
     else:
         assert spans is not None
         left, right = (_from_visits if spans.visits else _from_intervals)(spans, options)
+    if options.time or (options.left and options.event_timing == "exact"):
+        _check_unused_scan(rows, options)
     if options.event:
         patients = rows.patients
         shown = quoted(options.event.values) if options.event.operator == "=" else str(options.event)
@@ -78,14 +81,15 @@ def _from_time(rows: Rows, clock: Clock, options: Options, name: str) -> Bounds:
         )
     patients.leave_out(np.isnan(time) & patients.kept, f"'{name}' is blank")
     if names.rank(name, "last seen") is not None:
-        _check_unused_time(rows, clock, column, flags == 1)
+        _check_unused_time(rows, clock, column, rows.table[options.column_of("event") or ""], flags == 1)
     return time, np.where(flags == 1, time, np.inf)
 
 
-def _check_unused_time(rows: Rows, clock: Clock, follow_up: Column, events: Bools) -> None:
+def _check_unused_time(rows: Rows, clock: Clock, follow_up: Column, flag: Column, events: Bools) -> None:
     """Follow-up may go on after the event, whose own time is then in another column."""
     for column in roles.candidates(rows.table, "event time"):
-        if is_dated(column) != is_dated(follow_up) or (rows.any(~column.blank) != events).mean() > 0.1:
+        alike = endpoint(column) == endpoint(flag) != "" or (rows.any(~column.blank) != events).mean() <= 0.1
+        if is_dated(column) != is_dated(follow_up) or not alike:
             continue
         if (clock.raw(column) < clock.raw(follow_up)).any():
             rows.patients.findings.warn(
@@ -120,6 +124,8 @@ def _from_bounds(rows: Rows, clock: Clock, options: Options, lower: str, upper: 
             np.where((flags == 0) & np.isnan(left), right, left),
             np.where(flags == 0, np.inf, right),
         )
+    else:
+        _refuse_unknown(rows, table[upper], right)
     if options.event_timing == "exact":
         findings.note(
             f"Took '{upper}' as the exact time of the event and, where it is blank, '{lower}' as the last follow-up."
@@ -132,6 +138,30 @@ def _from_bounds(rows: Rows, clock: Clock, options: Options, lower: str, upper: 
     if not options.event:
         _check_unused_flag(rows, right)
     return left, right
+
+
+def _refuse_unknown(rows: Rows, upper: Column, right: Floats) -> None:
+    """An event at an unknown time must not pass for no event."""
+    unknown = upper.unknown & (np.isnan(right) & rows.patients.kept)[rows.owner]
+    if unknown.any():
+        rows.patients.refuse(
+            rows.owner[unknown],
+            f"{upper} says '{upper.words.shown[upper.words.codes[unknown.argmax()]]}' or the like",
+            "That does not tell whether the event happened. If it did, give the earliest time by which it is known "
+            "to have happened, such as the next visit. If it was never seen, empty the cell.",
+        )
+
+
+def _check_unused_scan(rows: Rows, options: Options) -> None:
+    """Exact times beside a last clear scan are likely to be the times at which a scan found the event."""
+    used = frozenset(filter(None, [options.left, options.right, options.time, options.column_of("event")]))
+    findings = rows.patients.findings
+    for scan in last_clear_scans(rows.table, used):
+        death = any(endpoint(rows.table[name]) == "death" for name in used)
+        (findings.note if death else findings.warn)(
+            f"Took each event's time as exact, and did not use '{scan.name}'. If the event was found at a scan, "
+            "give that column and the first time with the event as the two bounds."
+        )
 
 
 def _check_unused_flag(rows: Rows, right: Floats) -> None:

@@ -102,6 +102,13 @@ class Column:
             blanks = blanks | self.words.among(spelling.BLANKS_AMONG_NUMBERS)
         return blanks[self.words.codes]
 
+    @cached_property
+    def unknown(self) -> Bools:
+        """The cells that say in words that the value is not known."""
+        if self._plain_numbers is not None or isinstance(self.cells, np.ndarray):
+            return np.zeros(len(self.cells), dtype=bool)
+        return self.words.among(spelling.UNKNOWN)[self.words.codes]
+
     def numbers(self, *, also_blank: frozenset[str] = frozenset()) -> Floats:
         """The values, with NaN for a blank. Any other cell is refused."""
         if self._plain_numbers is not None:

@@ -4,6 +4,14 @@ from aftcore.data import names
 from aftcore.data.findings import Question, quoted
 from aftcore.data.options import Condition, Options
 from aftcore.data.tables.column import Column
+from aftcore.data.tables.endpoints import (
+    last_clear_scans,
+    lower_bound,
+    matching_pair,
+    other_origins,
+    rivals,
+    which,
+)
 from aftcore.data.tables.roles import (
     HISTORY_ROLES,
     MAIN_ROLES,
@@ -11,13 +19,13 @@ from aftcore.data.tables.roles import (
     beginnings,
     candidates,
     changes,
+    fitting,
     marks,
     outcome_fit,
     parts_alike,
     repeats,
 )
 from aftcore.data.tables.table import Table
-from aftcore.data.tables.times import is_dated
 from aftcore.errors import InputError
 
 
@@ -60,18 +68,11 @@ class RoleGuesser:
 
     def _settle(self, table: Table, role: str, *kinds: str, needed: bool = False) -> Column | None:
         found = self._open(table, role, *kinds)
-        flag = f"--{role.replace('_', '-')} COLUMN"
         if len(found) > 1:
-            raise Question(
-                f"{table.source}: {quoted(c.name for c in found)} could each be {MEANINGS[role]}. Which is it?",
-                role,
-                flag,
-            )
+            raise which(table, role, found, rivals(found, role))
         if not found and needed:
-            raise Question(
-                f"{table.source}: which column is {MEANINGS[role]}? The columns are {quoted(table.columns)}.",
-                role,
-                flag,
+            raise which(
+                table, role, [], f"which column is {MEANINGS[role]}? The columns are {quoted(table.columns)}."
             )
         if found:
             self._set(role, found[0].name)
@@ -108,7 +109,11 @@ class RoleGuesser:
         if not (long or options.start):
             self._event_time(table)
         bounds = self._open(table, "left") and self._open(table, "right")
-        if options.left or options.right or (bounds and not (options.time or options.event)):
+        if bounds and options.event:
+            # A named flag says whose upper bound is an event, unless it has rows or a time of its own.
+            own_time = self._open(table, "time") and bounds[0].blank.any()
+            bounds = [] if long or options.start or own_time else bounds
+        if options.left or options.right or (bounds and not options.time):
             self._settle(table, "left", needed=True)
             self._settle(table, "right", needed=True)
         else:
@@ -117,28 +122,27 @@ class RoleGuesser:
             self._visit(table, identity)
 
     def _event_time(self, table: Table) -> None:
-        """The event's time, blank if there was none, beside the last follow-up: bounds whose upper one is exact."""
+        """The event's time, blank if there was none: after the last clear scan, or else exact."""
         options = self.options
         if options.time or options.event or options.left or options.event_timing == "interval":
             return
         if candidates(table, "left") and candidates(table, "right"):
             return
-        flags, last = candidates(table, "event"), candidates(table, "last seen", self._taken())
-        times = [
-            column
-            for column in self._open(table, "right", "event time")
-            if len(last) == 1 and is_dated(column) == is_dated(last[0])
-            if options.right or not flags or any(parts_alike(flag, column) for flag in flags)
-        ]
-        if len(times) > 1:
-            raise Question(
-                f"{table.source}: {quoted(c.name for c in times)} could each be the time of the event. Which is it?",
-                "right",
-                "--right COLUMN",
-                {column.name: column.name for column in times},
-            )
-        if times:
-            options.left, options.right, options.event_timing = last[0].name, times[0].name, "exact"
+        last = candidates(table, "last seen", self._taken())
+        scans = [] if options.event_timing == "exact" else last_clear_scans(table, self._taken())
+        times = self._open(table, "right", "event time")
+        lower = {time: bound for time in times if (bound := lower_bound(time, scans, last))}
+        if lower and len(times) > 1:
+            doubt = f"{quoted(c.name for c in times)} could each be the time of the event. Which is it?"
+            raise which(table, "right", times, doubt)
+        flags = fitting(table, "event")
+        for time, bound in lower.items():
+            if options.right or not flags or any(parts_alike(flag, time) for flag in flags):
+                if bound in scans:
+                    self._set("left", bound.name)
+                    self._set("right", time.name)
+                else:
+                    options.left, options.right, options.event_timing = bound.name, time.name, "exact"
 
     def _flag(self, table: Table, repeated: Column | None, *, owns_rows: bool, told_rows: bool) -> None:
         options = self.options
@@ -149,6 +153,10 @@ class RoleGuesser:
                 "left",
                 "--left and --right, or --time and --event",
             )
+        if not (repeated or options.start or options.visit):
+            times, flags = self._open(table, "time"), self._open(table, "event")
+            for role, column in matching_pair(table, times, flags, options, self._taken()).items():
+                self._set(role, column.name)
         self._settle(table, "event", needed=True)
         times = self._open(table, "time")
         if repeated and owns_rows and not options.time:
@@ -216,7 +224,13 @@ class RoleGuesser:
         first = table.find(options.start or options.visit or "")
         if options.from_first_row and first:
             return
-        if not self._open(table, "origin") and first in dated and options.from_first_row is None:
+        likely = self._open(table, "origin")
+        # Diagnosis and surgery often come long before a patient joins a trial.
+        if likely and names.rank(likely[0].name, "origin") == 2:
+            dates = list(dict.fromkeys([*likely, *other_origins(table, self._taken())]))
+            if len(dates) > 1:
+                raise which(table, "origin", dates, rivals(dates, "origin"))
+        if not likely and first in dated and options.from_first_row is None:
             options.from_first_row = True
         elif not self._settle(table, "origin"):
             raise Question(

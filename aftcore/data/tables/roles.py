@@ -28,12 +28,16 @@ HISTORY_ROLES = tuple(role for role in MEANINGS if role.startswith("history_"))
 MAIN_ROLES = tuple(role for role in MEANINGS if role not in HISTORY_ROLES)
 
 
+def fitting(table: Table, role: str, taken: frozenset[str] = frozenset()) -> list[Column]:
+    """The columns whose names fit the role at all, and whose values could serve."""
+    named = [c for c in table if c.name not in taken and names.rank(c.name, role) is not None]
+    return [column for column in named if _could_be(column, role)]
+
+
 def candidates(table: Table, role: str, taken: frozenset[str] = frozenset()) -> list[Column]:
-    """The columns whose names fit the role best, among those whose values could serve."""
-    ranked = [(names.rank(column.name, role), column) for column in table if column.name not in taken]
-    fitting = [(rank, column) for rank, column in ranked if rank is not None and _could_be(column, role)]
-    best = min((rank for rank, _ in fitting), default=None)
-    return [column for rank, column in fitting if rank == best]
+    """Those of `fitting` whose names fit best."""
+    ranks = {column: names.rank(column.name, role) or 0 for column in fitting(table, role, taken)}
+    return [column for column, rank in ranks.items() if rank == min(ranks.values())]
 
 
 def _could_be(column: Column, role: str) -> bool:
@@ -57,7 +61,7 @@ def outcome_fit(table: Table, options: Options) -> int:
         return sum(table.find(name) is not None for name in given)
     if any(
         all(candidates(table, role) for role in pair)
-        for pair in (("left", "right"), ("last seen", "event time"))
+        for pair in (("left", "right"), ("last seen", "event time"), ("left", "event time"))
     ):
         return 2
     return bool(candidates(table, "event")) * (
@@ -92,7 +96,7 @@ def marks(flag: Column, times: Column) -> bool:
 def parts_alike(flag: Column, times: Column) -> bool:
     """Whether the rows that have a time share no value of the flag with those that have none."""
     positions = flag.levels[0]
-    return not np.isin(positions[times.blank], positions[~times.blank]).any()
+    return not np.isin(positions[times.blank & ~times.unknown], positions[~times.blank]).any()
 
 
 def changes(column: Column, identity: Column) -> bool:

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from aftcore.data.description import SYNTHETIC_LABEL
 from aftcore.data.findings import Findings, Question, count, quoted
 from aftcore.data.formats.files import DataFile
+from aftcore.data.names import is_other_record
 from aftcore.data.options import Options
 from aftcore.data.tables import roles
 from aftcore.data.tables.column import Column
@@ -84,6 +85,12 @@ def _second(others: list[Table], main: Table, options: Options, *, needed: bool)
     if options.history_sheet == "" and not needed:
         return None
     likely = [table for table in others if roles.could_join(table, main, options)]
+    if unlike := [table for table in likely if is_other_record(table.sheet.name, list(table.columns))]:
+        likely = [table for table in likely if table not in unlike]
+        main.findings.note(
+            f"Passed over {quoted(table.sheet.name for table in unlike)}, which seems to list something other than "
+            "the therapy. To use such a sheet, choose it as the history sheet."
+        )
     if len(likely) > 1 or (needed and not likely):
         names = [table.sheet.name for table in likely or others]
         raise Question(
