@@ -6,6 +6,7 @@ from typing import IO, Any
 
 from aftcore import InputError, Model, Trial
 from aftcore.baselines import BaselineName
+from aftcore.data.formats.encodings import GUESSED
 from aftcore.data.formats.files import DataFile, joint_digest, open_source
 from aftcore.data.options import Options
 from aftcore.data.reader import Reader
@@ -48,6 +49,7 @@ class Draft:
     refusal: str = ""
     drops: int = 0
     _reading: Reading | None = None
+    _uploads: dict[DataFile, IO[bytes]] = field(default_factory=dict)
 
     def take(self, uploads: Sequence[IO[bytes]], model: Model | None = None) -> None:
         """Hold these files. If they are the data of `model`, read them as it did."""
@@ -60,6 +62,9 @@ class Draft:
             self.refusal = getattr(error, "text", str(error))
             return
         self.refusal, self._reading = "", None
+        self._uploads = {file: self._uploads[file] for file in self.files} | dict(
+            zip(new, uploads, strict=True)
+        )
         held = {file.name: file for file in self.files}
         if all(file.name in held and _columns(file) == _columns(held[file.name]) for file in new):
             self.files = list((held | {file.name: file for file in new}).values())
@@ -86,6 +91,7 @@ class Draft:
 
     def remove(self, position: int) -> None:
         del self.files[position : position + 1]
+        self._uploads = {file: self._uploads[file] for file in self.files}
         self.refusal = ""
         self.forget()
 
@@ -98,7 +104,7 @@ class Draft:
     def reading(self) -> Reading:
         if self._reading is None:
             try:
-                reader = Reader(self.files, self.answers)
+                reader = Reader(self._decoded(), self.answers)
             except InputError as problem:
                 return Reading(Reader(self.files, {}), problem=problem)
             try:
@@ -106,6 +112,21 @@ class Draft:
             except InputError as problem:
                 self._reading = Reading(reader, problem=problem)
         return self._reading
+
+    def _decoded(self) -> list[DataFile]:
+        if encoding := self.answers.get("encoding"):
+            return [open_source(self._uploads[file], encoding=encoding) for file in self.files]
+        return self.files
+
+    @property
+    def encoding_in_doubt(self) -> bool:
+        notes = (note for file in self.files for sheet in file.sheets for note in sheet.notes)
+        return "encoding" in self.answers or any(GUESSED in note for note in notes)
+
+    def set_encoding(self, name: str) -> None:
+        """The other answers go, since the names of columns and levels may change. No name means "guess"."""
+        self.forget()
+        self.answer(encoding=name or None)
 
     @property
     def options(self) -> Options:

@@ -15,6 +15,23 @@ from app.upload.widgets import choose
 
 _PREVIEW_ROWS = 4
 _PREVIEW_COLUMNS = 60
+_ENCODINGS = {
+    "": "As guessed",
+    "cp1252": "Western European (cp1252)",
+    "cp1250": "Central European (cp1250)",
+    "cp1257": "Baltic (cp1257)",
+    "cp1251": "Cyrillic (cp1251)",
+    "cp1253": "Greek (cp1253)",
+    "cp1254": "Turkish (cp1254)",
+    "cp1255": "Hebrew (cp1255)",
+    "cp1256": "Arabic (cp1256)",
+    "cp932": "Japanese (cp932)",
+    "gb18030": "Simplified Chinese (gb18030)",
+    "cp950": "Traditional Chinese (cp950)",
+    "cp949": "Korean (cp949)",
+    "mac_roman": "Old Macintosh (mac_roman)",
+    "cp850": "DOS (cp850)",
+}
 
 
 def show_uploader(draft: Draft) -> None:
@@ -56,6 +73,12 @@ def show_files(draft: Draft) -> None:
         st.button("Undo my corrections", on_click=draft.forget, disabled=not (draft.answers or draft.layout))
     if any(len(file.sheets) > 1 for file in draft.files):
         _show_sheets(draft)
+    if draft.encoding_in_doubt:
+        named = draft.answers.get("encoding", "")
+        choices = _ENCODINGS | {named: _ENCODINGS.get(named, named)}
+        choose(
+            "Encoding, if letters look wrong", choices, named, draft.set_encoding, key="encoding", width=320
+        )
 
     used = [each.sheet for each in (reader.main, reader.second) if each]
     sheets = used or [sheet for file in draft.files for sheet in file.sheets][:6]

@@ -84,6 +84,19 @@ def test_guesses_that_could_go_wrong_unseen_must_be_confirmed(files, asked):
     assert_same(draft.reading.trial, before)
 
 
+def test_a_guessed_encoding_can_be_corrected_and_a_model_remembers_it():
+    content = bcdeter().rename(columns={"treat": "léčba"}).to_csv(index=False).encode("cp1250")
+    assert not holding(csv(bcdeter())).encoding_in_doubt
+    draft = holding(named(content))
+    assert draft.encoding_in_doubt
+    draft.set_encoding("utf-8")
+    assert "cannot be read as utf-8" in str(draft.reading.problem)
+    draft.set_encoding("cp1250")
+    assert draft.covariates == ["léčba"]
+    model = aftcore.fit(draft.reading.trial, baseline="weibull")
+    assert holding(named(content), model=model).reading.trial.description.terms == ("léčba",)
+
+
 def test_a_models_own_data_are_read_as_it_read_them():
     trial = read(heart(), covariates="age", outcome="death")
     draft = holding(csv(heart()), model=aftcore.fit(trial, baseline="weibull"))

@@ -7,6 +7,9 @@ from itertools import islice
 
 from aftcore.data.findings import Question
 
+GUESSED = "text is not UTF-8"
+"""Part of every note on a guessed encoding."""
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -41,12 +44,10 @@ def as_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[s
         except UnicodeDecodeError:
             if mended := _mended_utf8(data):
                 data = mended
-                notes.append(
-                    "Some of the text is not UTF-8 and was read as cp1252. Check any accented letters."
-                )
+                notes.append(f"Some of the {GUESSED} and was read as cp1252. Check any accented letters.")
             else:
                 encoding = _code_page(data)
-                notes.append(f"The text is not UTF-8 and was read as {encoding}. Check any accented letters.")
+                notes.append(f"The {GUESSED} and was read as {encoding}. Check any accented letters.")
     if encoding:
         try:
             data = data.decode(encoding).encode()
