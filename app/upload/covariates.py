@@ -21,7 +21,7 @@ def show_covariates(draft: Draft) -> None:
     choose_many(
         "Covariates", offered, draft.covariates, draft.set_covariates, key="covariates", placeholder="None"
     )
-    st.caption(
+    st.markdown(
         "**Each fixed covariate must have been known at time zero.** Remove anything learnt later, such as "
         "response, cycles received or cause of death: it can hide or invent the treatment's effect."
     )

@@ -142,6 +142,8 @@ def _from_bounds(rows: Rows, clock: Clock, options: Options, lower: str, upper: 
 
 def _refuse_unknown(rows: Rows, upper: Column, right: Floats) -> None:
     """An event at an unknown time must not pass for no event."""
+    if not upper.unknown.any():
+        return
     unknown = upper.unknown & (np.isnan(right) & rows.patients.kept)[rows.owner]
     if unknown.any():
         rows.patients.refuse(
