@@ -30,7 +30,7 @@ def verdict_section(model: Model, trial: Trial | None, checks: Sequence[Section]
         findings.append(_Finding("Stability", "The estimates depend on the spline’s number of knots.", True))
     if len(model.warnings) > len(model.runaway) + is_unstable(model):
         findings.append(_Finding("Data", "The model carries a warning about its data.", True))
-    troubled = words.joined([f"“{check.title}”" for check in checks if check.cautions])
+    troubled = tuple(f"{check.title}: {caution}" for check in checks for caution in check.cautions)
 
     if doubts := [finding.topic.lower() for finding in findings if finding.doubtful]:
         message = f"Take care before you present this model: see below on {words.joined(doubts)}."
@@ -46,7 +46,7 @@ def verdict_section(model: Model, trial: Trial | None, checks: Sequence[Section]
         title="Verdict",
         message=message,
         table=pd.DataFrame(rows, columns=["Topic", "Result", "Finding"]),
-        cautions=(f"There are cautions under {troubled}.",) if troubled else (),
+        cautions=troubled,
     )
 
 

@@ -66,9 +66,10 @@ def command(trial: Trial, output: str | None, as_json: bool, level: float, **opt
 
 def _summary(model: Model, level: float) -> str:
     info, table = model.info, model.summary(level=level)
+    unit = model.description.time_unit
     counts = ", ".join(f"{count} {kind}" for kind, count in info.censoring.items())
     lines = [
-        f"{info.patients} patients: {counts} censored",
+        f"{info.patients} patients: {counts} censored" + (f"; times are in {unit}" if unit else ""),
         f"{model.baseline.name} baseline, converged: log-likelihood {info.loglik:.3f}, "
         f"{info.edf:.2f} effective degrees of freedom, AIC {info.aic:.2f}",
     ]

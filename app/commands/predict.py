@@ -41,7 +41,13 @@ def command(
         scenario.patient, asked, landmark=scenario.landmark, periods=scenario.periods, level=level
     )
 
-    echo_notes(cautions(model))
+    unit = description.time_unit or "the data's unit"
+    echo_notes(
+        [
+            *cautions(model),
+            f"Times are in {unit}, from the start of the study. The landmark is {scenario.landmark:g}.",
+        ]
+    )
     if unset := [f"{name}={description[name].show(v)}" for name, v in typical.items() if name not in given]:
         echo_notes([f"Not set, so taken as typical: {', '.join(unset)}."])
     if reasons := extrapolation_reasons(model, scenario, max(asked)):
@@ -50,4 +56,5 @@ def command(
         echo_json(table.to_dict("records"))
     else:
         formats = {"time": "{:g}".format} | dict.fromkeys(("survival", "lower", "upper"), "{:.4f}".format)
-        click.echo(table.to_string(index=False, formatters=formats))
+        header = [f"time ({description.time_unit})" if description.time_unit else "time", *table.columns[1:]]
+        click.echo(table.to_string(index=False, header=header, formatters=formats))

@@ -77,6 +77,8 @@ class Question:
         if description.therapy is not None:
             therapy = description[description.therapy]
             therapies = [words.choice_name(therapy, choice) for choice in therapy.choices]
+            if settings.therapy_periods(treated=False):
+                therapies[0] = f"no further {therapies[1]}"
         return [
             Case(
                 scenario=in_arm.scenario(description, treated=bool(treated)),

@@ -39,6 +39,9 @@ def effects_section(model: Model, level: float) -> Section:
     remarks = [
         "Each ratio holds the other covariates equal. Only a randomised comparison shows cause and effect."
     ]
+    remarks.append(
+        "Limits and p allow for the trial’s size, so they are a little more cautious than the standard error alone."
+    )
     if varying := [words.in_sentence(covariate.label) for covariate in description.varying]:
         remarks.append(f"For {words.joined(varying)}, the ratio applies to the time spent at that value.")
     return Section(

@@ -1,6 +1,7 @@
 """Numbers and covariates in a clinician's words."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from aftcore import Model
@@ -16,6 +17,9 @@ BASELINE_NAMES = {
     "lognormal": "log-normal",
     "loglogistic": "log-logistic",
 }
+_JUST_THE_ARM = re.compile(
+    r"((planned|study|trial|treatment)[ _])?(arm|treatment|treat|trtp?|group)", re.IGNORECASE
+)
 
 
 def cautions(model: Model) -> list[str]:
@@ -96,14 +100,16 @@ def joined(items: Sequence[str]) -> str:
 
 
 def choice_name(covariate: Covariate, value: Value) -> str:
-    """A value as it reads in a sentence: "WBRT", "no WBRT", "group 2" or "treatment: placebo"."""
+    """A value as it reads in a sentence: "WBRT", "no WBRT", "group 2", "placebo" or "dose: high"."""
     label, shown = in_sentence(covariate.label), covariate.show(value)
     answer = shown.casefold() if covariate.is_switch else ""
     if answer in ("yes", "true", "on"):
         return label
     if answer in ("no", "false", "off"):
         return f"no {label}"
-    return f"{label} {shown}" if shown.isdecimal() or len(shown) == 1 else f"{label}: {shown}"
+    if shown.isdecimal() or len(shown) == 1:
+        return f"{label} {shown}"
+    return in_sentence(shown) if _JUST_THE_ARM.fullmatch(label) else f"{label}: {shown}"
 
 
 def course_list(scale: TimeScale, periods: Sequence[tuple[float, float]]) -> str:

@@ -130,6 +130,6 @@ def test_a_number_that_changes_later(page):
     page.get_by_role("radio", name="changes").check()
     set_slider(page, "LDH: changes after", 4)
     set_slider(page, "LDH: changes to", 400)
-    curve, patient = curves(page)["Arm: low dose"], {"arm": "low dose", "LDH": 200}
+    curve, patient = curves(page)["Low dose"], {"arm": "low dose", "LDH": 200}
     change = {"LDH": [(4, math.inf, 400)]}
     assert_predicts(curve, example("laboratory"), patient, landmark=0, periods=change, per_month=1)

@@ -63,6 +63,7 @@ def test_a_saved_fit_predicts_as_the_model_does(aftcore_command):
 def test_a_prediction_says_what_it_assumed_and_where_it_is_unsure(aftcore_command):
     done = aftcore_command("predict", DEMO, "--set", "age=40", "--times", "1,9")
     assert len(done.out.splitlines()) == 3
+    assert "time (years)" in done.out
     for words in ("Synthetic data", "taken as typical: wbrt=no, sex=female", "past the end of follow-up"):
         assert words in done.err
 

@@ -90,6 +90,7 @@ def test_a_therapy_that_nobody_came_off_lasts_unless_it_is_shortened_with_a_caut
 
 def test_a_past_course_counts_with_and_without_planned_therapy():
     untreated, treated, *_ = question(courses=((0.25, 0.75),), delay=0.5).cases
+    assert untreated.name == "No WBRT, no further systemic therapy"
     assert untreated.scenario.periods == {"systemic_therapy": [(0.25, 0.5)]}
     assert treated.scenario.periods == {"systemic_therapy": [(0.25, 0.75), (1.0, 1.25)]}
 
