@@ -14,6 +14,8 @@ TITLES = {
     "present": "Present",
     "export": "Export",
 }
+SHEETS = dict.fromkeys(("predict", "timing", "model"), ("controls",)) | {"present": ("controls", "stage")}
+"""The style sheets in app/web that only some pages need."""
 
 
 def page(name: str) -> Any:

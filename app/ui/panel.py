@@ -12,7 +12,7 @@ from app.ui.components import mount
 
 def beside_controls(key: str) -> Any:
     """Put the controls on the left, and return the column on their right."""
-    left, right = st.columns([1, 2.9], gap="medium")
+    left, right = st.container(key="beside").columns([1, 2.9], gap="medium")
     with left, st.container(key="controls"):
         controls(key)
     return right

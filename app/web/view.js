@@ -8,7 +8,7 @@ await new Promise((resolve, reject) => {
   document.head.append(script);
 });
 
-const REST = 150; // A chart out of sight waits this many milliseconds for the sliders to come to rest.
+const REST = 250; // A result out of sight waits this many milliseconds for the sliders to come to rest.
 const views = new Map();
 
 class View {
@@ -22,7 +22,8 @@ class View {
       new ResizeObserver(() => this.drawnSize !== this.size() && this.draw()),
       new IntersectionObserver((entries) => (this.inSight = entries.at(-1).isIntersecting)),
     ];
-    for (const observer of this.observers) observer.observe(this.chart);
+    this.observers[0].observe(this.chart);
+    this.observers[1].observe(parent);
   }
 
   size() {
@@ -30,6 +31,12 @@ class View {
   }
 
   update(data) {
+    clearTimeout(this.timer);
+    if (this.inSight) this.show(data);
+    else this.timer = setTimeout(() => this.show(data), REST);
+  }
+
+  show(data) {
     for (const part of ["head", "foot"]) {
       const html = data[part] ?? "";
       if (this[part].written !== html) this[part].innerHTML = this[part].written = html;
@@ -39,22 +46,19 @@ class View {
     if (!data.figure) return;
     const height = data.height ?? data.figure.layout.height ?? 400;
     this.chart.style.height = typeof height === "number" ? `${height}px` : height;
-    clearTimeout(this.timer);
-    if (this.inSight) this.draw();
-    else this.timer = setTimeout(() => this.draw(), REST);
+    this.draw();
   }
 
   draw() {
-    if (!this.figure || !this.chart.clientWidth) return;
+    if (!this.figure || !this.chart.isConnected || !this.chart.clientWidth) return;
+    // Plotly can misplace the legend of a chart that changes size, as on going to full screen.
+    if (this.drawnSize !== this.size()) Plotly.purge(this.chart);
     this.drawnSize = this.size();
-    // Plotly misplaces the legend when the text changes size, as it does on going to full screen.
-    const { fontSize } = getComputedStyle(this.chart);
-    if (fontSize !== this.fontSize) Plotly.purge(this.chart);
-    this.fontSize = fontSize;
     drawChart(this.chart, this.figure);
   }
 
   dispose() {
+    clearTimeout(this.timer);
     for (const observer of this.observers) observer.disconnect();
     Plotly.purge(this.chart);
   }

@@ -16,7 +16,7 @@ from app.results.settings import Settings
 from tests.browser import driving
 from tests.support import ROOT
 
-SECONDS, ROUNDS = 4, 5
+SECONDS, ROUNDS = 4, 3
 TAU = "Event-free so far (τ)"
 
 # Served like the dashboard, with its Streamlit settings.

@@ -52,8 +52,8 @@ def serving(folder, *arguments, command=AFTCORE, **options):
 
 
 def launch(playwright):
-    """The system's Chromium or Chrome, or else Playwright's own."""
-    names = ("chromium", "chromium-browser", "google-chrome")
+    """The system's Chromium or Chrome, or else Playwright's own. The headless shell is the lightest."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     return playwright.chromium.launch(executable_path=next(filter(None, map(shutil.which, names)), None))
 
 
@@ -78,7 +78,7 @@ def settle(page):
             const drawing = [...document.querySelectorAll('.aft-chart:not([hidden])')].some(
                 c => c.clientWidth && !c.data);
             if (running || sending || drawing || !window.quietSince) window.quietSince = performance.now();
-            if (performance.now() - window.quietSince < 350) return false;
+            if (performance.now() - window.quietSince < 400) return false;
             window.quietSince = 0;
             return true;
         }""",
