@@ -173,6 +173,12 @@ def test_a_sheet_of_something_else_is_not_the_therapy_unless_named(sheet, column
     assert read(workbook(Patients=TABLE, Sheet3=periods, **other)).mapping["history_sheet"] == "Sheet3"
 
 
+def test_a_second_file_of_something_else_is_used_with_a_note():
+    periods = pd.DataFrame({"id": TABLE.id[::2], "start": 1, "stop": 2.5})
+    assert noted(read(TABLE, csv(periods, "adverse_events.csv")), "something other than a therapy")
+    assert not noted(read(TABLE, csv(periods, "chemo.csv")), "something other than a therapy")
+
+
 @pytest.mark.parametrize(
     ("levels", "warnings"),
     [

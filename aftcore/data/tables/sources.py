@@ -81,6 +81,11 @@ def _second(others: list[Table], main: Table, options: Options, *, needed: bool)
     if options.history_sheet:
         return _named(others, options.history_sheet)[0]
     if needed and len(others) == 1:
+        if is_other_record(others[0].source, list(others[0].columns)):
+            main.findings.note(
+                "The second file seems to list something other than a therapy, such as adverse events. Any "
+                "periods in it count as therapy, so leave it out if that is wrong."
+            )
         return others[0]
     if options.history_sheet == "" and not needed:
         return None
