@@ -57,7 +57,7 @@ def test_a_clearly_worse_baseline_is_warned_of_and_reaches_the_verdict():
     sections = checked("lung", "lognormal")
     assert column(sections["baselines"], "Reading")["Log-normal (in use)"] == "Clearly worse"
     assert "clearly worse" in sections["baselines"].cautions[0]
-    assert "Baselines side by side" in sections["verdict"].cautions[0]
+    assert f"Baselines side by side: {sections['baselines'].cautions[0]}" in sections["verdict"].cautions
     assert "stability" not in sections
 
 
