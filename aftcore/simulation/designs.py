@@ -43,7 +43,7 @@ class Design:
 
 
 def _enrol_paper(rng: np.random.Generator, n: int) -> tuple[Floats, Floats]:
-    x = np.column_stack([rng.integers(0, 2, n), rng.uniform(0, 3, n)])
+    x = np.column_stack([rng.integers(0, 2, n).astype(np.float64), rng.uniform(0, 3, n)])
     # The paper's text says U(0, 1), but its tables come from the U(0, 2) of the authors' code.
     return x, rng.uniform(0, 2, (n, 1))
 

@@ -47,7 +47,7 @@ def _is_serial(column: Column) -> bool:
 
 def _all_within(column: Column, limits: tuple[int, int]) -> bool:
     values = column.rough_numbers
-    return bool(len(values)) and limits[0] <= values.min() and values.max() <= limits[1]
+    return bool(len(values) and limits[0] <= values.min() and values.max() <= limits[1])
 
 
 def days_since_1970(column: Column) -> Floats:
