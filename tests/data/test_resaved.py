@@ -75,7 +75,7 @@ def test_other_code_pages_give_the_same_numbers_and_can_be_named(encoding, word,
     [
         *({"sep": separator} for separator in ";\t|"),
         *({"sep": separator, "decimal": ","} for separator in ";\t,"),
-        *({"lineterminator": ending} for ending in ("\r\n", "\r", "\r\r\n", ",,\n")),
+        *({"lineterminator": ending} for ending in ("\r\n", "\r", "\r\r\n")),
         *({"na_rep": word} for word in ("NA", "N/A", ".", "NULL", "#N/A", " ", "-")),
         {"quoting": quoting.QUOTE_ALL},
     ],
@@ -83,6 +83,10 @@ def test_other_code_pages_give_the_same_numbers_and_can_be_named(encoding, word,
 )
 def test_separators_decimal_marks_and_blanks(options, clean):
     assert_same(read(csv(TABLE, **options)), clean)
+
+
+def test_empty_columns_at_the_end(clean):
+    assert_same(read(named(TABLE.to_csv(index=False, lineterminator="\n").replace("\n", ",,\n"))), clean)
 
 
 SPELLINGS = [
