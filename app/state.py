@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from aftcore import Model, Scenario, Trial
+from aftcore import Model, Trial
 from aftcore.data.description import Description
 from app import demo
 from app.results.cases import Question
@@ -33,17 +33,8 @@ class Workspace:
     shelved: dict[Description, tuple[Settings, dict[str, Settings]]] = field(default_factory=dict)
 
     @property
-    def scenario(self) -> Scenario:
-        """The current patient, with the planned therapy."""
-        return self.settings.scenario(self.model.description)
-
-    @property
     def question(self) -> Question:
         return Question(self.model, self.settings, self.level)
-
-    @property
-    def horizon(self) -> float:
-        return self.settings.horizon
 
 
 def current() -> Workspace:
