@@ -8,7 +8,7 @@ import pandas as pd
 from aftcore.arrays import Bools
 from aftcore.diagnostics.expected import expected_curve
 from aftcore.diagnostics.gaps import Agreement, OutcomeTimes, compare_incidence, compare_survival
-from aftcore.diagnostics.patient_hazards import PatientHazards
+from aftcore.diagnostics.patient_hazards import event_or_death_hazard
 from aftcore.diagnostics.refitting import own_data
 from aftcore.errors import InputError
 from aftcore.model.model import Model
@@ -126,12 +126,10 @@ def _groups(trial: Trial, by: str | None) -> dict[str, Bools]:
 
 def _first_outcome(trial: Trial) -> tuple[OutcomeTimes, OutcomeTimes | None]:
     """The bounds of the first of the event and death; and with deaths, also those if no event went unseen."""
-    if trial.died is None or trial.death_time is None:
-        return OutcomeTimes(trial.entered, trial.left, trial.right), None
-    unseen = np.isinf(trial.right)
-    right = np.where(unseen & trial.died, trial.death_time, trial.right)
-    hopeful = OutcomeTimes(trial.entered, np.where(unseen, trial.death_time, trial.left), right)
-    return OutcomeTimes(trial.entered, trial.left, right), hopeful
+    bounds = OutcomeTimes(trial.entered, trial.left, trial.event_or_death_by)
+    if trial.death_time is None:
+        return bounds, None
+    return bounds, bounds._replace(left=np.where(np.isinf(trial.right), trial.death_time, trial.left))
 
 
 def _deaths(trial: Trial) -> OutcomeTimes:
@@ -141,12 +139,7 @@ def _deaths(trial: Trial) -> OutcomeTimes:
 
 def _residuals(model: Model, trial: Trial, bounds: OutcomeTimes) -> OutcomeTimes:
     """The bounds on the scale of the hazard, of the event or of death without it, built up since entry."""
-    fits = [fit for name, fit in model.transition_fits.items() if name != "death_after_event"]
-    hazards = [PatientHazards(fit, trial) for fit in fits]
-    entry, left, end = (
-        np.sum([each.cumulative_hazard(times) for each in hazards], axis=0)
-        for times in (bounds.entry, bounds.left, bounds.end)
-    )
+    entry, left, end = event_or_death_hazard(model, trial, np.array([bounds.entry, bounds.left, bounds.end]))
     left = np.maximum(left - entry, 0)
     right = np.where(np.isinf(bounds.right), np.inf, np.maximum(end - entry, left))
     return OutcomeTimes(np.zeros(len(left)), left, right)

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from aftcore.diagnostics.refitting import refit, require_own_data
+from aftcore.diagnostics.timing import therapy_modifiers
 from aftcore.errors import InputError
 from aftcore.fitting.term_options import read_lag
 from aftcore.model.model import Model
 from aftcore.prediction import Scenario, time_ratio
-from aftcore.terms import After, Interaction, Since, courses_of
+from aftcore.terms import After, Since, courses_of
 from aftcore.trial.description import Value
 from aftcore.trial.trial import Trial
 
@@ -92,10 +93,8 @@ def compare_lag(model: Model, trial: Trial, lag: float, *, level: float = 0.95) 
 
 def _subgroups(model: Model) -> Iterator[tuple[str, Value]]:
     """Each level, or the typical number, of the covariates that interact with the therapy; or one blank."""
-    therapy = model.description.therapy
-    pairs = [t.covariates for t in model.terms if isinstance(t, Interaction) and therapy in t.covariates]
-    if not pairs:
+    if not (modifiers := therapy_modifiers(model)):
         yield "", ""
-    for name in dict.fromkeys(name for pair in pairs for name in pair if name != therapy):
+    for name in modifiers:
         covariate = model.description[name]
         yield from ((name, value) for value in covariate.choices or (covariate.typical,))

@@ -4,6 +4,7 @@ import numpy as np
 
 from aftcore.arrays import Floats
 from aftcore.fitting.aft import AftFit
+from aftcore.fitting.death_likelihood import AFTER
 from aftcore.terms import Histories, encode
 from aftcore.trial.trial import Trial
 
@@ -37,3 +38,10 @@ class PatientHazards:
         blocks = np.split(np.log(np.maximum(kappa, 1e-300)), range(_BLOCK, len(kappa), _BLOCK))
         eta = np.concatenate([model.theta @ model.baseline.basis(u, 0)[0] for u in blocks])
         return np.maximum(model.baseline.link(eta).value, 0) * (times > 0)
+
+
+def event_or_death_hazard(model: AftFit, cohort: Trial, times: Floats) -> Floats:
+    """(k, n) H of the event plus that of any death without it, at (k,) times for all or (k, n) times for each."""
+    hazards = [PatientHazards(fit, cohort) for name, fit in model.transition_fits.items() if name != AFTER]
+    each_time = (np.broadcast_to(time, len(cohort)) for time in times)
+    return np.array([sum(each.cumulative_hazard(time) for each in hazards) for time in each_time])

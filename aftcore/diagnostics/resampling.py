@@ -21,6 +21,7 @@ from aftcore.prediction.chance import CurveMaker
 from aftcore.prediction.curves import survival_curve
 from aftcore.prediction.scenario import Scenario
 from aftcore.prediction.states import event_free
+from aftcore.seeds import check_seed
 from aftcore.terms import MainEffect
 from aftcore.trial.trial import Trial
 
@@ -164,8 +165,7 @@ def bootstrap(
     trial = own_data(model, trial)
     if not (isinstance(replicates, Integral) and _FEWEST_REPLICATES <= replicates <= _MOST_REPLICATES):
         raise InputError(f"The bootstrap takes {_FEWEST_REPLICATES} to {_MOST_REPLICATES:,} replicates.")
-    if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"The seed must be a whole number, 0 or more, not {seed}.")
+    check_seed(seed)
     if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
         raise InputError(f"The number of jobs must be a whole number, 1 or more, not {jobs}.")
 

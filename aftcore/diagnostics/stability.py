@@ -13,8 +13,7 @@ from aftcore.fitting.clock import Scaling
 from aftcore.fitting.conditioning import conditioned
 from aftcore.fitting.estimation import refit_with_other_knots
 from aftcore.fitting.likelihood import AftLikelihood
-from aftcore.fitting.options import MAX_KNOTS
-from aftcore.fitting.stability import LARGEST_STABLE_SHIFT, KnotRefits
+from aftcore.fitting.stability import LARGEST_STABLE_SHIFT, KnotRefits, other_knots
 from aftcore.model.model import Model
 from aftcore.trial.trial import Trial
 
@@ -93,10 +92,9 @@ def _refit_event(model: Model, trial: Trial) -> KnotRefits:
 def _refit_with_death(model: Model, trial: Trial) -> KnotRefits:
     """Whole illness-death fits with other knots for the event. A smoothing that was set or raised is kept."""
     assert isinstance(model.baseline, Spline)
-    own, step = model.baseline.parts, max(2, model.baseline.parts // 4)
     smoothing = model.options.smoothing if model.info.first_smoothing is None else model.info.smoothing
-    found, failed = {own: model.coefficients}, []
-    for knots in sorted({max(own - step, 2), min(own + step, MAX_KNOTS)} - {own}):
+    found, failed = {model.baseline.parts: model.coefficients}, []
+    for knots in other_knots(model.baseline):
         try:
             found[knots] = refit(model, trial, split=False, knots=knots, smoothing=smoothing).coefficients
         except FitError:

@@ -12,9 +12,10 @@ from aftcore.diagnostics.stability import with_stability_check
 from aftcore.errors import InputError
 from aftcore.findings import Finding
 from aftcore.fitting.term_options import TIMING_KINDS, read_timing
+from aftcore.model.labels import partners
 from aftcore.model.model import Model
 from aftcore.prediction import Scenario, time_ratio
-from aftcore.terms import Interaction, MainEffect, Since, TimingTerm
+from aftcore.terms import MainEffect, Since, TimingTerm
 from aftcore.trial.trial import Trial
 
 SLIGHT_RATIO = 1.25
@@ -204,8 +205,7 @@ def timing_terms(model: Model) -> dict[str, TimingTerm]:
 def therapy_modifiers(model: Model) -> list[str]:
     """The covariates with which the timed therapy interacts."""
     therapy = model.description.therapy
-    pairs = [term.covariates for term in model.terms if isinstance(term, Interaction)]
-    return list(dict.fromkeys(name for pair in pairs if therapy in pair for name in pair if name != therapy))
+    return [each.name for each in partners(model.description, model.terms, therapy)] if therapy else []
 
 
 def mean_start(model: Model) -> float:

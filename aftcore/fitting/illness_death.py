@@ -88,6 +88,11 @@ def fit_illness_death(
     )
 
 
+def due_baseline(options: FitOptions, deaths: int) -> BaselineName:
+    """The baseline that is tried first for a transition with this many deaths."""
+    return options.death_baseline or (options.baseline if deaths >= FLEXIBLE_FROM else "weibull")
+
+
 def _approximate(trial: EncodedTrial, name: str) -> EncodedTrial:
     """A death transition as a trial of one event, were each seen event amid its interval and none unseen."""
     assert trial.death_time is not None and trial.died is not None
@@ -113,11 +118,11 @@ def _transition(fit: ScaledFit, prior: Floats) -> Transition:
 
 
 def _first_fit(trial: EncodedTrial, scaling: Scaling, options: FitOptions, name: str) -> Transition:
-    """With the baseline that is asked for or due; failing that the Weibull, and failing that a constant hazard."""
+    """With the `due_baseline`; failing that the Weibull, and failing that a constant hazard."""
     root = prior_root(trial, scaling, float(options.death_prior))
     likelihood = WithPrior(AftLikelihood(trial, scaling), root)
-    due: BaselineName = options.baseline if trial.events >= FLEXIBLE_FROM else "weibull"
-    baselines: list[BaselineName] = [options.death_baseline] if options.death_baseline else [due, "weibull"]
+    due = due_baseline(options, trial.events)
+    baselines: list[BaselineName] = [due] if options.death_baseline else [due, "weibull"]
     for baseline in dict.fromkeys(baselines):
         if trial.events < _FEWEST_FOR_A_SHAPE and baseline == "weibull":
             break

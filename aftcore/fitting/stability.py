@@ -28,13 +28,18 @@ class KnotRefits(NamedTuple):
         return not self.failed and bool((self.shifts <= LARGEST_STABLE_SHIFT).all())
 
 
+def other_knots(own: Spline) -> list[int]:
+    """The numbers of knots to try: a quarter fewer and more, and at least two."""
+    step = max(2, own.parts // 4)
+    return sorted({max(own.parts - step, 2), min(own.parts + step, MAX_KNOTS)} - {own.parts})
+
+
 def vary_knots(solution: Solution, solve: Callable[[Objective, Point], Solution]) -> KnotRefits:
-    """Refit with a quarter fewer and more knots, and at least two, starting from the fit."""
+    """Refit with each of `other_knots`, starting from the fit."""
     objective, own = solution.objective, solution.objective.baseline
     assert isinstance(own, Spline)
-    step = max(2, own.parts // 4)
     found, failed = {own.parts: solution.coefficients}, []
-    for parts in sorted({max(own.parts - step, 2), min(own.parts + step, MAX_KNOTS)} - {own.parts}):
+    for parts in other_knots(own):
         other = replace(own, parts=parts)
         changed = replace(objective, baseline=other)
         start = np.append(solution.coefficients, _carry_over(solution.theta, own, other))

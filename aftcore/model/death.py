@@ -10,7 +10,7 @@ from aftcore.findings import Finding
 from aftcore.fitting.aft import AftFit
 from aftcore.fitting.death_likelihood import AFTER, DEATH
 from aftcore.fitting.estimation import Report
-from aftcore.fitting.illness_death import FLEXIBLE_FROM, LABELS, fit_illness_death
+from aftcore.fitting.illness_death import LABELS, due_baseline, fit_illness_death
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import Split
 from aftcore.prediction.scenario import Scenario
@@ -76,8 +76,7 @@ def death_notes(fitted: AftFit, options: FitOptions) -> tuple[Finding, ...]:
         )
         notes.append(Finding(text, "death_intervals_narrow"))
     for name, each in death.transitions.items():
-        due = options.death_baseline or (options.baseline if each.info.events >= FLEXIBLE_FROM else "weibull")
-        if each.baseline.name != due:
+        if each.baseline.name != (due := due_baseline(options, each.info.events)):
             text = f"The {due} baseline could not be fitted to {LABELS[name]}, which has the Weibull instead."
             notes.append(Finding(text, "death_baseline_replaced"))
     return tuple(notes)

@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from aftcore.arrays import Floats
 from aftcore.errors import FitError, InputError
 from aftcore.fitting.options import FitOptions
+from aftcore.seeds import check_seed
 from aftcore.simulation.designs import DESIGNS
 from aftcore.simulation.population import Population
 from aftcore.simulation.replicate import LEVEL, Replicate, analyse, impute_midpoints, true_values
@@ -120,8 +121,7 @@ def study(
 
     if not 2 <= replicates <= MAX_REPLICATES:
         raise InputError(f"A study takes from 2 to {MAX_REPLICATES:,} replicates, not {replicates}.")
-    if seed < 0:
-        raise InputError(f"The seed must be 0 or more, not {seed}.")
+    check_seed(seed)
     if jobs is not None and jobs < 1:
         raise InputError(f"A study needs at least one process, not {jobs}.")
     checked, times = FitOptions(**{"stabilise": True, **options}), _curve_times(population)

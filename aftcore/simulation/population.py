@@ -1,7 +1,7 @@
 """A design with a true baseline: trials drawn from it, and the truth that their fits should find."""
 
 from dataclasses import dataclass, replace
-from numbers import Integral
+from numbers import Integral, Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from aftcore.arrays import Floats
 from aftcore.errors import InputError
 from aftcore.prediction.scenario import Scenario, steps
+from aftcore.seeds import check_seed
 from aftcore.simulation.designs import DESIGNS, DesignName
 from aftcore.simulation.truths import TRUTHS, TruthName
 from aftcore.trial.description import Description
@@ -193,8 +194,8 @@ class Population:
 
 
 def generator(seed: Seed) -> np.random.Generator:
-    if isinstance(seed, Integral) and seed < 0:
-        raise InputError(f"The seed must be 0 or more, not {seed}.")
+    if isinstance(seed, Real):
+        check_seed(seed)
     return np.random.default_rng(seed)
 
 

@@ -1,6 +1,6 @@
 """What a study takes from one fit, and the true values to hold it against."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import NamedTuple
 
 import numpy as np
@@ -43,17 +43,7 @@ def impute_midpoints(trial: Trial) -> Trial:
     """The common shortcut: pretend that each event between two visits happened halfway between them."""
     seen = np.isfinite(trial.right)
     end = np.where(seen, (trial.left + trial.right) / 2, trial.left)
-    owner = trial.owner
-    kept = trial.start < end[owner]
-    return replace(
-        trial,
-        left=end,
-        right=np.where(seen, end, np.inf),
-        offsets=np.concatenate([[0], np.bincount(owner[kept]).cumsum()]),
-        start=trial.start[kept],
-        stop=np.minimum(trial.stop, end[owner])[kept],
-        varying={name: values[kept] for name, values in trial.varying.items()},
-    )
+    return trial.with_bounds(end, np.where(seen, end, np.inf))
 
 
 def analyse(trial: Trial, design: Design, options: FitOptions, times: Floats) -> Replicate | str:

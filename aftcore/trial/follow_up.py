@@ -42,6 +42,13 @@ class FollowUp(HistoryRows):
         return np.zeros(len(self.left)) if self.entry is None else self.entry
 
     @property
+    def event_or_death_by(self) -> Floats:
+        """(n,) The upper bound of the first of the event and death; infinite if neither was seen."""
+        if self.died is None or self.death_time is None:
+            return self.right
+        return np.where(self.died & np.isinf(self.right), self.death_time, self.right)
+
+    @property
     def deaths(self) -> dict[str, int]:
         """How many died with no event seen (`death`), and how many after one (`death_after_event`)."""
         died, seen = False if self.died is None else self.died, np.isfinite(self.right)
@@ -108,10 +115,7 @@ class FollowUp(HistoryRows):
             A death with no event seen lies between the last clear scan and the death, since the event may have
             come first. Living patients who had no scan are left out.
         """
-        if self.died is None or self.death_time is None:
-            return self
-        ends = np.where(self.died & np.isinf(self.right), self.death_time, self.right)
-        return self.with_bounds(self.left, ends)
+        return self if self.died is None else self.with_bounds(self.left, self.event_or_death_by)
 
     def with_bounds(self, left: Floats, right: Floats) -> Self:
         """The trial of one event with other bounds, and no deaths.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from aftcore.arrays import Bools
 from aftcore.diagnostics.validation.risks import known_at
-from aftcore.diagnostics.validation.weights import first_bounds, scored
+from aftcore.diagnostics.validation.weights import scored
 from aftcore.errors import InputError
 from aftcore.findings import Finding
 from aftcore.fitting.records import SUPPORTING_PATIENTS
@@ -63,7 +63,7 @@ def check_scorable(cohort: Trial, landmark: float, horizon: float, hint: str = "
         last_horizon(cohort, landmark=landmark),
         scored(cohort, landmark),
     )
-    events = int((members & (first_bounds(cohort)[1] <= horizon)).sum())
+    events = int((members & (cohort.event_or_death_by <= horizon)).sum())
     if last == landmark:
         late = (cohort.entered > landmark).sum() > (cohort.end <= landmark).sum()
         problem = (

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aftcore.arrays import Floats, Ints
-from aftcore.diagnostics.patient_hazards import PatientHazards
-from aftcore.fitting.aft import AftFit
+from aftcore.diagnostics.patient_hazards import event_or_death_hazard
 from aftcore.model.model import Model
 from aftcore.trial.trial import Trial
 
@@ -54,14 +53,6 @@ def forecast(model: Model, cohort: Trial, landmark: float, times: Floats, at: in
     return Forecast(landmark, times, at, risks, _risks(model, known_at(cohort, 0), landmark, times[[at]])[0])
 
 
-def cumulative_hazards(model: AftFit, cohort: Trial, times: Floats) -> Floats:
-    """(k, n) H of the event, and of death without it, at (k,) times for all or (k, n) times for each."""
-    fits = [fit for name, fit in model.transition_fits.items() if name != "death_after_event"]
-    hazards = [PatientHazards(fit, cohort) for fit in fits]
-    each_time = (np.broadcast_to(time, len(cohort)) for time in times)
-    return np.array([sum(each.cumulative_hazard(time) for each in hazards) for time in each_time])
-
-
 def _risks(model: Model, known: Trial, landmark: float, times: Floats) -> Floats:
-    reached = cumulative_hazards(model, known, np.append(landmark, times))
+    reached = event_or_death_hazard(model, known, np.append(landmark, times))
     return -np.expm1(np.minimum(reached[0] - reached[1:], 0))

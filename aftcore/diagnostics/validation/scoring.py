@@ -17,7 +17,6 @@ from aftcore.diagnostics.validation.verdict import cautions, verdict
 from aftcore.diagnostics.validation.weights import (
     CaseWeights,
     censoring_weights,
-    first_bounds,
     is_exact,
     recalibration_weights,
     scored,
@@ -27,6 +26,7 @@ from aftcore.fitting.inference import check_level
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import SUPPORTING_PATIENTS
 from aftcore.prediction import Estimate
+from aftcore.seeds import check_seed
 from aftcore.trial.trial import Trial
 
 Progress = Callable[[int, int], None]
@@ -55,8 +55,7 @@ def checked_replicates(cohort: Trial, replicates: int | None, seed: int, level: 
         replicates = 50 if any(cohort.deaths.values()) and not is_exact(cohort) else 200
     if not (isinstance(replicates, Integral) and (replicates == 0 or 20 <= replicates <= 10_000)):
         raise InputError("The bootstrap takes 20 to 10,000 replicates, or 0 for no intervals.")
-    if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"The seed must be a whole number, 0 or more, not {seed}.")
+    check_seed(seed)
     return int(replicates)
 
 
@@ -161,7 +160,7 @@ class _Measures:
         at, risk, times, members = predicted.at, predicted.risk, predicted.times, self._members
         cases, controls = weights.cases[at], weights.controls[at]
         observed = float(cases.sum() / (cases + controls).sum())
-        outcome = first_bounds(cohort)[1]
+        outcome = cohort.event_or_death_by
         seen = np.isfinite(outcome) & (cases > 0)
         concordance = np.nan
         if self._exact:

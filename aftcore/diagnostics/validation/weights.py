@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aftcore.arrays import Bools, Floats
-from aftcore.diagnostics.validation.risks import Forecast, cumulative_hazards
+from aftcore.diagnostics.patient_hazards import event_or_death_hazard
+from aftcore.diagnostics.validation.risks import Forecast
 from aftcore.diagnostics.validation.scores import cloglog, spline_terms
 from aftcore.errors import FitError
 from aftcore.fitting.aft import AftFit, fit_aft
@@ -30,13 +31,6 @@ class CaseWeights(NamedTuple):
     options: FitOptions | None  # that repeat the recalibration; None if censoring weights served
 
 
-def first_bounds(cohort: FollowUp) -> tuple[Floats, Floats]:
-    """The last time at which each patient was known to be alive and free, and the first known not to be."""
-    if cohort.died is None or cohort.death_time is None:
-        return cohort.left, cohort.right
-    return cohort.left, np.where(cohort.died & np.isinf(cohort.right), cohort.death_time, cohort.right)
-
-
 def scored(cohort: FollowUp, landmark: float) -> Bools:
     """Those who had entered by the landmark, were followed past it, and may have been free at it."""
     return (cohort.entered <= landmark) & (cohort.end > landmark)
@@ -50,7 +44,7 @@ def is_exact(cohort: FollowUp) -> bool:
 def censoring_weights(cohort: FollowUp, predicted: Forecast) -> CaseWeights:
     """One over the Kaplan–Meier chance of being uncensored, at the event or the horizon. Events precede ties."""
     members, time = scored(cohort, predicted.landmark), cohort.left
-    had = np.isfinite(first_bounds(cohort)[1])
+    had = np.isfinite(cohort.event_or_death_by)
     steps, censored = np.unique(time[members & ~had], return_counts=True)
     later = members.sum() - np.searchsorted(np.sort(time[members]), steps, side="right")
     uncensored = np.append(1.0, np.cumprod(later / (later + censored))).clip(1e-300)
@@ -122,9 +116,9 @@ def _recalibrate(trial: Trial, terms: list[Term], options: FitOptions | None) ->
 def _free(fit: AftFit, trial: Trial, times: Floats) -> Floats:
     """(k, n) P(T > t | L < T ≤ R)."""
     left, right, column = trial.left, trial.right, times[:, None]
-    low, high = cumulative_hazards(fit, trial, np.array([left, trial.end]))
+    low, high = event_or_death_hazard(fit, trial, np.array([left, trial.end]))
     high = np.where(np.isinf(right), np.inf, np.maximum(high, low + 1e-12))
-    reached = cumulative_hazards(fit, trial, times).clip(low, high)
+    reached = event_or_death_hazard(fit, trial, times).clip(low, high)
     with np.errstate(invalid="ignore"):
         within = np.nan_to_num(np.exp(low - reached) * np.expm1(reached - high) / np.expm1(low - high))
     return np.where(column >= right, 0.0, np.where(column <= left, 1.0, within))
@@ -139,8 +133,8 @@ def _alive_and_free(fit: AftFit, trial: Trial, times: Floats) -> Floats:
         for name, each in fit.transition_fits.items()
     }
     paths, share = likelihood.shares(transitions)
-    last = cumulative_hazards(fit, trial, trial.death_time[None])
-    onward = np.exp(np.minimum(last - cumulative_hazards(fit, trial, times), 0))[:, paths.owner]
-    censored = ~paths.event & np.isinf(first_bounds(trial)[1])[paths.owner]
+    last = event_or_death_hazard(fit, trial, trial.death_time[None])
+    onward = np.exp(np.minimum(last - event_or_death_hazard(fit, trial, times), 0))[:, paths.owner]
+    censored = ~paths.event & np.isinf(trial.event_or_death_by)[paths.owner]
     free = np.where(censored, onward, paths.time > times[:, None]) * share
     return np.add.reduceat(free, np.searchsorted(paths.owner, np.arange(len(trial))), axis=1)
