@@ -70,6 +70,8 @@ ASK = """([tables, questions]) => {
     outlook: model.outlook(one, horizon, chance, { median: true }),
     contrast: model.contrast(one, other, horizon, chance),
     gains: model.gainMap(other, horizon, starts, durations, chance),
+    values: model.curve(one, times, chance, { limits: false }).value,
+    gained: model.gainMap(other, horizon, starts, durations, chance, { limits: false }).map(({ gain }) => gain),
     until: model.supportedUntil(one, chance),
     unseen: model.unseenPlanFrom(one),
   })), (_, value) => (typeof value === "number" && !Number.isFinite(value) ? String(value) : value));
@@ -159,6 +161,8 @@ def test_the_script_gives_pythons_numbers_and_flags(blank, name):
         )
         assert_close(answer["outlook"], asdict(outlook(model, one, horizon, extend_median=True, **how)), span)
         assert_close(answer["contrast"], asdict(contrast(model, one, other, horizon, **how)), span)
+        assert answer["values"] == answer["curve"]["value"]
+        assert answer["gained"] == [cell["gain"] for cell in answer["gains"]]
         assert_close(answer["until"], supported_until(model, one, curve=how["curve"]))
         assert_close(answer["unseen"], min(unseen_plan(model, one).values(), default=math.inf))
         if therapy:

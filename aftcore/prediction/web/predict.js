@@ -1,8 +1,10 @@
 // Predictions in a browser, from the tables of aftcore/prediction/tables.py.
 //
 // Python is the reference: each part here names the file that it repeats, and tests/browser/test_script.py holds
-// the two together. Times are in the model's unit. A quantity is { value, gradient, unknown } at one time, with its
-// gradient in the parameters of each transition in turn.
+// the two together. Times are in the model's unit.
+//
+// A quantity is { value, unknown, spread } at one time. `spread(target, weight)` adds weight × its gradient, in the
+// parameters of each transition in turn, to the target. Gradients are most of the work, and only limits need them.
 
 const ROUNDING = 1 + 1e-9;
 const AFTER = "death_after_event";
@@ -21,10 +23,15 @@ function dot(weights, values) {
   return sum;
 }
 
-// Adds weight × source to target, from the place `first` on.
-function add(target, weight, source, first = 0) {
-  if (weight) for (let k = 0; k < source.length; k++) target[first + k] += weight * source[k];
+// Adds weight × source to target.
+function add(target, weight, source) {
+  if (weight) for (let k = 0; k < source.length; k++) target[k] += weight * source[k];
   return target;
+}
+
+function gradientOf({ covariance }, quantity) {
+  if (!quantity.gradient) quantity.spread((quantity.gradient = zeros(covariance.length)), 1);
+  return quantity.gradient;
 }
 
 // The last place at which an increasing list is below the value; 0 if there is none.
@@ -38,34 +45,57 @@ function placeBelow(list, value) {
   return low;
 }
 
-// For each function of a table in turn: its value and two derivatives at x.
-function interpolate({ grid, values }, x) {
-  const inside = clamp(x, grid[0], grid.at(-1));
-  const at = Math.min(placeBelow(grid, inside), grid.length - 2);
-  const low = values[at],
-    high = values[at + 1],
-    h = grid[at + 1] - grid[at],
-    t = (inside - grid[at]) / h;
-  const out = zeros(low.length);
-  for (let k = 0; k < low.length; k += 3) {
-    const c1 = low[k + 1] * h,
-      c2 = (low[k + 2] * h * h) / 2;
-    const rise = high[k] - low[k] - c1 - c2,
-      turn = high[k + 1] * h - c1 - 2 * c2,
-      bend = high[k + 2] * h * h - 2 * c2;
-    const c3 = 10 * rise - 4 * turn + bend / 2,
-      c4 = 7 * turn - 15 * rise - bend,
-      c5 = 6 * rise - 3 * turn + bend / 2;
-    if (x === inside) {
-      out[k] = low[k] + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * c5))));
-      out[k + 1] = (c1 + t * (2 * c2 + t * (3 * c3 + t * (4 * c4 + t * 5 * c5)))) / h;
-      out[k + 2] = (2 * c2 + t * (6 * c3 + t * (12 * c4 + t * 20 * c5))) / (h * h);
-    } else {
-      const end = t ? high : low;
-      [out[k], out[k + 1], out[k + 2]] = [end[k] + end[k + 1] * (x - inside), end[k + 1], 0];
-    }
+// The coefficients of the quintic in t, from 0 to 1, that has these values and two derivatives at the ends of a step.
+function quintic([value, slope, bend], [lastValue, lastSlope, lastBend], step) {
+  const [c1, c2] = [slope * step, (bend * step * step) / 2];
+  const rise = lastValue - value - c1 - c2,
+    turn = lastSlope * step - c1 - 2 * c2,
+    curl = lastBend * step * step - 2 * c2;
+  return [value, c1, c2, 10 * rise - 4 * turn + curl / 2, 7 * turn - 15 * rise - curl, 6 * rise - 3 * turn + curl / 2];
+}
+
+// A table's functions, and their weighted sum, as polynomials: a cell for each step, and a straight one beyond each end.
+class Table {
+  constructor({ grid, values }, weights = [1]) {
+    const cell = (start, step, polynomial) => {
+      const each = weights.map((_, j) => polynomial((at) => values[at].slice(3 * j, 3 * j + 3)));
+      const sum = each.reduce((total, own, j) => add(total, weights[j], own), zeros(6));
+      return { start, scale: 1 / step, each: Float64Array.from(each.flat()), sum };
+    };
+    const straight = (at) => cell(grid[at], 1, (point) => [...point(at).slice(0, 2), 0, 0, 0, 0]);
+    const steps = grid.slice(1).map((end, at) => end - grid[at]);
+    const inner = steps.map((step, at) => cell(grid[at], step, (point) => quintic(point(at), point(at + 1), step)));
+    this.grid = Float64Array.from(grid);
+    this.end = grid.at(-1);
+    this.cells = [straight(0), ...inner, straight(steps.length)];
   }
-  return out;
+
+  // The sum and two derivatives at x.
+  at(x) {
+    const cell = this.cells[x < this.grid[0] ? 0 : placeBelow(this.grid, x) + 1];
+    const { start, scale, sum: c } = cell,
+      t = (x - start) * scale;
+    return {
+      cell,
+      t,
+      value: c[0] + t * (c[1] + t * (c[2] + t * (c[3] + t * (c[4] + t * c[5])))),
+      slope: (c[1] + t * (2 * c[2] + t * (3 * c[3] + t * (4 * c[4] + t * 5 * c[5])))) * scale,
+      bend: (2 * c[2] + t * (6 * c[3] + t * (12 * c[4] + t * 20 * c[5]))) * scale * scale,
+    };
+  }
+}
+
+// Adds a × each of a table's functions, and b × its derivative, to the target from the place `first` on.
+function spreadFunctions(target, first, { cell: { each: c, scale }, t }, a, b) {
+  const [at, bs] = [a * t, b * scale];
+  const p1 = at + bs,
+    p2 = t * (at + 2 * bs),
+    p3 = t * t * (at + 3 * bs),
+    p4 = t * t * t * (at + 4 * bs),
+    p5 = t * t * t * t * (at + 5 * bs);
+  for (let k = 0; k < c.length; k += 6) {
+    target[first++] += a * c[k] + p1 * c[k + 1] + p2 * c[k + 2] + p3 * c[k + 3] + p4 * c[k + 4] + p5 * c[k + 5];
+  }
 }
 
 // scenario.py: each covariate's value by name, in rows that begin at `starts`.
@@ -152,84 +182,160 @@ function unseenPlanFrom({ plans, therapy, covariates, therapy_stops, transitions
   return Math.min(...times);
 }
 
-// trajectory.py: one transition's clock for one scenario. Its gradients are in its own parameters.
+// trajectory.py: one transition's H and hazard at one time.
+class Reading {
+  constructor(clock, time) {
+    const { basis, link } = clock.fit;
+    this.clock = clock;
+    this.row = placeBelow(clock.starts, time);
+    this.gained = clock.speeds[this.row] * (time - clock.starts[this.row]);
+    this.kappa = Math.max(clock.kappas[this.row] + this.gained, 1e-300);
+    this.logKappa = Math.log(this.kappa);
+    this.eta = basis.at(this.logKappa);
+    this.logG = link && link.at(Math.min(this.eta.value, link.end));
+    this.value = time <= 0 ? 0 : link ? Math.exp(this.logG.value) : Math.max(this.eta.value, 0);
+    this.rate = time <= 0 ? 0 : link ? this.value * this.logG.slope : 1;
+  }
+
+  get logHazard() {
+    const { logG } = this,
+      slope = Math.max(this.eta.slope, 1e-300);
+    const logRise = logG ? logG.value + Math.log(logG.slope * slope) : Math.log(slope);
+    return logRise - this.logKappa + this.clock.logSpeeds[this.row];
+  }
+
+  // Adds weight × the gradient of H, and logWeight × that of the log of the hazard.
+  spread(target, weight, logWeight) {
+    const { clock, eta, logG, gained, kappa } = this,
+      { first } = clock.fit;
+    const terms = clock.terms[this.row],
+      moments = clock.moments[this.row];
+    const slope = Math.max(eta.slope, 1e-300);
+    const byEta = weight * this.rate + (logG ? logWeight * (logG.slope + logG.bend / logG.slope) : 0),
+      bySlope = logWeight / slope;
+    const byLogKappa = byEta * slope + bySlope * eta.bend - logWeight;
+    for (let k = 0; k < terms.length; k++) {
+      target[first + k] -= byLogKappa * ((moments[k] + gained * terms[k]) / kappa) + logWeight * terms[k];
+    }
+    spreadFunctions(target, first + terms.length, eta, byEta, bySlope);
+  }
+}
+
+// trajectory.py: one transition's clock for one scenario.
 class Clock {
   constructor(fit, { starts, columns }, landmark) {
     this.fit = fit;
-    this.starts = starts;
-    this.landmark = landmark;
-    this.terms = columns.map((row) => fit.centre.map((centre, k) => row[k] - centre));
+    this.starts = Float64Array.from(starts);
+    this.terms = columns.map((row) => zeros(fit.centre.length).map((_, k) => row[k] - fit.centre[k]));
     this.logSpeeds = this.terms.map((row) => clamp(-dot(row, fit.coefficients), -300, 300));
-    this.kappas = [0];
-    this.moments = [fit.centre.map(() => 0)]; // ∫ terms dκ up to each start
+    this.speeds = this.logSpeeds.map(Math.exp);
+    this.kappas = zeros(1);
+    this.moments = [zeros(fit.centre.length)]; // ∫ terms dκ up to each start
     for (let row = 0; row + 1 < starts.length; row++) {
-      const gained = Math.exp(this.logSpeeds[row]) * (starts[row + 1] - starts[row]);
+      const gained = this.speeds[row] * (starts[row + 1] - starts[row]);
       this.kappas.push(this.kappas[row] + gained);
-      this.moments.push(add([...this.moments[row]], gained, this.terms[row]));
+      this.moments.push(add(this.moments[row].slice(), gained, this.terms[row]));
     }
     const away = (row) => fit.separation.some(({ direction, level }) => Math.abs(dot(row, direction) - level) > 1e-2);
     this.unknownFrom = starts[this.terms.findIndex(away)] ?? Infinity;
-    this.before = this.read(landmark, false);
-  }
-
-  // H and, if asked, the log of the hazard.
-  read(time, withHazard) {
-    const { theta, basis: table, link, centre } = this.fit,
-      count = centre.length;
-    const row = placeBelow(this.starts, time),
-      terms = this.terms[row];
-    const gained = Math.exp(this.logSpeeds[row]) * (time - this.starts[row]);
-    const kappa = Math.max(this.kappas[row] + gained, 1e-300),
-      basis = interpolate(table, Math.log(kappa));
-    let eta = 0,
-      slope = 0,
-      bend = 0;
-    for (let j = 0; j < theta.length; j++) {
-      eta += theta[j] * basis[3 * j];
-      slope += theta[j] * basis[3 * j + 1];
-      bend += theta[j] * basis[3 * j + 2];
-    }
-    let value = Math.max(eta, 0),
-      rate = 1,
-      logRate = 0,
-      rateSlope = 0;
-    if (link) {
-      const [log, first, second] = interpolate(link, Math.min(eta, link.grid.at(-1)));
-      [value, logRate, rateSlope] = [Math.exp(log), log + Math.log(first), first + second / first];
-      rate = value * first;
-    }
-    if (time <= 0) value = rate = 0;
-
-    const gradient = zeros(count + theta.length),
-      logGradient = withHazard ? zeros(gradient.length) : [];
-    const positive = Math.max(slope, 1e-300);
-    for (let k = 0; k < count; k++) {
-      const du = -(this.moments[row][k] + gained * terms[k]) / kappa;
-      gradient[k] = rate * slope * du;
-      if (withHazard) logGradient[k] = du * (rateSlope * positive + bend / positive - 1) - terms[k];
-    }
-    for (let j = 0; j < theta.length; j++) {
-      gradient[count + j] = rate * basis[3 * j];
-      if (withHazard) logGradient[count + j] = rateSlope * basis[3 * j] + basis[3 * j + 1] / positive;
-    }
-    return { value, gradient, logGradient, logHazard: logRate + Math.log(positive / kappa) + this.logSpeeds[row] };
-  }
-
-  // As `read`, with H counted from the landmark.
-  since(time, withHazard = false) {
-    const at = this.read(time, withHazard),
-      later = time > this.landmark;
-    at.value = later ? Math.max(at.value - this.before.value, 0) : 0;
-    at.gradient = later ? add(at.gradient, -1, this.before.gradient) : at.gradient.fill(0);
-    const lost = at.value === 0 && time > this.landmark + 1e-6 * this.fit.follow_up;
-    return Object.assign(at, { unknown: lost || (later && time > this.unknownFrom) });
+    this.before = new Reading(this, landmark);
   }
 
   get supportedUntil() {
     const { clock_limit: kappa, follow_up } = this.fit,
       row = this.kappas.filter((each) => each <= kappa).length - 1;
-    const reached = this.starts[row] + (kappa * ROUNDING - this.kappas[row]) / Math.exp(this.logSpeeds[row]);
+    const reached = this.starts[row] + (kappa * ROUNDING - this.kappas[row]) / this.speeds[row];
     return Math.min(reached, follow_up * ROUNDING, this.unknownFrom);
+  }
+}
+
+// The sum of some clocks' H from the landmark on.
+class Cumulative {
+  constructor(clocks, landmark, time) {
+    this.readings = [];
+    this.value = 0;
+    this.unknown = false;
+    this.later = time > landmark;
+    this.gradient = null;
+    for (const clock of clocks) {
+      const reading = new Reading(clock, time),
+        value = this.later ? Math.max(reading.value - clock.before.value, 0) : 0;
+      const lost = value === 0 && time > landmark + 1e-6 * clock.fit.follow_up;
+      this.readings.push(reading);
+      this.value += value;
+      this.unknown ||= lost || (this.later && time > clock.unknownFrom);
+    }
+  }
+
+  spread(target, weight) {
+    if (!this.later) return;
+    for (const reading of this.readings) {
+      reading.spread(target, weight, 0);
+      reading.clock.before.spread(target, -weight, 0);
+    }
+  }
+}
+
+// states.py: a chance's own part as of `time`, from that as of an earlier one, or as of the landmark if there is none.
+// The fall in S is exact, and quadrature shares it out among the exits at its nodes.
+class Part {
+  constructor(chance, from, time) {
+    this.chance = chance;
+    this.from = from;
+    this.time = time;
+    this.left = chance.cumulative(chance.exits, time);
+    this.after = chance.cumulative(chance.after, time);
+    this.free = Math.exp(-this.left.value);
+    this.nodes = [];
+    this.gradient = null;
+    this.value = this.share = this.total = 0;
+    if (!from) return;
+
+    let top = -Infinity;
+    for (const { place, logWeight } of chance.tables.stateRule) {
+      const at = from.time + (time - from.time) * place;
+      const left = chance.cumulative(chance.exits, at),
+        after = chance.cumulative(chance.after, at);
+      const sizes = zeros(left.readings.length);
+      for (let exit = 0; exit < sizes.length; exit++) {
+        top = Math.max(top, (sizes[exit] = left.readings[exit].logHazard - left.value + logWeight));
+      }
+      this.nodes.push({ left, after, sizes, lasting: this.lasting(after) });
+    }
+    for (const { sizes, lasting } of this.nodes) {
+      for (let exit = 0; exit < sizes.length; exit++) this.total += sizes[exit] = Math.exp(sizes[exit] - top);
+      this.share += (sizes[chance.wanted] ?? 0) * lasting;
+    }
+    this.share /= this.total;
+    this.value = from.value * this.lasting(from.after) + (from.free - this.free) * this.share;
+  }
+
+  // The chance of living from an earlier time to this one, after the event.
+  lasting(earlier) {
+    return Math.exp(Math.min(earlier.value - this.after.value, 0));
+  }
+
+  spread(target, weight) {
+    const { chance, from, share } = this,
+      { tables, wanted } = chance;
+    if (!from || this.time <= from.time) return;
+    const kept = weight * this.lasting(from.after),
+      fall = (weight * (from.free - this.free)) / this.total;
+    add(target, kept, gradientOf(tables, from));
+    add(target, -weight * share * from.free, gradientOf(tables, from.left));
+    this.left.spread(target, weight * share * this.free);
+    // From here the weights on each H sum to zero, so its value at the landmark drops out.
+    from.after.readings[0]?.spread(target, from.value * kept, 0);
+    this.after.readings[0]?.spread(target, -weight * this.value, 0);
+    for (const { left, after, sizes, lasting } of this.nodes) {
+      const own = fall * (sizes[wanted] ?? 0) * lasting;
+      let all = own;
+      for (const size of sizes) all -= fall * share * size;
+      for (let exit = 0; exit < sizes.length; exit++) {
+        left.readings[exit].spread(target, -all, (exit === wanted ? own : 0) - fall * share * sizes[exit]);
+      }
+      after.readings[0]?.spread(target, own, 0);
+    }
   }
 }
 
@@ -245,123 +351,61 @@ class Chance {
     this.landmark = scenario.landmark ?? 0;
     this.edges = null; // Of the panels of an integral, and how far each has come. Both wait until they are needed.
     this.reached = null;
-    this.paths = [];
-    let first = 0;
-    for (const transition of ["event", "death", AFTER].filter((each) => each in tables.transitions)) {
-      const fit = tables.transitions[transition];
-      if (transition !== AFTER || name === "alive") {
-        this.paths.push({ transition, first, clock: new Clock(fit, rows, this.landmark) });
-      }
-      first += fit.coefficients.length + fit.theta.length;
-    }
-    this.exits = this.paths.filter(({ transition }) => transition !== AFTER);
-    this.after = this.paths.slice(this.exits.length);
+    const exits = ["event", "death"].filter((each) => each in tables.transitions);
+    const clockOf = (transition) => new Clock(tables.transitions[transition], rows, this.landmark);
+    this.exits = exits.map(clockOf);
+    this.after = name === "alive" ? [clockOf(AFTER)] : [];
+    this.wanted = name === "death" ? 1 : 0; // The exit that counts.
 
     const outside = (row) =>
       tables.covariates.some(({ name, range }) => range && !(range[0] <= row.get(name) && row.get(name) <= range[1]));
     this.unseenPlanFrom = unseenPlanFrom(tables, raw);
     const unseen = Math.min(raw.starts[raw.rows.findIndex(outside)] ?? Infinity, this.unseenPlanFrom);
     const never = unseen === 0 || this.landmark < tables.transitions.event.entered / ROUNDING;
-    this.until = never ? -Infinity : Math.min(unseen, ...this.paths.map(({ clock }) => clock.supportedUntil));
+    const supported = [...this.exits, ...this.after].map((clock) => clock.supportedUntil);
+    this.until = never ? -Infinity : Math.min(unseen, ...supported);
   }
 
-  zeros() {
-    return zeros(this.tables.covariance.length);
+  cumulative(clocks, time) {
+    return new Cumulative(clocks, this.landmark, time);
   }
 
-  // The sum of these paths' H, and what each of them read.
-  cumulative(paths, time, withHazard = false) {
-    const total = { value: 0, gradient: this.zeros(), unknown: false, parts: [] };
-    for (const { clock, first } of paths) {
-      const part = clock.since(time, withHazard);
-      total.value += part.value;
-      total.unknown ||= part.unknown;
-      add(total.gradient, 1, part.gradient, first);
-      total.parts.push(part);
+  part(time) {
+    const { landmark } = this;
+    if (!this.edges) {
+      const { follow_up } = this.tables.transitions.event,
+        span = Math.max(follow_up - landmark, follow_up / 10);
+      const panels = this.tables.grids.state_panels.map((share) => landmark + span * share);
+      this.edges = Float64Array.from(new Set([...panels, ...this.starts.filter((start) => start > landmark)])).sort();
+      this.reached = [new Part(this, null, landmark)];
     }
-    return total;
-  }
-
-  free(time) {
-    const { value, gradient, unknown } = this.cumulative(this.exits, time),
-      chance = Math.exp(-value);
-    return { value: chance, gradient: add(this.zeros(), -chance, gradient), unknown };
-  }
-
-  // The chance's own part as of `end`, from that as of `start`. The fall in S is exact, and quadrature shares it out.
-  advance(from, end) {
-    const [nodes, weights] = this.tables.grids.state_rule,
-      wanted = this.name === "death" ? "death" : "event";
-    const free = this.free(end),
-      after = this.cumulative(this.after, end);
-    const routes = nodes.flatMap((node, at) => {
-      const time = from.time + ((end - from.time) * (1 + node)) / 2,
-        left = this.cumulative(this.exits, time, true);
-      return this.exits.map(({ transition, first }, exit) => ({
-        log: left.parts[exit].logHazard - left.value + Math.log(weights[at]),
-        gradient: add(add(this.zeros(), -1, left.gradient), 1, left.parts[exit].logGradient, first),
-        ill: transition === wanted ? this.cumulative(this.after, time) : null,
-      }));
-    });
-    const top = Math.max(...routes.map(({ log }) => log)),
-      sizes = routes.map(({ log }) => Math.exp(log - top));
-    const total = sizes.reduce((sum, size) => sum + size),
-      fall = from.free.value - free.value;
-    const lasting = (since) => Math.exp(Math.min(since.value - after.value, 0));
-    const shares = routes.map(({ ill }, at) => (ill ? (sizes[at] / total) * lasting(ill) : 0));
-    const share = shares.reduce((sum, each) => sum + each),
-      kept = lasting(from.after);
-
-    const value = from.value * kept + fall * share,
-      gradient = add(this.zeros(), kept, from.gradient);
-    add(add(gradient, from.value * kept, from.after.gradient), -value, after.gradient);
-    add(add(gradient, share, from.free.gradient), -share, free.gradient);
-    routes.forEach((route, at) => {
-      add(gradient, fall * (shares[at] - (share * sizes[at]) / total), route.gradient);
-      if (route.ill) add(gradient, fall * shares[at], route.ill.gradient);
-    });
-    return { time: end, free, after, value, gradient };
+    const { edges, reached } = this,
+      panel = placeBelow(edges, time);
+    while (reached.length <= panel) reached.push(new Part(this, reached.at(-1), edges[reached.length]));
+    return new Part(this, reached[panel], Math.max(time, landmark));
   }
 
   at(time) {
-    if (this.name === "survival") return this.free(time);
-    const { landmark } = this,
-      { follow_up } = this.tables.transitions.event;
-    const span = Math.max(follow_up - landmark, follow_up / 10);
-    this.edges ??= sorted([
-      ...this.tables.grids.state_panels.map((share) => landmark + span * share),
-      ...this.starts.filter((start) => start > landmark),
-    ]);
-    const start = () => ({ free: this.free(landmark), after: this.cumulative(this.after, landmark) });
-    this.reached ??= [{ time: landmark, value: 0, gradient: this.zeros(), ...start() }];
-    const panel = placeBelow(this.edges, time);
-    while (this.reached.length <= panel)
-      this.reached.push(this.advance(this.reached.at(-1), this.edges[this.reached.length]));
-    const { value, gradient, free, after } = this.advance(this.reached[panel], Math.max(time, landmark));
-    const alive = Number(this.name === "alive");
+    const part = this.name === "survival" ? null : this.part(time),
+      left = part?.left ?? this.cumulative(this.exits, time);
+    const free = !part || this.name === "alive" ? Math.exp(-left.value) : 0;
     return {
-      value: clamp(value + alive * free.value, 0, 1),
-      gradient: add(gradient, alive, free.gradient),
-      unknown: free.unknown || after.unknown,
+      value: clamp((part?.value ?? 0) + free, 0, 1),
+      unknown: left.unknown || Boolean(part?.after.unknown),
+      spread(target, weight) {
+        part?.spread(target, weight);
+        if (free) left.spread(target, -weight * free);
+      },
     };
   }
 
   band(time) {
     if (this.name !== "survival") return logitBand(this.tables, this.at(time));
-    const { value, gradient, unknown } = this.cumulative(this.exits, time);
-    const factor =
-      value > 0
-        ? Math.exp(
-            Math.min(
-              margin(
-                this.tables,
-                gradient.map((each) => each / value),
-              ),
-              200,
-            ),
-          )
-        : 1;
-    const [lower, upper] = unknown ? [0, 1] : [Math.exp(-value * factor), Math.exp(-value / factor)];
+    const left = this.cumulative(this.exits, time),
+      { value } = left;
+    const logOfH = { spread: (target) => left.spread(target, 1 / value) };
+    const factor = value > 0 ? Math.exp(Math.min(margin(this.tables, logOfH), 200)) : 1;
+    const [lower, upper] = left.unknown ? [0, 1] : [Math.exp(-value * factor), Math.exp(-value / factor)];
     return { value: Math.exp(-value), lower, upper };
   }
 
@@ -375,16 +419,16 @@ class Chance {
       span = horizon - landmark;
     const changes = this.starts.filter((start) => start > landmark && start < horizon);
     const edges = sorted([...mean_panels.map((share) => landmark + span * share), ...changes]);
-    const end = this.at(horizon),
-      mean = { value: 0, gradient: this.zeros(), unknown: end.unknown };
+    const [end, points] = [this.at(horizon), []];
     edges.slice(1).forEach((edge, panel) => {
       const half = (edge - edges[panel]) / 2;
-      nodes.forEach((node, at) => {
-        const { value, gradient } = this.at(edges[panel] + half * (1 + node));
-        mean.value += half * weights[at] * value;
-        add(mean.gradient, half * weights[at], gradient);
-      });
+      nodes.forEach((node, at) => points.push({ width: half * weights[at], height: this.at(edges[panel] + half * (1 + node)) }));
     });
+    const mean = {
+      value: points.reduce((sum, { width, height }) => sum + width * height.value, 0),
+      unknown: end.unknown,
+      spread: (target, weight) => points.forEach(({ width, height }) => height.spread(target, weight * width)),
+    };
     return { end, mean, span, extrapolated: horizon > this.until };
   }
 
@@ -419,26 +463,37 @@ class Chance {
 }
 
 // The distance from an estimate to its confidence limit, by the delta method.
-function margin({ covariance, multiplier }, gradient) {
+function margin(tables, quantity) {
+  const gradient = gradientOf(tables, quantity);
   let variance = 0;
-  for (let k = 0; k < gradient.length; k++)
-    if (gradient[k] !== 0) variance += gradient[k] * dot(covariance[k], gradient);
-  return Number.isNaN(variance) ? Infinity : multiplier * Math.sqrt(Math.max(variance, 0));
+  for (let k = 0; k < gradient.length; k++) {
+    if (gradient[k] === 0) continue;
+    const row = tables.covariance[k];
+    let half = (row[k] * gradient[k]) / 2;
+    for (let j = 0; j < k; j++) half += row[j] * gradient[j];
+    variance += 2 * gradient[k] * half;
+  }
+  return Number.isNaN(variance) ? Infinity : tables.multiplier * Math.sqrt(Math.max(variance, 0));
 }
 
+const bare = ({ value }) => ({ value, lower: NaN, upper: NaN });
+
 // For a quantity from 0 to `most`.
-function logitBand(tables, { value, gradient, unknown }, most = 1) {
+function logitBand(tables, quantity, most = 1) {
+  const { value, unknown } = quantity;
   const inside = clamp(value / most, 1e-15, 1 - 1e-15),
     logit = Math.log(inside / (1 - inside));
-  const reach = unknown ? Infinity : margin(tables, gradient) / most / (inside * (1 - inside));
+  const reach = unknown ? Infinity : margin(tables, quantity) / most / (inside * (1 - inside));
   const [lower, upper] = [logit - reach, logit + reach].map((each) => most / (1 + Math.exp(-each)));
   return { value, lower: Math.min(lower, value), upper: Math.max(upper, value) };
 }
 
 // One quantity less another, each from 0 to `most`.
-function less(tables, one, other, most = 1) {
+function less(tables, one, other, most = 1, limits = true) {
   const value = Math.abs(one.value - other.value) < 1e-12 * most ? 0 : one.value - other.value;
-  const reach = one.unknown || other.unknown ? Infinity : margin(tables, add([...one.gradient], -1, other.gradient));
+  if (!limits) return bare({ value });
+  const spread = (target) => add(add(target, 1, gradientOf(tables, one)), -1, gradientOf(tables, other));
+  const reach = one.unknown || other.unknown ? Infinity : margin(tables, { spread });
   return { value, lower: Math.max(value - reach, -most), upper: Math.min(value + reach, most) };
 }
 
@@ -447,9 +502,23 @@ function asColumns(bands, extrapolated) {
   return { value, lower, upper, extrapolated };
 }
 
+// The tables, ready for use. Each transition's parameters begin at its `first`.
+function prepared(tables) {
+  const [transitions, [nodes, weights]] = [{}, tables.grids.state_rule];
+  let first = 0;
+  for (const name of ["event", "death", AFTER].filter((each) => each in tables.transitions)) {
+    const fit = tables.transitions[name];
+    transitions[name] = { ...fit, first, basis: new Table(fit.basis, fit.theta), link: fit.link && new Table(fit.link) };
+    first += fit.coefficients.length + fit.theta.length;
+  }
+  const stateRule = nodes.map((node, at) => ({ place: (1 + node) / 2, logWeight: Math.log(weights[at]) }));
+  return { ...tables, transitions, stateRule, covariance: tables.covariance.map((row) => Float64Array.from(row)) };
+}
+
 // A scenario is { patient, periods, landmark }, as aftcore.Scenario, with values that have been checked.
-// Each method gives what the function of that name in aftcore.prediction does.
-export function load(tables) {
+// Each method gives what the function of that name in aftcore.prediction does. With `limits: false` they are NaN.
+export function load(given) {
+  const tables = prepared(given);
   const chanceOf = (scenario, chance) => new Chance(tables, scenario, chance);
   const change = (one, other) => ({
     survival: less(tables, one.end, other.end),
@@ -459,11 +528,11 @@ export function load(tables) {
   return {
     chances: tables.chances,
 
-    curve(scenario, times, chance = "survival") {
+    curve(scenario, times, chance = "survival", { limits = true } = {}) {
       const curve = chanceOf(scenario, chance),
         each = [...times];
       return asColumns(
-        each.map((time) => curve.band(time)),
+        each.map((time) => (limits ? curve.band(time) : bare(curve.at(time)))),
         each.map((time) => time > curve.until),
       );
     },
@@ -496,17 +565,16 @@ export function load(tables) {
       change(chanceOf(scenario, chance).measure(horizon), chanceOf(other, chance).measure(horizon)),
 
     // `unseen` says that by the horizon the plan is one that fewer than ten patients followed.
-    gainMap(scenario, horizon, starts, durations, chance = "survival") {
+    gainMap(scenario, horizon, starts, durations, chance = "survival", { limits = true } = {}) {
       const without = chanceOf(scenario, chance).measure(horizon),
         others = own(scenario.periods, tables.therapy) ?? [];
       return [...starts].flatMap((start) =>
         [...durations].map((duration) => {
           const periods = { ...scenario.periods, [tables.therapy]: [...others, [start, start + duration]] };
           const curve = chanceOf({ ...scenario, periods }, chance);
-          const {
-            restricted_mean: { value: gain, lower, upper },
-            extrapolated,
-          } = change(curve.measure(horizon), without);
+          const treated = curve.measure(horizon),
+            extrapolated = treated.extrapolated || without.extrapolated;
+          const { value: gain, lower, upper } = less(tables, treated.mean, without.mean, treated.span, limits);
           return { start, duration, gain, lower, upper, extrapolated, unseen: curve.unseenPlanFrom < horizon };
         }),
       );
