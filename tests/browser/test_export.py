@@ -71,7 +71,8 @@ def test_the_export_page_gives_the_present_settings_and_the_reports_controls_wor
         slider(report, TAU).press("ArrowRight")
     assert_predicts(curves(report)[TREATED], demo.model(), patient, landmark=10, periods=therapy((10, 13)))
     assert "event-free at 10 months" in section(report, "prediction").inner_text()
-    assert "Event-free at 22 months" in section(report, "outlook").inner_text()
+    # What is out of sight follows a moment later.
+    section(report, "outlook").get_by_role("columnheader", name="Event-free at 22 months").wait_for()
     pinned, young = curves(report)["Scenario 1"], PAPER_PATIENT | {"age": 45}
     assert_predicts(pinned, demo.model(), young, landmark=6, periods=therapy((6, 9)))
 
