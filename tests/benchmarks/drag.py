@@ -59,10 +59,12 @@ def drag_rate(page, control):
     return rate
 
 
-def measure(page, name):
+def measure(page, name, *, therapy=True):
+    """The map does not depend on the planned therapy, so those sliders give it nothing to redraw."""
     idle = idle_rate(page)
+    sliders = {each.get_attribute("aria-label"): each for each in page.get_by_role("slider").all()}
     rates = {
-        each.get_attribute("aria-label"): drag_rate(page, each) for each in page.get_by_role("slider").all()
+        label: drag_rate(page, each) for label, each in sliders.items() if therapy or "therapy" not in label
     }
     listed = "; ".join(f"{label} {rate:.0f}" for label, rate in rates.items())
     print(f"| {name} | {idle:.0f} | {listed} | {min(rates.values()) / idle:.0%} |", flush=True)
@@ -91,7 +93,7 @@ def main(titles):
                 measure(page, f"{title}, with death" if deaths else title)
                 if title == "Timing":
                     driving.section(page, "gain").evaluate("each => each.scrollIntoView()")
-                    measure(page, "Timing's map, with death" if deaths else "Timing's map")
+                    measure(page, "Timing's map, with death" if deaths else "Timing's map", therapy=False)
         assert not page.errors, page.errors
 
 

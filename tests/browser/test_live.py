@@ -11,11 +11,12 @@ from aftcore_app.dashboard import demo
 from aftcore_app.reporting import markup
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes, control_groups
+from aftcore_app.reporting.results.gain import gain_plot
 from aftcore_app.reporting.results.live import live_facts, live_settings
 from aftcore_app.reporting.results.pins import pinned_lines, pins_section
 from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.settings import Settings
-from tests.browser.driving import new_page, point_on, section, settle, slider
+from tests.browser.driving import go_to, new_page, point_on, section, settle, slider
 from tests.examples import example
 
 TAU = "Event-free so far (τ)"
@@ -201,6 +202,28 @@ def test_a_drag_needs_no_server_and_an_older_answer_changes_nothing(page):
     settle(page)
     assert message.inner_text() == expected().message
     assert page.locator(".aft-section [aria-busy], .aft-sketch").count() == 0
+
+
+def test_the_map_follows_a_drag_over_the_one_that_python_drew(page):
+    go_to(page, "Timing")
+    chart = section(page, "gain").locator(".js-plotly-plot")
+    chart.scroll_into_view_if_needed()
+    settle(page)
+    drawn = chart.evaluate("chart => chart.data[0].z")
+    page.evaluate(NEVER_REST)
+    slider(page, TAU).focus()
+    for _ in range(4):
+        page.keyboard.down("ArrowRight")
+    chart.locator(".aft-sketch").get_by_text("(8 months)").wait_for()
+
+    model = demo.model()
+    query = Query(model, apply_changes(model, Settings.default(model), {"landmark": 8}))
+    plot = gain_plot(query, chart.evaluate("chart => chart.data[0].zmax"))
+    texts, cells = chart.locator(".aft-sketch text").all_text_contents(), np.ravel(plot.cell_texts())
+    assert "|".join([plot.x_title, *cells]) in "|".join(texts)
+    assert chart.evaluate("chart => chart.data[0].z") == drawn
+    assert chart.locator(".heatmaplayer, .xtick, .g-xtitle").filter(visible=True).count() == 0
+    page.keyboard.up("ArrowRight")
 
 
 def test_a_held_key_is_a_drag_and_sends_one_edit(page):

@@ -1,15 +1,14 @@
 // The live map of time gained, as app/reporting/results/{gain,plans}.py.
 
-import { heatFigure, sketchHeat } from "./heat.js";
+import { HEAT_SKETCH, heatFigure } from "./heat.js";
 import { register } from "./live.js";
 import { opening } from "./numbers.js";
 import { startBins } from "./settings.js";
 import { gainOf, unless } from "./timing.js";
 
 const MONTHS = [1, 2, 3, 6, 12];
-
-// The most rows and columns in a drag. A chance other than `survival` needs an integral at every time.
-const inADrag = (chance) => (chance.name === "survival" ? 7 : 2);
+const IN_A_DRAG = 7; // The most rows and columns.
+const NO_LIMITS = { limits: false };
 
 function roundBelow(limit, choices) {
   const most = limit * (1 + 1e-9);
@@ -45,23 +44,23 @@ function colourReach(query) {
     : [facts.default.patient];
   const starts = [0, ahead / 2].map((delay) => facts.default.landmark + delay);
   const cells = patients.flatMap((patient) =>
-    model.gainMap({ ...usual.untreated.scenario, patient }, usual.horizon, starts, [ahead / 4, ahead], chance.name),
+    model.gainMap({ ...usual.untreated.scenario, patient }, usual.horizon, starts, [ahead / 4, ahead], chance.name, NO_LIMITS),
   );
   return scale.factor * Math.max(1.5 * Math.max(...cells.map(({ gain }) => Math.abs(gain))), ahead / 20);
 }
 
 // Rows of cells. Courses from one start that outlast the horizon gain the same, so only the first is computed.
-function cellsOf(query, delays, durations) {
+function cellsOf(query, delays, durations, options) {
   const { model, facts, chance, scale, horizon, settings } = query;
   const lengths = durations.map(scale.modelTime);
   const columns = delays.map((delay) => {
     const start = settings.landmark + scale.modelTime(delay);
     const distinct = lengths.filter((_, at) => !at || start + lengths[at - 1] < horizon);
-    const found = model.gainMap(query.untreated.scenario, horizon, [start], distinct, chance.name);
+    const found = model.gainMap(query.untreated.scenario, horizon, [start], distinct, chance.name, options);
     return lengths.map((length, at) => {
       const { gain, lower, upper, extrapolated, unseen } = found[at] ?? found.at(-1);
       const shown = { value: gain * scale.factor, lower: lower * scale.factor, upper: upper * scale.factor };
-      const note = facts.plans ? coursesLike(facts.plans, scale, start, length) : "";
+      const note = facts.plans && options !== NO_LIMITS ? coursesLike(facts.plans, scale, start, length) : "";
       return { ...gainOf(chance, shown), extrapolated, greyed: extrapolated && unseen, note };
     });
   });
@@ -75,20 +74,22 @@ function gain(query, figure) {
   const y = Array.from({ length: Math.floor(ahead / step + 1e-9) }, (_, at) => (at + 1) * step);
   const x = y.map((length) => length - step);
   const known = {};
-  const thinned = (ticks, every) => ticks.filter((_, at) => at % every === 0);
+  const inADrag = Math.ceil(x.length / IN_A_DRAG);
+  const thinned = (ticks) => ticks.filter((_, at) => at % inADrag === 0);
   const map = {
     x,
     y,
     title: `${gained(query, "time")}, by start and length of therapy`,
-    xTitle: `Start of the course, in ${scale.unit} from now`,
+    xTitle: `Start of the course, in ${scale.unit} from now (${scale.say(settings.landmark)})`,
     valueTitle: gained(query, scale.unit),
     xBins: facts.plans ? startBins(facts.plans, scale, settings.landmark) : [],
     yBins: facts.plans ? lengthBins(facts.plans, scale) : [],
-    cells: (every) => (known[every] ??= cellsOf(query, thinned(x, every), thinned(y, every))),
+    cells: () => (known.cells ??= cellsOf(query, x, y)),
+    outline: () => cellsOf(query, thinned(x), thinned(y), NO_LIMITS),
     reach: () => (known.reach ??= colourReach(query)),
-    inADrag: Math.ceil(x.length / inADrag(query.chance)),
+    inADrag,
   };
   return { figure: heatFigure(figure, map) };
 }
 
-register("gain", unless(["delay", "duration"], gain), sketchHeat);
+register("gain", unless(["delay", "duration"], gain), HEAT_SKETCH);

@@ -1,8 +1,8 @@
 // Puts new numbers into the map that app/reporting/figures/heat.py built, and sketches it during a drag.
 //
-// A map is {x, y, title, xTitle, valueTitle, xBins, yBins, cells, reach, inADrag}, and a bin [low, high, size].
-// `cells(every)` gives rows of {value, lower, upper, extrapolated, greyed, note}, for every so many rows and columns,
-// and `reach()` the end of the colours. Both are costly, so a drag asks for every `inADrag`, and keeps the colours.
+// A map is {x, y, title, xTitle, valueTitle, xBins, yBins, cells, reach, outline, inADrag}, and a bin [low, high, size].
+// `cells()` gives rows of {value, lower, upper, extrapolated, greyed, note}, and `reach()` the end of the colours. Both
+// are costly, so a drag keeps the colours and asks for `outline()`: every `inADrag` rows and columns, with no limits.
 //
 // Both axes run from 0 to 1 and their ticks are labels, so that no change of the cells needs Plotly.
 
@@ -32,7 +32,7 @@ function deferred(trace, fields) {
 }
 
 function cellTraces(given, map) {
-  const each = (part) => () => map.cells(1).map((row) => row.map(part));
+  const each = (part) => () => map.cells().map((row) => row.map(part));
   const text = (cell) => cellText(cell, decimalsFor(map.reach()));
   const [title, place] = [escapeLabel(map.valueTitle), { x: centres(map.x), y: centres(map.y) }];
   const number = (name) => `%{${name}:.${decimalsFor(map.reach()) + 1}f}`;
@@ -106,15 +106,22 @@ function colourAt([[, low], [, middle], [, high]], share) {
   return `rgb(${[1, 3, 5].map((at) => Math.round(part(middle, at) + weight * (part(end, at) - part(middle, at))))})`;
 }
 
+// Plotly may still show Python's map, whose axes are in units of time.
+function inShares({ xref = "x", yref = "y", ...rest }) {
+  const share = (ref) => (ref === "paper" ? ref : `${ref} domain`);
+  return { ...rest, xref: share(xref), yref: share(yref) };
+}
+
 let hiding;
 
-export function sketchHeat(chart, { data, layout, map }) {
-  const rule = ".svg-container:has(> .aft-sketch) :is(.heatmaplayer, .barlayer) { display: none; }";
+function paint(chart, { data, layout, map }) {
+  const rule = ".svg-container:has(> .aft-sketch) :is(.heatmaplayer, .barlayer, .xtick, .ytick, .g-xtitle) { display: none; }";
   hiding ??= document.head.appendChild(make("style", {}, rule));
-  const [reach, cells] = [chart._fullData[0].zmax, map.cells(map.inADrag)];
+  const [reach, cells] = [chart._fullData[0].zmax, map.outline()];
   const [shapes, annotations] = [[], [...layout.annotations]];
   const box = (fillcolor, place) => shapes.push({ type: "rect", line: { width: 0 }, fillcolor, ...place });
-  const label = (text, look) => annotations.push({ text, showarrow: false, ...look });
+  const label = (text, look) => annotations.push({ text, showarrow: false, yanchor: "middle", ...look });
+  label(layout.xaxis.title.text, { x: 0.5, y: 0, yanchor: "top", yshift: -24, font: chart._fullLayout.xaxis.title.font });
   const [width, height] = [0.5 / map.x.length - GAP, 0.5 / map.y.length - 2 * GAP];
   centres(map.y).forEach((y, row) =>
     centres(map.x).forEach((x, column) => {
@@ -135,5 +142,7 @@ export function sketchHeat(chart, { data, layout, map }) {
       label(trace.text[at], { ...axis, ...anchor, [along]: middle, [across]: end, font: trace.textfont });
     });
   }
-  sketch(chart, { data: [], layout: { shapes, annotations } });
+  sketch(chart, { data: [], layout: { shapes: shapes.map(inShares), annotations: annotations.map(inShares) } });
 }
+
+export const HEAT_SKETCH = { paint, frame: ({ data }) => data[0].colorbar.title.text };

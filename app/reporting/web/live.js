@@ -16,7 +16,8 @@
 //   neither is nor holds a filled part. A section with no function is all faded.
 //
 // During a drag, sketch.js draws the figure. At rest, and whenever its axes or legend change, Plotly does. For a
-// figure that sketch.js cannot draw, register a third argument, `(chart, figure) => ...`, that draws in its place.
+// figure that sketch.js cannot draw, register a third argument, `{paint, frame}`: `paint(chart, figure)` draws in its
+// place, and `frame(figure)` gives as text all that it leaves to Plotly.
 //
 // With no server, a page needs only this, with `model = load(facts.tables)`:
 //
@@ -35,8 +36,8 @@ import { sketch, unsketch } from "./sketch.js";
 const STALE_OPACITY = "0.3";
 const registry = new Map();
 
-export function register(key, answer, paint = sketch) {
-  registry.set(key, { answer, paint });
+export function register(key, answer, { paint = sketch, frame = frameOf } = {}) {
+  registry.set(key, { answer, paint, frame });
 }
 
 function markStale(element, stale) {
@@ -107,7 +108,7 @@ export class View {
     const same = answer.figure === this.figure;
     this.figure = answer.figure;
     if (same && (moving || !this.sketched)) return;
-    if (!moving || this.drawnFrame !== frameOf(this.figure)) return this.draw();
+    if (!moving || !this.drawn || live.frame(this.drawn) !== live.frame(this.figure)) return this.draw();
     this.sketched = true;
     live.paint(this.chart, this.figure);
   }
@@ -134,7 +135,7 @@ export class View {
     if (this.drawnSize !== this.size()) Plotly.purge(this.chart);
     this.sketched = false;
     this.drawnSize = this.size();
-    this.drawnFrame = frameOf(this.figure);
+    this.drawn = this.figure;
     this.chart.labelCount = this.figure.layout.annotations?.length ?? 0;
     drawChart(this.chart, this.figure);
   }

@@ -92,10 +92,12 @@ function curves(query, figure) {
   return { figure: { data, layout: { ...layout, meta: { ...layout.meta, title } } } };
 }
 
-function fates(query, figure) {
+// The limits show only on hover, so a drag does without them.
+function fates(query, figure, moving) {
   const { planned, facts } = query;
   const times = query.times(planned.scenario);
-  const lines = facts.fates.map(([chance, name, colour]) => ({ ...query.line(planned, chance, times), name, colour }));
+  const line = (chance) => query.line(planned, { chance, times, limits: !moving });
+  const lines = facts.fates.map(([chance, name, colour]) => ({ ...line(chance), name, colour }));
   const plot = query.plot(lines, { marks: [query.horizonMark()], shades: [], rising: false, yTitle: "Share of patients" });
   return { figure: stackFigure(figure, plot) };
 }
@@ -108,5 +110,5 @@ const large = (query) => ({ parts: { headlines: headlines(query) } });
 const prediction = (query, figure) => ({ ...curves(query, figure), ...large(query) });
 
 for (const [key, answer] of Object.entries({ prediction, stage: curves, headlines: large, fates, pinned })) {
-  register(key, (query, figure, moving) => answer(moving ? query.coarse() : query, figure));
+  register(key, (query, figure, moving) => answer(moving ? query.coarse() : query, figure, moving));
 }

@@ -88,8 +88,8 @@ export class Query {
   }
 
   // A line, for lines.js, of the chosen chance or of the one named.
-  line(shown, chance = this.chance.name, times = this.times(shown.scenario)) {
-    return this.styled(shown, times, this.model.curve(shown.scenario, times, chance));
+  line(shown, { chance = this.chance.name, times = this.times(shown.scenario), limits = true } = {}) {
+    return this.styled(shown, times, this.model.curve(shown.scenario, times, chance, { limits }));
   }
 
   // Values from the core in a case's style: colour and shape for the arm, and dashes for therapy.

@@ -205,7 +205,7 @@ function heatTable({ layout, map }) {
     const limits = lower === upper ? `within ${fixed(10 ** -decimals, decimals)}` : `${lower} to ${upper}`;
     return `${cellText(cell, decimals)}\n(${limits})`.replaceAll("-", "−");
   }
-  const rows = kept(map.cells(1)).map((row, at) => [ticks(map.y)[at], ...kept(row).map(text)]);
+  const rows = kept(map.cells()).map((row, at) => [ticks(map.y)[at], ...kept(row).map(text)]);
   const caption = `Cells: ${map.valueTitle.toLowerCase()}. Columns: ${map.xTitle.toLowerCase()}.`;
   const cells = table([layout.yaxis.title.text, ...ticks(map.x)], rows.reverse());
   return make("div", { className: "on-paper cells" }, make("p", { className: "aft-message" }, caption), cells);
