@@ -41,26 +41,71 @@ def fit_illness_death(
     trial: EncodedTrial, options: FitOptions, report: Report, *, therapy_stops: bool
 ) -> AftFit:
     """The event's fit, with those of the deaths as its `death`; or a `FitError`. Some patient must have died."""
-    if options.solver == "alternating":
-        raise InputError("The alternating solver fits one event. With deaths, use the default solver.")
-    plans = plans_of(trial.without_death())
-    trial, mixing = conditioned(trial)
-    scaling = Scaling.of(trial, centre=options.centre)
-    alone = trial.without_death()
-    event = estimate(AftLikelihood(alone, scaling), options, report, pilot=pilot_of(alone, scaling))
-    parts = {EVENT: _transition(event, np.zeros((0, len(trial.terms))))}
-    for name, deaths in trial.deaths.items():
-        if deaths:
-            report(f"Fitting {LABELS[name]}, as a start")
-            parts[name] = _first_fit(_approximate(trial, name), scaling, options, name)
+    return IllnessDeathFitter(trial, options, therapy_stops=therapy_stops).fit(report)
 
-    solution = _maximise(DeathLikelihood(trial, scaling), parts, report)
-    report("Computing the standard errors")
+
+class IllnessDeathFitter:
+    """A trial's fit, and the refit that tests its split between the event and death.
+
+    The two share the deaths' first fits, which take no event to have gone unseen.
+    """
+
+    def __init__(self, trial: EncodedTrial, options: FitOptions, *, therapy_stops: bool) -> None:
+        if options.solver == "alternating":
+            raise InputError("The alternating solver fits one event. With deaths, use the default solver.")
+        self._options, self._therapy_stops = options, therapy_stops
+        self._plans = plans_of(trial.without_death())
+        self._trial, self._mixing = conditioned(trial)
+        self._scaling = Scaling.of(self._trial, centre=options.centre)
+        self._deaths: dict[str, Transition] = {}
+
+    def fit(self, report: Report) -> AftFit:
+        return self._fit(self._trial, report)
+
+    def fit_none_unseen(self) -> AftFit:
+        """As if each patient who died with no event seen had had a clear scan at death."""
+        trial = self._trial
+        assert trial.died is not None and trial.death_time is not None
+        left = np.where(trial.died & np.isinf(trial.right), trial.death_time, trial.left)
+        return self._fit(replace(trial, left=left), lambda _: None)
+
+    def _fit(self, trial: EncodedTrial, report: Report) -> AftFit:
+        options, scaling, alone = self._options, self._scaling, trial.without_death()
+        event = estimate(AftLikelihood(alone, scaling), options, report, pilot=pilot_of(alone, scaling))
+        for name, deaths in trial.deaths.items():
+            if deaths and name not in self._deaths:
+                report(f"Fitting {LABELS[name]}, as a start")
+                self._deaths[name] = _first_fit(_approximate(trial, name), scaling, options, name)
+        parts = {EVENT: _transition(event, np.zeros((0, len(trial.terms)))), **self._deaths}
+        solution = _maximise(DeathLikelihood(trial, scaling), parts, report)
+
+        report("Computing the standard errors")
+        fit = _in_user_units(
+            trial,
+            solution,
+            scaling,
+            self._mixing,
+            sandwich=options.covariance == "sandwich",
+            therapy_stops=self._therapy_stops,
+        )
+        return replace(fit, support=replace(fit.support, plans=self._plans))
+
+
+def _in_user_units(
+    trial: EncodedTrial,
+    solution: Solution,
+    scaling: Scaling,
+    mixing: Floats,
+    *,
+    sandwich: bool,
+    therapy_stops: bool,
+) -> AftFit:
+    """`in_user_units` for the joint solution: the event's fit, which holds the others."""
     objective = solution.objective
     assert isinstance(objective, JointObjective)
     inverse = uncertainty(solution)
-    spread = uncertainty(solution, sandwich=True) if options.covariance == "sandwich" else inverse
-    scaled = {name: _own_fit(name, solution, spread, inverse.covariance) for name in parts}
+    spread = uncertainty(solution, sandwich=True) if sandwich else inverse
+    scaled = {name: _own_fit(name, solution, spread, inverse.covariance) for name in objective.parts}
     edf = sum(each.uncertainty.edf for each in scaled.values())
 
     fits, to_user = {}, []
@@ -75,7 +120,6 @@ def fit_illness_death(
     first = fits.pop(EVENT)
     return replace(
         first,
-        support=replace(first.support, plans=plans),
         info=replace(first.info, censoring=trial.censoring),
         death=IllnessDeath(
             transitions=fits,

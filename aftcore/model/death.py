@@ -10,25 +10,23 @@ from aftcore.findings import Finding
 from aftcore.fitting.aft import AftFit
 from aftcore.fitting.death_likelihood import AFTER, DEATH
 from aftcore.fitting.estimation import Report
-from aftcore.fitting.illness_death import LABELS, due_baseline, fit_illness_death
+from aftcore.fitting.illness_death import LABELS, IllnessDeathFitter, due_baseline
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import Split
 from aftcore.prediction.scenario import Scenario
 from aftcore.prediction.states import CHANCES, chance_of, event_free
-from aftcore.trial.follow_up import EncodedTrial
 
 NO_DEATHS = Finding("Deaths are recorded and nobody died, so the model has the one event.", "no_deaths")
 
 
-def with_split(fitted: AftFit, trial: EncodedTrial, options: FitOptions, report: Report) -> AftFit:
+def with_split(fitted: AftFit, fitter: IllnessDeathFitter, report: Report) -> AftFit:
     """Refit with no death following an unseen event, and keep the chances of both fits where they differ most."""
-    assert fitted.death is not None and trial.died is not None and trial.death_time is not None
+    assert fitted.death is not None
     if not fitted.death.hidden:
         return fitted
     report("Refitting with no unseen event before a death")
-    clear = replace(trial, left=np.where(trial.died & np.isinf(trial.right), trial.death_time, trial.left))
     try:
-        other = fit_illness_death(clear, options, lambda _: None, therapy_stops=fitted.support.therapy_stops)
+        other = fitter.fit_none_unseen()
     except FitError:
         return fitted
 

@@ -10,7 +10,7 @@ from aftcore.baselines import BaselineName, Spline
 from aftcore.errors import InputError
 from aftcore.findings import Finding
 from aftcore.fitting.aft import AftFit, fit_aft
-from aftcore.fitting.illness_death import LABELS, fit_illness_death
+from aftcore.fitting.illness_death import LABELS, IllnessDeathFitter
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import Separation
 from aftcore.fitting.term_options import Pair
@@ -152,8 +152,9 @@ def fit_terms(
     """
     encoded, report, stops = trial.encode(terms), progress or (lambda _: None), _therapy_stops(trial)
     if any(trial.deaths.values()):
-        fitted = fit_illness_death(encoded, options, report, therapy_stops=stops)
-        fitted = with_split(fitted, encoded, options, report) if split else fitted
+        fitter = IllnessDeathFitter(encoded, options, therapy_stops=stops)
+        fitted = fitter.fit(report)
+        fitted = with_split(fitted, fitter, report) if split else fitted
     else:
         fitted = fit_aft(encoded.without_death(), options, report, therapy_stops=stops)
         notes += () if trial.died is None else (NO_DEATHS,)
