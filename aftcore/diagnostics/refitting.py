@@ -8,7 +8,6 @@ from aftcore.fitting.options import FitOptions
 from aftcore.model.choosing import choose_terms
 from aftcore.model.fit import fit_terms
 from aftcore.model.model import Model
-from aftcore.trial.cohort import ENTERED_LATE
 from aftcore.trial.trial import Trial
 
 _ABOUT_TERMS = ("term_left_out", "chosen_after_data")
@@ -40,7 +39,7 @@ def was_fitted_to(model: Model, trial: Trial, *, strict: bool = False) -> bool:
     -------
     bool
         Whether the terms and the counts of each kind of censoring agree, and the digests if both have one.
-        They must also agree on whether there are deaths, and late entry.
+        They must also agree on whether there are deaths, and on how many patients entered late.
 
     Examples
     --------
@@ -50,7 +49,7 @@ def was_fitted_to(model: Model, trial: Trial, *, strict: bool = False) -> bool:
     >>> was_fitted_to(fit(trial), trial), was_fitted_to(fit(trial), simulate(120))
     (True, False)
     """
-    source, late, trial = model.provenance, bool(trial.entered.any()), as_fitted(trial)
+    source, late, trial = model.provenance, trial.entered_late, as_fitted(trial)
     if strict:
         same_source = (source.digest, source.mapping) == (trial.digest, dict(trial.mapping))
     else:
@@ -60,7 +59,7 @@ def was_fitted_to(model: Model, trial: Trial, *, strict: bool = False) -> bool:
         and model.description.terms == trial.description.terms
         and model.info.censoring == trial.censoring
         and (model.death is None) == (trial.died is None)
-        and (ENTERED_LATE in model.cohort.to_numpy()[:, :1]) == late
+        and model.entered_late == late
     )
 
 

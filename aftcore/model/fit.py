@@ -176,6 +176,7 @@ def fit_terms(
         ),
         cohort=cohort_table(trial),
         at_risk=numbers_at_risk(trial if fitted.death else trial.without_death(), fitted.support),
+        entered_late=trial.entered_late,
         notes=trial.notes + notes,
         warnings=trial.warnings + warnings,
     )

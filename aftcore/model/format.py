@@ -18,7 +18,7 @@ from aftcore.model.provenance import Provenance
 from aftcore.terms import Interaction, Lagged, Nonlinear, Since, Term, TimedTerm, TimingTerm
 from aftcore.trial.description import Description
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class _Cohort(Record):
@@ -74,6 +74,7 @@ class _ModelFile(Record):
     provenance: Provenance
     cohort: _Cohort
     at_risk: NumbersAtRisk | None = None
+    entered_late: int
     notes: tuple[_Finding, ...]
     warnings: tuple[_Finding, ...]
 
@@ -96,6 +97,7 @@ class _ModelFile(Record):
             self._check_death(self.death)
         if self.at_risk is not None:
             self._check_at_risk(self.at_risk)
+        _need(self.entered_late >= 0, "entered_late is negative")
         _need(all(len(row) == len(self.cohort.columns) for row in self.cohort.rows), "cohort has uneven rows")
         return self
 

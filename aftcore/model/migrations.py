@@ -45,4 +45,25 @@ def _coded(text: str) -> dict[str, Any]:
     return {"code": next(codes, "other"), "text": text, "columns": []}
 
 
-MIGRATIONS: dict[int, Migration] = {1: _from_version_1}
+class _Cohort2(Record):
+    model_config = ConfigDict(extra="ignore")
+
+    rows: list[list[str]]
+
+
+class _Version2(Record):
+    """The part from which version 3 takes what it added."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    cohort: _Cohort2
+
+
+def _from_version_2(document: dict[str, Any]) -> dict[str, Any]:
+    """Version 2 counted those who entered late only in the cohort table, as in "1688 (43%)"."""
+    rows = _Version2.model_validate(document).cohort.rows
+    cell = next((row[1] for row in rows if len(row) > 1 and row[0] == "Entered late"), "0")
+    return document | {"entered_late": cell.partition(" ")[0]}
+
+
+MIGRATIONS: dict[int, Migration] = {1: _from_version_1, 2: _from_version_2}

@@ -56,6 +56,8 @@ class Model(AftFit):
         The covariates by arm, as text.
     at_risk : NumbersAtRisk or None
         Counts at a few round times, by arm. None if the model's file does not hold them.
+    entered_late : int
+        How many patients entered after time 0. If any did, the fit is conditional on entry.
     notes : tuple of Finding
         What was assumed or left out on the way here.
     warnings : tuple of Finding
@@ -66,6 +68,7 @@ class Model(AftFit):
     provenance: Provenance
     cohort: pd.DataFrame
     at_risk: NumbersAtRisk | None = None
+    entered_late: int = 0
     notes: tuple[Finding, ...] = ()
     warnings: tuple[Finding, ...] = ()
 

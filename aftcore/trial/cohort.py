@@ -7,9 +7,6 @@ from aftcore.arrays import Bools, Floats
 from aftcore.trial.description import Covariate
 from aftcore.trial.trial import Trial
 
-ENTERED_LATE = "Entered late"
-"""The row by which a model is known to allow for late entry."""
-
 _FEWEST_FOR_A_MEAN = 3
 """The mean and SD of fewer patients would give their own values away."""
 
@@ -39,7 +36,7 @@ def _follow_up(trial: Trial) -> list[tuple[str, Floats | Bools]]:
     if trial.died is not None:
         rows += [("Died with no event seen", trial.died & ~seen), ("Died after the event", trial.died & seen)]
     if trial.entered.any():
-        rows.append((ENTERED_LATE, trial.entered > 0))
+        rows.append(("Entered late", trial.entered > 0))
     return rows
 
 

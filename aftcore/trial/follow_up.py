@@ -42,6 +42,11 @@ class FollowUp(HistoryRows):
         return np.zeros(len(self.left)) if self.entry is None else self.entry
 
     @property
+    def entered_late(self) -> int:
+        """How many patients entered after time 0."""
+        return int(np.count_nonzero(self.entered))
+
+    @property
     def event_or_death_by(self) -> Floats:
         """(n,) The upper bound of the first of the event and death; infinite if neither was seen."""
         if self.died is None or self.death_time is None:

@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 
 import aftcore
 from aftcore import InputError, diagnostics
+from aftcore.diagnostics.refitting import was_fitted_to
 from aftcore.diagnostics.truncation import TruncatedIntervals, window
 from aftcore.fitting.plans import plans_of
 from aftcore.simulation import simulate
@@ -95,7 +96,8 @@ def test_a_right_model_agrees_although_those_who_enter_later_differ():
     ignoring = aftcore.fit(replace(trial, entry=None), baseline="weibull")
     with pytest.raises(InputError, match="not the data"):
         diagnostics.survival_agreement(ignoring, trial)
-    assert diagnostics.survival_agreement(replace(ignoring, cohort=model.cohort), trial)[0].departs
+    passed_off = replace(ignoring, entered_late=model.entered_late)
+    assert diagnostics.survival_agreement(passed_off, trial)[0].departs
 
 
 def test_entry_at_0_changes_no_check():
@@ -138,3 +140,10 @@ def test_the_alternating_solver_reaches_newtons_maximum():
     )
     assert_allclose(other.coefficients, newton.coefficients, atol=1e-3)
     assert other.loglik == pytest.approx(newton.loglik, abs=1e-3)
+
+
+def test_a_model_knows_its_late_entry_whatever_its_cohort_table_says():
+    trial = late("mixed")
+    model = replace(aftcore.fit(trial, baseline="weibull"), cohort=pd.DataFrame({"Characteristic": []}))
+    assert model.entered_late == (trial.entry > 0).sum() > 0
+    assert was_fitted_to(model, trial) and not was_fitted_to(model, replace(trial, entry=None))

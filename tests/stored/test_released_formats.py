@@ -85,3 +85,11 @@ def test_version_2_scenarios_keep_the_chance_shown():
     folder = V1.with_name("v2")
     current, pins = load_scenarios(folder / "scenarios.json", aftcore.load(folder / "death.json"))
     assert (current.chance, current.patient["age"], pins["Usual"].chance) == ("alive", 52, "survival")
+
+
+def test_every_version_knows_how_many_entered_late():
+    old, new = (aftcore.load(V1.with_name(version) / "death.json") for version in ("v2", "v3"))
+    assert old.entered_late == new.entered_late == 61
+    assert aftcore.load(V1 / "spline.json").entered_late == 0
+    patient = aftcore.Scenario.typical(old.description).patient
+    pd.testing.assert_frame_equal(old.predict(patient, [10, 20]), new.predict(patient, [10, 20]))

@@ -65,10 +65,8 @@ def deaths_sentence(model: Model) -> str:
 
 
 def late_entrants(model: Model) -> int:
-    """How many patients entered after time 0. A model keeps that count in its cohort table."""
-    cells = [row[1] for row in model.cohort.to_numpy().tolist() if row[0] == "Entered late"]
-    count = cells[0].partition(" ")[0] if cells else ""
-    return int(count) if count.isdecimal() else 0
+    """How many patients entered after time 0."""
+    return model.entered_late
 
 
 def ratio_axis(model: Model, level: float) -> str:
