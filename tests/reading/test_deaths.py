@@ -39,6 +39,22 @@ def test_the_doubt_about_deaths_has_the_reading_with_all_patients_as_an_answer()
     assert (len(unasked), unasked.died, doubt.code) == (135, None, "deaths_censored")
     assert (len(trial), trial.deaths["death"], trial.warnings) == (150, 41, ())
     assert list(trial.without_death().left) == list(unasked.left)
+    assert "41 patients died" in doubt and "censored (27)" in doubt and "left out (14)" in doubt
+
+
+@pytest.mark.parametrize(
+    ("table", "roles"),
+    [
+        ("left,right,died\n6,9,0\n8,,0\n3,5,0\n0,,1\n,,1", {}),
+        ("time,relapse,died\n9,1,0\n8,0,0\n5,1,0\n0,0,1\n,0,1", {"time": "time", "event": "relapse"}),
+        ("joined,left,right,died\n0,6,9,0\n1,8,,0\n0,3,5,0\n2,2,,1\n4,4,,1", {"entry": "joined"}),
+    ],
+)
+def test_deaths_before_any_scan_raise_the_doubt_though_those_patients_are_left_out(table, roles):
+    trial = read(named(table, "trial.csv"), **roles)
+    (doubt,) = (each for each in trial.doubts if each.code == "deaths_censored")
+    assert len(trial) == 3
+    assert "2 patients died with no event seen. They had no clear scan and are left out" in doubt
 
 
 @pytest.mark.parametrize(

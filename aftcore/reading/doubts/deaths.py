@@ -1,11 +1,11 @@
-"""Deaths among the patients who count as censored."""
+"""Deaths among the patients who count as censored, or are left out for having had no scan."""
 
 import numpy as np
 
 from aftcore.arrays import Bools
 from aftcore.reading import names
 from aftcore.reading.doubts.evidence import Evidence, mostly
-from aftcore.reading.messages import Keywords, count
+from aftcore.reading.messages import Keywords
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.endpoints import death_times, endpoint
 from aftcore.reading.tables.times import holds_times
@@ -27,11 +27,11 @@ def review_deaths(evidence: Evidence, explained: dict[str, str]) -> dict[str, st
             continue
         if column is not flag:
             found[column.name] = "a record of death"
-        who = count(unseen.sum(), "patient") if evidence.whole else f"{unseen.mean():.0%} of the patients"
         evidence.findings.doubt(
             "deaths_censored",
-            f"By '{column.name}', {who} died without the event. They count as censored, so the curves describe "
-            "a world in which nobody dies, and overstate the share who are alive and free of the event.",
+            f"By '{column.name}', {evidence.how_many(unseen)} died with no event seen. {_fate(evidence, unseen)}, "
+            "so the curves describe a world in which nobody dies, and overstate the share who are alive and free "
+            "of the event.",
             column.name,
             others=_readings(evidence, column),
             taken="Go on, with the deaths censored",
@@ -39,6 +39,17 @@ def review_deaths(evidence: Evidence, explained: dict[str, str]) -> dict[str, st
         )
         break
     return found
+
+
+def _fate(evidence: Evidence, dead: Bools) -> str:
+    """What a model of one event does with these patients."""
+    lost = int((dead & evidence.unscanned).sum())
+    if not lost:
+        return "They count as censored"
+    if lost == dead.sum():
+        return "They had no clear scan and are left out"
+    censored, left_out = (f" ({each:,})" if evidence.whole else "" for each in (dead.sum() - lost, lost))
+    return f"They count as censored{censored} or, having had no clear scan, are left out{left_out}"
 
 
 def _readings(evidence: Evidence, marker: Column) -> dict[str, Keywords]:

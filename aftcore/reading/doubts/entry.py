@@ -5,7 +5,6 @@ import numpy as np
 from aftcore.reading import names
 from aftcore.reading.covariates.hindsight import named_as_later
 from aftcore.reading.doubts.evidence import Evidence, beyond_chance, mostly, same
-from aftcore.reading.messages import count
 
 
 def review_entry(evidence: Evidence, explained: dict[str, str]) -> dict[str, str]:
@@ -26,7 +25,7 @@ def review_entry(evidence: Evidence, explained: dict[str, str]) -> dict[str, str
         if not (before and (by_name or (beyond_chance(values, evidence.end) and not follows))):
             continue
         found[column.name] = "a time of entry"
-        who = count(late.sum(), "patient") if evidence.whole else f"{late.mean():.0%} of the patients"
+        who = evidence.how_many(late)
         from_zero = {"Use only the patients followed from time 0": {"where": [{column.name: ["0"]}]}}
         evidence.findings.doubt(
             "late_entry",

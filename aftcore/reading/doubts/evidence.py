@@ -10,7 +10,7 @@ from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
 from aftcore.reading import names
 from aftcore.reading.followup.rows import Rows
-from aftcore.reading.messages import Findings
+from aftcore.reading.messages import Findings, count
 from aftcore.reading.options import Options
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.conditions import event_values
@@ -35,11 +35,15 @@ class Evidence:
         The bounds, the last finite one, and whether the event was seen.
     spare
         The columns that have no role.
+    unscanned
+        Those who were left out for having no clear scan. There are none unless it is made `with_unscanned`.
     """
 
-    def __init__(self, rows: Rows, left: Floats, right: Floats, options: Options) -> None:
+    def __init__(
+        self, rows: Rows, left: Floats, right: Floats, options: Options, *, with_unscanned: bool = False
+    ) -> None:
         self.options, self.findings = options, rows.patients.findings
-        patients = np.flatnonzero(rows.patients.kept)
+        patients = np.flatnonzero(rows.patients.kept | (rows.patients.unscanned & with_unscanned))
         self.whole = len(patients) <= _SAMPLE
         if not self.whole:
             patients = np.sort(np.random.default_rng(0).choice(patients, _SAMPLE, replace=False))
@@ -49,6 +53,7 @@ class Evidence:
         )
         self._owner = np.searchsorted(patients, rows.owner[chosen])
         self.left, self.right = left[patients], right[patients]
+        self.unscanned = rows.patients.unscanned[patients]
         self.seen: Bools = np.isfinite(self.right)
         self.end = np.where(self.seen, self.right, self.left)
 
@@ -95,6 +100,10 @@ class Evidence:
                     if values is not None:
                         found[column] = values
         return found
+
+    def how_many(self, members: Bools) -> str:
+        """These patients as a count, or as a share if they are of a sample."""
+        return count(members.sum(), "patient") if self.whole else f"{members.mean():.0%} of the patients"
 
     def name_of(self, role: str) -> str:
         """The name of the column that has this role, as the file spells it; empty if there is none."""

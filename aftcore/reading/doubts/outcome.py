@@ -21,7 +21,8 @@ def review_outcome(rows: Rows, left: Floats, right: Floats, options: Options) ->
         scale.review_scale,
         rivals.review_other_times,
         counts.review_counts,
-        deaths.review_deaths,
     ):
         explained = check(evidence, explained) | explained
-    return explained
+    if rows.patients.unscanned.any():
+        evidence = Evidence(rows, left, right, options, with_unscanned=True)
+    return deaths.review_deaths(evidence, explained) | explained

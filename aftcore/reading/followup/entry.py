@@ -59,7 +59,7 @@ def from_entry(rows: Rows, entry: Floats, left: Floats, right: Floats, options: 
     )
     left = np.maximum(left, entry)
     if not options.has_deaths:
-        patients.leave_out(
+        patients.leave_out_unscanned(
             (left == entry) & np.isinf(right) & patients.kept, "censored at entry", column.name
         )
     return left

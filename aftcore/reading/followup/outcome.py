@@ -108,7 +108,9 @@ def _from_time(rows: Rows, timebase: TimeBase, options: Options, name: str) -> B
         )
     if options.death_time:
         time = np.where(np.isnan(time) & (flags == 0), 0, time)
-    patients.leave_out(np.isnan(time) & patients.kept, f"'{name}' is blank", column.name)
+    blank = np.isnan(time) & patients.kept
+    patients.unscanned |= blank & (flags == 0)
+    patients.leave_out(blank, f"'{name}' is blank", column.name)
     if names.rank(name, "last seen") is not None:
         _check_unused_time(rows, timebase, column, rows.table[options.column_of("event") or ""], flags == 1)
     return time, np.where(flags == 1, time, np.inf)
@@ -192,7 +194,9 @@ def _from_bounds(
     if options.exact:
         left = np.where(rows.any(meets(table, options.exact)) & np.isfinite(right), right, left)
     if not deaths:
-        patients.leave_out(np.isnan(left) & np.isnan(right) & patients.kept, "both bounds are blank", *both)
+        patients.leave_out_unscanned(
+            np.isnan(left) & np.isnan(right) & patients.kept, "both bounds are blank", *both
+        )
     left, right = np.where(np.isnan(left), 0, left), np.where(np.isnan(right), np.inf, right)
     return left, right
 
@@ -301,7 +305,7 @@ def _from_visits(spans: Spans, options: Options) -> Bounds:
     )
     if not options.has_deaths:
         unassessed = ~ever_clear & np.isinf(right) & patients.kept
-        patients.leave_out(unassessed, f"'{column.name}' is blank at every visit", column.name)
+        patients.leave_out_unscanned(unassessed, f"'{column.name}' is blank at every visit", column.name)
     known = patients.marked(spans.owner[at_event & exact]) | (options.event_timing == "exact")
     if options.event_timing is None and not options.exact:
         patients.findings.note(
@@ -334,7 +338,9 @@ def _checked(rows: Rows, left: Floats, right: Floats, named: list[str], deaths: 
         "follow-up and the event's own time, set the event timing to 'exact'.",
     )
     if not deaths:
-        patients.leave_out((left == 0) & np.isinf(right) & patients.kept, "censored at time 0", *columns)
+        patients.leave_out_unscanned(
+            (left == 0) & np.isinf(right) & patients.kept, "censored at time 0", *columns
+        )
     if (at_once := right == 0).any():
         times = np.concatenate([left, right, deaths.time if deaths else []])
         times = times[(times > 0) & np.isfinite(times)]

@@ -11,11 +11,15 @@ from aftcore.reading.messages import Findings, count, some
 
 
 class Patients:
-    """Every patient of the main table, and which of them are still in the trial."""
+    """Every patient of the main table, and which of them are still in the trial.
+
+    The `unscanned` were left out only because they were never seen free of the event. A model of death keeps them.
+    """
 
     def __init__(self, ids: NDArray[Any], *, named: bool, findings: Findings) -> None:
         self.ids, self.named, self.findings = ids, named, findings
         self.kept: Bools = np.ones(len(ids), dtype=bool)
+        self.unscanned: Bools = np.zeros(len(ids), dtype=bool)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -40,3 +44,7 @@ class Patients:
             self.findings.left_out[reason] = tuple(map(str, self.ids[members]))
             self.findings.note("left_out", f"Left out {count(members.sum(), 'patient')}: {reason}.", *columns)
             self.kept &= ~members
+
+    def leave_out_unscanned(self, members: Bools, reason: str, *columns: str) -> None:
+        self.unscanned |= members
+        self.leave_out(members, reason, *columns)
