@@ -13,6 +13,7 @@ from aftcore.fitting.estimation import Report
 from aftcore.fitting.illness_death import LABELS, IllnessDeathFitter, due_baseline
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import Split
+from aftcore.model.round_times import as_shown
 from aftcore.prediction.scenario import Scenario
 from aftcore.prediction.states import CHANCES, chance_of, event_free
 
@@ -100,7 +101,7 @@ def death_warnings(fitted: AftFit, *, split_tried: bool) -> tuple[Finding, ...]:
         free = " or ".join(dict.fromkeys([own["survival"], other["survival"]]))
         text = (
             f"{lead}, since some patients died long after their last scan. Of 100 typical patients, by "
-            f"{fitted.description.length(float(f'{split.time:.3g}'))} the model has {own['event']} with the event "
+            f"{as_shown(fitted, split.time)} the model has {own['event']} with the event "
             f"and {own['death']} dead without it; if no death followed an unseen event, {other['event']} and "
             f"{other['death']}. The number alive and free is {free}."
         )

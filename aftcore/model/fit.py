@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -20,6 +21,7 @@ from aftcore.model.death import NO_DEATHS, death_notes, death_warnings, with_spl
 from aftcore.model.model import Model
 from aftcore.model.provenance import Provenance
 from aftcore.model.rescue import rescue_warnings
+from aftcore.model.round_times import in_both_units
 from aftcore.terms import Term
 from aftcore.trial.cohort import cohort_table
 from aftcore.trial.trial import Trial
@@ -164,7 +166,8 @@ def fit_terms(
         for each in fit.separation
     )
     notes += _smoothing_notes(fitted) + _baseline_notes(fitted) + death_notes(fitted, options)
-    warnings = separated + death_warnings(fitted, split_tried=split) + rescue_warnings(trial, options.lag)
+    warnings = separated + death_warnings(fitted, split_tried=split)
+    warnings += rescue_warnings(trial, options.lag, partial(in_both_units, fitted))
     return Model(
         **vars(fitted),
         options=options,

@@ -8,8 +8,8 @@ import numpy as np
 from aftcore.arrays import Floats, Ints
 from aftcore.findings import Finding
 from aftcore.fitting.term_options import read_lag
+from aftcore.model.labels import Say
 from aftcore.terms import Courses, courses_of
-from aftcore.trial.description import Description
 from aftcore.trial.trial import Trial
 
 RESCUE_CODES = ("rescue_therapy", "stopped_near_event")
@@ -144,7 +144,7 @@ def screen_rescue(trial: Trial, *, lag: float = 0.0) -> RescueScreen:
     return RescueScreen(starts, ends, gap, gap if lag < gap else lag + gap, scanned)
 
 
-def rescue_warnings(trial: Trial, lag: float) -> tuple[Finding, ...]:
+def rescue_warnings(trial: Trial, lag: float, say: Say) -> tuple[Finding, ...]:
     """A model's warning for each screen that fires. They hold counts, and no patient's values."""
     description = trial.description
     if description.therapy is None:
@@ -159,7 +159,7 @@ def rescue_warnings(trial: Trial, lag: float) -> tuple[Finding, ...]:
         f"{ends.total} ends of a course came just before the event, where about {ends.expected:.0f} would by "
         "chance. That makes a therapy look protective.",
     )
-    remedy = _remedy(description, lag, screen.suggested_lag)
+    remedy = _remedy(lag, screen.suggested_lag, say)
     return tuple(
         Finding(text + remedy, code, (description.therapy,), "lag")
         for text, count, code in zip(said, (starts, ends), RESCUE_CODES, strict=True)
@@ -167,10 +167,12 @@ def rescue_warnings(trial: Trial, lag: float) -> tuple[Finding, ...]:
     )
 
 
-def _remedy(description: Description, lag: float, suggested: float) -> str:
-    about = f"about {suggested:g} {description.time_unit or 'time units'}"
+def _remedy(lag: float, suggested: float, say: Say) -> str:
+    about = f"about {say(suggested)}"
     if lag:
-        return f" This remains with the model's lag of {lag:g}. Compare a fit with a longer lag, of {about}."
+        return (
+            f" This remains with the model's lag of {say(lag)}. Compare a fit with a longer lag, of {about}."
+        )
     return f" Compare a fit with a lag of {about}."
 
 

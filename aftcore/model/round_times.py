@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
+from aftcore.fitting.aft import AftFit
 from aftcore.fitting.records import Support
-from aftcore.trial.description import YEARS_PER_UNIT
+from aftcore.trial.description import YEARS_PER_UNIT, with_unit
 
 _SHOWN_UNITS = (("days", 0.2), ("weeks", 0.6), ("months", 10), ("years", math.inf))
 """Each unit, with the follow-up in years below which it is used."""
@@ -44,6 +45,19 @@ class RoundTimes(NamedTuple):
         """From the last that is not after `entered` to the last within follow-up."""
         first, last = (math.floor(time / self.stride + 1e-9) for time in (self.entered, self.end))
         return range(first, last + 1)
+
+
+def as_shown(model: AftFit, time: float) -> str:
+    """One of a model's times in the unit that people see, such as "18 months" for 1.5 years."""
+    grid = RoundTimes.of(model.description.time_unit, model.support)
+    shown = time * grid.factor
+    return with_unit(shown, grid.unit, digits=3 if shown >= 10 else 2)
+
+
+def in_both_units(model: AftFit, time: float) -> str:
+    """Such as "18 months (1.5 years)", for a time that a page takes in one unit and a command in the other."""
+    grid, own = RoundTimes.of(model.description.time_unit, model.support), model.description.length(time)
+    return own if grid.factor == 1 else f"{with_unit(time * grid.factor, grid.unit)} ({own})"
 
 
 def round_below(limit: float, choices: tuple[float, ...] = ()) -> float:

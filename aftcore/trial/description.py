@@ -38,6 +38,12 @@ _ON_OFF_WORDS = {"no": 0, "false": 0, "off": 0, "yes": 1, "true": 1, "on": 1}
 _NOT_YES_OR_NO = ("sex", "gender", "arm", "group")
 
 
+def with_unit(time: float, unit: str, *, digits: int = 4) -> str:
+    """A length of time to so many significant digits, such as "1 year" or "0.25 years"."""
+    number = float(f"{time:.{digits}g}")
+    return f"{number:g} {unit.removesuffix('s') if number == 1 else unit}".strip()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Covariate:
     """One covariate, and how its values become model terms.
@@ -276,8 +282,7 @@ class Description:
 
     def length(self, time: float) -> str:
         """A length of time with its unit, such as "0.25 years"."""
-        unit = self.time_unit or "time units"
-        return f"{float(f'{time:.4g}'):g} {unit.removesuffix('s') if time == 1 else unit}"
+        return with_unit(time, self.time_unit or "time units")
 
     def label_of(self, term: Term, say: Callable[[float], str] | None = None) -> str:
         """A term in plain words, taken alone. `say` words a length of time, by default as `length` does."""

@@ -14,6 +14,7 @@ from aftcore.diagnostics import cross_validate, last_horizon, predicted_risks, s
 from aftcore.diagnostics.validation import scores
 from aftcore.diagnostics.validation.verdict import verdict
 from aftcore.prediction import Estimate
+from aftcore_app.dashboard import demo
 from tests.diagnostics.hidden import cohort, model_of
 from tests.fitting.deaths import scanned
 from tests.support import ROOT, shared
@@ -196,7 +197,6 @@ def test_a_model_with_no_covariates_is_scored_as_chance(patients):
 
 
 def test_a_version_1_model_is_scored():
-    from aftcore_app.dashboard import demo
 
     model = aftcore.load(ROOT / "tests/stored/v1/spline.json")
     old, new = (validate(each, demo.trial(), 1, replicates=0) for each in (model, demo.model()))
@@ -214,11 +214,17 @@ def test_what_cannot_be_scored_is_refused_with_its_cause(model, patients):
         (9, {"landmark": 8}, "an earlier landmark"),
         ("soon", {}, "must be numbers"),
         (1, {"replicates": 3}, "20 to 10,000"),
+        (1, {"seed": 0.5}, "seed must be a whole number"),
     ]:
         with pytest.raises(InputError, match=message):
             validate(model, patients, horizon, **keywords)
     with pytest.raises(InputError, match="400 numbers from 0 to 1"):
         score_risks(patients, np.full(400, 2.0), 1)
+
+
+def test_a_refusal_gives_its_times_as_a_page_takes_them_and_as_a_command_does():
+    with pytest.raises(InputError, match=r"The horizon, 108 months \(9 years\), is past"):
+        validate(demo.model(), demo.trial(), 9)
 
 
 def test_times_in_another_unit_are_never_scored_quietly(model, patients):

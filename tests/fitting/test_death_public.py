@@ -51,8 +51,10 @@ def test_myeloma_agrees_with_eha(baseline):
 
 def test_ffcd_keeps_all_its_patients_and_warns_about_the_split():
     roles = {"left": "left", "right": "right", "death": "death", "death_time": "last_time"}
-    model = aftcore.fit(aftcore.read_trial(shared("data/ffcd.csv"), **roles, covariates=["treatment"]))
+    trial = aftcore.read_trial(shared("data/ffcd.csv"), **roles, covariates=["treatment"], time_unit="years")
+    model = aftcore.fit(trial)
     split = model.death.split
     assert (model.info.patients, model.death.transitions["death"].info.events) == (150, 41)
-    assert "split_assumed" in {each.code for each in model.warnings}
+    (warning,) = (each for each in model.warnings if each.code == "split_assumed")
+    assert f"by {12 * split.time:.3g} months" in warning
     assert split.shift > 0.1 > 0.02 > abs(split.fitted["survival"] - split.none_unseen["survival"])

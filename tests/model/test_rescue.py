@@ -69,7 +69,7 @@ def test_rescue_gives_a_warning_that_is_saved_and_that_the_suggested_lag_removes
     (warning,) = aftcore.load(io.StringIO(MODEL.to_json())).warnings
     lag = screen_rescue(RESCUED).suggested_lag
     assert (warning.code, warning.option) == ("rescue_therapy", "lag")
-    assert 0.2 < lag < 0.3 and f"lag of about {lag:g} years" in warning
+    assert 0.2 < lag < 0.3 and f"lag of about {12 * lag:g} months ({lag:g} years)" in warning
     assert aftcore.fit(RESCUED, baseline="weibull", lag=lag).warnings == ()
     assert "longer lag" in aftcore.fit(RESCUED, baseline="weibull", lag=0.01).warnings[0]
 

@@ -11,6 +11,7 @@ from aftcore.diagnostics.validation.weights import scored
 from aftcore.errors import InputError
 from aftcore.findings import Finding
 from aftcore.fitting.records import SUPPORTING_PATIENTS
+from aftcore.model.labels import Say
 from aftcore.model.model import Model
 from aftcore.trial.cohort import cohort_table
 from aftcore.trial.trial import Trial
@@ -48,21 +49,19 @@ def last_horizon(cohort: Trial, *, landmark: float = 0.0) -> float:
     return max(float(free[-SUPPORTING_PATIENTS]), landmark) if len(free) >= SUPPORTING_PATIENTS else landmark
 
 
-def check_scorable(cohort: Trial, landmark: float, horizon: float, hint: str = "") -> tuple[float, float]:
-    """The two times as numbers, or an `InputError` that ends with `hint`."""
+def check_scorable(
+    cohort: Trial, landmark: float, horizon: float, say: Say, hint: str = ""
+) -> tuple[float, float]:
+    """The two times as numbers, or an `InputError` that words times by `say` and ends with `hint`."""
     try:
         landmark, horizon = float(landmark), float(horizon)
     except (TypeError, ValueError):
         raise InputError("The landmark and the horizon must be numbers.") from None
     if not 0 <= landmark < horizon < math.inf:
         raise InputError(
-            f"The horizon, {horizon:g}, must be after the landmark, {landmark:g}. Both count from time 0."
+            f"The horizon, {say(horizon)}, must be after the landmark, {say(landmark)}. Both count from time 0."
         )
-    say, last, members = (
-        cohort.description.length,
-        last_horizon(cohort, landmark=landmark),
-        scored(cohort, landmark),
-    )
+    last, members = last_horizon(cohort, landmark=landmark), scored(cohort, landmark)
     events = int((members & (cohort.event_or_death_by <= horizon)).sum())
     if last == landmark:
         late = (cohort.entered > landmark).sum() > (cohort.end <= landmark).sum()

@@ -1,6 +1,7 @@
 """Validation on a new cohort, by cross-validation, and of risks that came from anywhere."""
 
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 
 import numpy as np
@@ -15,6 +16,7 @@ from aftcore.diagnostics.validation.scoring import Progress, checked_replicates,
 from aftcore.errors import FitError, InputError
 from aftcore.findings import Finding, has_code
 from aftcore.model.model import Model
+from aftcore.model.round_times import in_both_units
 from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore.trial.trial import Trial
 
@@ -94,7 +96,9 @@ def validate(
     own = cohorts.for_model(model, cohort)
     replicates = checked_replicates(own, replicates, seed, level)
     warnings = cohorts.scale_warnings(model, own)
-    landmark, horizon = cohorts.check_scorable(own, landmark, horizon, " ".join(warnings))
+    landmark, horizon = cohorts.check_scorable(
+        own, landmark, horizon, partial(in_both_units, model), " ".join(warnings)
+    )
     predicted = forecast(model, own, landmark, *_times(own, landmark, horizon))
     result = score(own, predicted, replicates, seed, level, progress)
 
@@ -172,7 +176,7 @@ def cross_validate(
     trial, tell = own_data(model, trial), progress or (lambda *_: None)
     if not (isinstance(folds, Integral) and 2 <= folds <= len(trial)):
         raise InputError(f"The number of folds must be a whole number from 2 to {len(trial)}, not {folds}.")
-    landmark, horizon = cohorts.check_scorable(trial, landmark, horizon)
+    landmark, horizon = cohorts.check_scorable(trial, landmark, horizon, partial(in_both_units, model))
     times, at = _times(trial, landmark, horizon)
 
     kind = 2 * np.isfinite(trial.right) + (0 if trial.died is None else trial.died)
@@ -234,7 +238,7 @@ def score_risks(
         raise problem from None
     if risk.shape != (len(cohort),) or not ((risk >= 0) & (risk <= 1)).all():
         raise problem
-    landmark, horizon = cohorts.check_scorable(cohort, landmark, horizon)
+    landmark, horizon = cohorts.check_scorable(cohort, landmark, horizon, cohort.description.length)
     return score(
         cohort, Forecast(landmark, np.array([horizon]), 0, risk[None], risk), replicates, seed, level, None
     )
@@ -276,7 +280,7 @@ def _overlap(model: Model, cohort: Trial, *, apparent: bool) -> tuple[Finding, .
 
 
 def _beyond(model: Model, landmark: float, horizon: float) -> tuple[Finding, ...]:
-    say, support = model.description.length, model.support
+    say, support = partial(in_both_units, model), model.support
     if horizon > support.follow_up * (1 + 1e-9):
         why = f"The horizon is past the follow-up of the model's own data, {say(support.follow_up)}"
     elif landmark < support.entered * (1 - 1e-9):

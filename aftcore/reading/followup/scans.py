@@ -10,6 +10,7 @@ from aftcore.reading.followup.rows import TOLERANCE, Rows
 from aftcore.reading.followup.timebase import TimeBase
 from aftcore.reading.options import Options
 from aftcore.reading.tables.conditions import meets
+from aftcore.trial.description import with_unit
 
 _NEARLY_ALL = 0.95
 _ANOTHER_UNIT = 3.5
@@ -31,7 +32,7 @@ def at_scans(rows: Rows, left: Floats, right: Floats, timebase: TimeBase, option
         if heaps and not _is_death(column, options):
             findings.doubt(
                 "heaped_times",
-                f"The event times in '{column}' heap at multiples of {_length(heaps, unit)}, as they do when each "
+                f"The event times in '{column}' heap at multiples of {with_unit(heaps, unit)}, as they do when each "
                 "is the date of the scan that found the event. They were taken as exact, which biases the fit "
                 "if they are not.",
                 column,
@@ -44,17 +45,17 @@ def at_scans(rows: Rows, left: Floats, right: Floats, timebase: TimeBase, option
     if heaps and max(heaps / gap, gap / heaps) > _ANOTHER_UNIT:
         findings.doubt(
             "scan_interval_differs",
-            f"Took the scans to be {_length(gap, unit)} apart, yet the event times in '{column}' heap at "
-            f"multiples of {_length(heaps, unit)}. The interval may have been given in another unit.",
+            f"Took the scans to be {with_unit(gap, unit)} apart, yet the event times in '{column}' heap at "
+            f"multiples of {with_unit(heaps, unit)}. The interval may have been given in another unit.",
             column,
             others=_found_at_scans(heaps, unit),
-            taken=f"Scans were {_length(gap, unit)} apart",
+            taken=f"Scans were {with_unit(gap, unit)} apart",
         )
     findings.tally(
         "events_at_scans",
         dated,
         "event",
-        f"Took {{}} as found at scans {_length(gap, unit)} apart: each lies between its time and the scan before.",
+        f"Took {{}} as found at scans {with_unit(gap, unit)} apart: each lies between its time and the scan before.",
         column,
     )
     return np.where(dated, np.where(right < 1.5 * gap, 0.0, right - gap), left)
@@ -85,14 +86,10 @@ def _check_interval(gap: float, unit: str, dated: Bools, follow_up: Floats) -> N
         )
     if (follow_up < gap).mean() >= _NEARLY_ALL:
         raise InputError(
-            f"A scan interval of {_length(gap, unit)} is longer than nearly every patient's follow-up, whose "
-            f"median is {_length(np.median(follow_up), unit)}. Give it in {unit or 'the unit of the times'}."
+            f"A scan interval of {with_unit(gap, unit)} is longer than nearly every patient's follow-up, whose "
+            f"median is {with_unit(np.median(follow_up), unit)}. Give it in {unit or 'the unit of the times'}."
         )
 
 
 def _found_at_scans(gap: float, unit: str) -> dict[str, dict[str, float]]:
-    return {f"Events were found at scans {_length(gap, unit)} apart": {"scan_interval": gap}}
-
-
-def _length(time: float, unit: str) -> str:
-    return f"{time:.4g} {unit.removesuffix('s') if time == 1 else unit}".strip()
+    return {f"Events were found at scans {with_unit(gap, unit)} apart": {"scan_interval": gap}}
