@@ -60,6 +60,12 @@ def cached(series, part):
     return {int(point.get("idx")): float(point[0].text) for point in series._element.xpath(f"c:{part}//c:pt")}
 
 
+def heights(area):
+    """As `area.values`, which searches the whole series for each point."""
+    points = cached(area, "val")
+    return [points[at] for at in range(int(area._element.xpath("c:val//c:ptCount/@val")[0]))]
+
+
 def places(chart):
     """The x of each place of a chart of curves, from the labels that its axis shows."""
     labels = list(chart.plots[0].categories)
@@ -84,7 +90,7 @@ def drawn(chart):
 def shaded(chart, name):
     """Rows of x and the two edges of what the stacked areas fill for a band, which must have no hole."""
     areas = list(chart.plots[0].series)
-    thickness = np.array([each.values for each in areas])
+    thickness = np.array([heights(each) for each in areas])
     tops = thickness.cumsum(axis=0)
     own = [
         bool({name, f"{name}, extrapolated"} & {*e.name.removeprefix("Band: ").split(" + ")}) for e in areas

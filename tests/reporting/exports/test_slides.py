@@ -17,7 +17,7 @@ from aftcore_app.reporting.figures.heat import HeatPlot
 from aftcore_app.reporting.results.section import Section
 from tests.examples import example
 from tests.reporting.exports.bundles import bundle, exported
-from tests.reporting.exports.reading import cached, charts, drawn, slide_table, slide_text, slides
+from tests.reporting.exports.reading import cached, charts, drawn, heights, slide_table, slide_text, slides
 
 
 @pytest.mark.parametrize("name", ["demo", "awkward", "crowded", "laboratory", "bare"])
@@ -69,7 +69,7 @@ def test_bands_are_stacked_areas_on_the_axes_of_their_lines():
     assert area.xpath("c:areaChart/c:axId/@val") == area.xpath("c:lineChart/c:axId/@val")
     assert area.xpath("c:areaChart/c:grouping/@val | c:valAx/c:crossBetween/@val") == ["stacked", "midCat"]
     assert not area.xpath("c:areaChart//c:marker | c:areaChart//c:smooth")
-    assert min(min(series.values) for series in chart.plots[0].series) >= 0
+    assert min(min(heights(series)) for series in chart.plots[0].series) >= 0
 
 
 def test_a_long_forest_plot_goes_on_with_each_point_on_its_own_row():

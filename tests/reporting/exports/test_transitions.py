@@ -20,7 +20,7 @@ from aftcore_app.reporting.results.methods import cautions_section, methods_sect
 from aftcore_app.reporting.results.settings import Settings
 from aftcore_app.reporting.results.terms import term_sections
 from tests.cli.test_deaths import COLUMNS, DATA
-from tests.reporting.exports.reading import charts, places, slides
+from tests.reporting.exports.reading import charts, heights, places, slides
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +90,7 @@ def test_the_slides_stack_the_predicted_chances_and_colour_100_icons(made):
     deck, query = deck_pptx(replace(made, appendix=True)), made.query
     (chart,) = charts(slides(deck, "What becomes of")[0])
     at = np.abs(places(chart) - query.settings.horizon).argmin()
-    drawn = np.reshape([series.values[at] for series in chart.plots[0].series], (-1, 3)).sum(axis=0)
+    drawn = np.reshape([heights(series)[at] for series in chart.plots[0].series], (-1, 3)).sum(axis=0)
     row = made.model.predict(
         query.settings.patient, [query.settings.horizon], landmark=query.settings.landmark
     )
