@@ -16,7 +16,7 @@ from aftcore.reading.covariates.offers import Offer, offers
 from aftcore.reading.covariates.selection import Selection
 from aftcore.reading.covariates.variables import Candidate, Variable
 from aftcore.reading.doubts.outcome import review_outcome
-from aftcore.reading.followup.course import read_times
+from aftcore.reading.followup.observed import read_times
 from aftcore.reading.followup.rows import Rows, identify, join
 from aftcore.reading.followup.scans import at_scans
 from aftcore.reading.followup.spans import outcome_spans

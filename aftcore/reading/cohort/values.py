@@ -6,10 +6,10 @@ import numpy as np
 
 from aftcore.arrays import Floats
 from aftcore.errors import InputError
-from aftcore.reading.covariates.assembly import CovariateRows
+from aftcore.reading.covariates.assembly import CovariateRows, common_rows, leave_out_missing
 from aftcore.reading.covariates.variables import Variable
 from aftcore.reading.followup.patients import Patients
-from aftcore.reading.followup.timeline import combine, firsts, lasts
+from aftcore.reading.followup.timeline import firsts
 from aftcore.reading.messages import as_flags, quoted
 from aftcore.reading.spelling import number_text
 from aftcore.terms import Histories, RawValues
@@ -18,27 +18,21 @@ from aftcore.trial.description import Covariate
 
 def assemble_as(variables: Mapping[Covariate, Variable], patients: Patients, end: Floats) -> CovariateRows:
     """Leaves out the patients who lack a value."""
-    followed = patients.kept.copy()
     for variable in variables.values():
-        if variable.missing[followed].all():
+        if variable.missing[patients.kept].all():
             raise InputError(
                 f"The model needs '{variable.name}', which is blank for every patient. Fill it in."
             )
-        patients.findings.include(variable.findings)
-        when = " at time 0" if variable.timeline else ""
-        patients.leave_out(
-            variable.missing & followed, f"'{variable.name}' has no value{when}", variable.name
-        )
+    leave_out_missing(variables.values(), patients)
     if not (kept := patients.kept.copy()).any():
         lacking = quoted(v.name for v in variables.values() if v.missing.any())
         raise InputError(f"No patient has a value for all of {lacking}, which the model needs. Fill them in.")
 
-    timed = {c: (v.timeline, v.values) for c, v in variables.items() if v.timeline}
-    rows, columns = combine(list(timed.values()), np.where(kept, end, 0))
-    histories, first = dict(zip(timed, columns, strict=True)), firsts(rows.owner)
+    rows, histories = common_rows(variables.values(), kept, end)
+    first = firsts(rows.owner)
     fixed, varying = {}, {}
     for covariate, variable in variables.items():
-        values = histories[covariate] if variable.timeline else variable.values[rows.owner]
+        values = histories[variable] if variable.timeline else variable.values[kept][rows.owner]
         if covariate.time_varying:
             varying[covariate.name] = _raw(covariate, variable, values)
         elif (~first[1:] & (values[1:] != values[:-1])).any():
@@ -48,17 +42,7 @@ def assemble_as(variables: Mapping[Covariate, Variable], patients: Patients, end
             )
         else:
             fixed[covariate.name] = _raw(covariate, variable, values[first])
-    return CovariateRows(
-        kept,
-        tuple(variables),
-        Histories(
-            offsets=np.append(np.flatnonzero(first), len(first)),
-            start=rows.time,
-            stop=np.where(lasts(rows.owner), end[rows.owner], np.roll(rows.time, -1)),
-            fixed=fixed,
-            varying=varying,
-        ),
-    )
+    return CovariateRows(kept, tuple(variables), Histories(**vars(rows), fixed=fixed, varying=varying))
 
 
 def _raw(covariate: Covariate, variable: Variable, values: Floats) -> RawValues:

@@ -1,5 +1,6 @@
 """From the chosen variables to the trial's covariates, without those that say nothing of their own."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from aftcore.reading.followup.patients import Patients
 from aftcore.reading.followup.timeline import combine, firsts, lasts
 from aftcore.reading.messages import Findings, quoted
 from aftcore.reading.options import Options
-from aftcore.terms import Histories, RawValues, encode
+from aftcore.terms import Histories, HistoryRows, RawValues, encode
 from aftcore.trial.description import Covariate, Value
 
 _DEPENDENT = 1e-10
@@ -67,13 +68,7 @@ def assemble(variables: list[Variable], patients: Patients, end: Floats, options
         findings.doubt(
             "covariate_dropped", text, name, others=others, taken="Go on, and keep this warning", lasting=True
         )
-    followed = patients.kept.copy()
-    for variable in variables:
-        findings.include(variable.findings)
-        when = " at time 0" if variable.timeline else ""
-        patients.leave_out(
-            variable.missing & followed, f"'{variable.name}' has no value{when}", variable.name
-        )
+    leave_out_missing(variables, patients)
     return assembled
 
 
@@ -101,17 +96,37 @@ def _is_constant(values: Floats) -> bool:
     return not np.fmin.reduce(values) < np.fmax.reduce(values)
 
 
+def leave_out_missing(variables: Iterable[Variable], patients: Patients) -> None:
+    """Leave out those who lack a value of any of these variables, whose own findings now count."""
+    followed = patients.kept.copy()
+    for variable in variables:
+        patients.findings.include(variable.findings)
+        when = " at time 0" if variable.timeline else ""
+        patients.leave_out(
+            variable.missing & followed, f"'{variable.name}' has no value{when}", variable.name
+        )
+
+
+def common_rows(
+    variables: Iterable[Variable], kept: Bools, end: Floats
+) -> tuple[HistoryRows, dict[Variable, Floats]]:
+    """The `kept` patients' time, cut wherever a variable changes; and by row, those that have a timeline."""
+    timed = {variable: (variable.timeline, variable.values) for variable in variables if variable.timeline}
+    moments, columns = combine(list(timed.values()), np.where(kept, end, 0))
+    rows = HistoryRows(
+        offsets=np.append(np.flatnonzero(firsts(moments.owner)), len(moments.owner)),
+        start=moments.time,
+        stop=np.where(lasts(moments.owner), end[moments.owner], np.roll(moments.time, -1)),
+    )
+    return rows, dict(zip(timed, columns, strict=True))
+
+
 def _covariate_rows(variables: list[Variable], kept: Bools, end: Floats, options: Options) -> CovariateRows:
-    timed = {
-        variable.name: (variable.timeline, variable.values) for variable in variables if variable.timeline
-    }
-    rows, columns = combine(list(timed.values()), np.where(kept, end, 0))
+    rows, histories = common_rows(variables, kept, end)
     first = firsts(rows.owner)
-    stop = np.where(lasts(rows.owner), end[rows.owner], np.roll(rows.time, -1))
-    histories = dict(zip(timed, columns, strict=True))
     coded = {}
     for variable in variables:
-        values = histories[variable.name] if variable.timeline else variable.values[kept]
+        values = histories[variable] if variable.timeline else variable.values[kept]
         at_start = values[first] if variable.timeline else values
         varies = bool(variable.timeline and (~first[1:] & (values[1:] != values[:-1])).any())
         if not _is_constant(values := values if varies else at_start):
@@ -124,9 +139,7 @@ def _covariate_rows(variables: list[Variable], kept: Bools, end: Floats, options
         kept,
         tuple(coded),
         Histories(
-            offsets=np.append(np.flatnonzero(first), len(first)),
-            start=rows.time,
-            stop=stop,
+            **vars(rows),
             fixed={c.name: values for c, values in raw.items() if not c.time_varying},
             varying={c.name: values for c, values in raw.items() if c.time_varying},
         ),
