@@ -1,4 +1,4 @@
-"""Whether a model fits its data: Turnbull curves, residuals, other baselines, proportional hazards, bootstrap."""
+"""Whether a model fits its data, what they say of a therapy's timing, and whether it predicts for other patients."""
 
 from aftcore.diagnostics.agreement import (
     cox_snell_residuals,
