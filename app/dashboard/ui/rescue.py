@@ -7,7 +7,7 @@ import streamlit as st
 
 from aftcore import FitError, InputError, Model, Trial
 
-from ...reporting.results import rescue
+from ...reporting.results import rescue, words
 from ...reporting.results.section import Section
 from .. import keeping, state
 from . import alerts
@@ -51,7 +51,7 @@ def _show_comparison(kept: _KeptComparison, trial: Trial) -> None:
     # A box that comes back with the page starts from the last lag asked for.
     st.session_state.setdefault(kept.key, kept.opening_lag if kept.lag is None else kept.lag)
     with st.form("rescue-form", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        label = plain(f"Lag in {rescue.unit_of(kept.model)}")
+        label = plain(f"Lag in {words.unit_of(kept.model)}")
         lag = st.number_input(label, step=kept.opening_lag / 2, format="%g", key=kept.key, width=180)
         if st.form_submit_button("Fit with this lag"):
             kept.lag = lag

@@ -97,7 +97,7 @@ class Bundle:
 
     @cached_property
     def chapters(self) -> list[Chapter]:
-        """In reading order. The first is `prediction_at` the query's own landmark."""
+        """In reading order."""
         query, model = self.query, self.model
         fitted = [
             effects_section(model, query.level),
@@ -114,7 +114,7 @@ class Bundle:
             self._provenance(),
         ]
         chapters = [
-            Chapter("Prediction", self.prediction_at(query.settings.landmark)),
+            Chapter("Prediction", self._prediction()),
             Chapter("Timing", [*self._timing_evidence(), *timing_sections(query)]),
             Chapter("Model", fitted),
             Chapter("Checks", list(self.checks)),
@@ -128,10 +128,9 @@ class Bundle:
         """Every chapter's sections, by key."""
         return {section.key: section for chapter in self.chapters for section in chapter.sections}
 
-    def prediction_at(self, landmark: float) -> list[Section]:
-        """The patient and the Predict page, as they are when the τ slider is at `landmark`."""
-        query = replace(self.query, settings=replace(self.query.settings, landmark=landmark))
-        prediction = Prediction(query)
+    def _prediction(self) -> list[Section]:
+        """The patient and the Predict page."""
+        query, prediction = self.query, Prediction(self.query)
         table, icons, fates = prediction.table(), prediction.icon_arrays(), prediction.fates()
         return [
             patient_section(query),

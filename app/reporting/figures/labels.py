@@ -9,8 +9,8 @@ from .style import SYMBOLS, escape
 LINE = 0.075
 """The height allowed for a line of text, as a share of the y axis."""
 
-_WIDTHS = (24, 40)
-"""The most characters in a line of a label: usually, and for the longest names."""
+_WIDTHS = (24, 32, 40)
+"""The most characters in a line of a label: usually, and then for long or many names."""
 
 
 class End(NamedTuple):
@@ -23,11 +23,18 @@ class End(NamedTuple):
     colour: str
     symbol: str = "square"
 
-    @property
-    def rows(self) -> list[str]:
-        """A long name gets longer lines. It is never cut, since any part of it may be what sets it apart."""
-        narrow, wide = _WIDTHS
-        return textwrap.wrap(self.name, min(max(narrow, len(self.name) // 3), wide)) or [""]
+
+def label_rows(ends: Sequence[End]) -> list[list[str]]:
+    """Each name in lines, which are longer if it is long or the names would not all fit.
+
+    A name is never cut, since any part of it may be what sets it apart.
+    """
+    for least in _WIDTHS:
+        widths = (min(max(least, len(end.name) // 3), _WIDTHS[-1]) for end in ends)
+        rows = [textwrap.wrap(end.name, width) or [""] for end, width in zip(ends, widths, strict=True)]
+        if LINE * sum(map(len, rows)) <= 1:
+            break
+    return rows
 
 
 def spread(wanted: Sequence[float], heights: Sequence[float], low: float, high: float) -> list[float]:
@@ -49,13 +56,14 @@ def spread(wanted: Sequence[float], heights: Sequence[float], low: float, high: 
 
 def end_labels(ends: Sequence[End], low: float, high: float) -> list[dict[str, Any]]:
     """Names in the right margin at the height `ay`, each tied to its curve's end at `y`."""
-    heights = [LINE * (high - low) * len(end.rows) for end in ends]
+    names = label_rows(ends)
+    heights = [LINE * (high - low) * len(rows) for rows in names]
     places = spread([end.y for end in ends], heights, low, high)
     return [
         {
             "name": f"end-{end.key}",
             "text": f'<span style="color:{end.colour}">{SYMBOLS[end.symbol]}</span> '
-            + "<br>".join(map(escape, end.rows)),
+            + "<br>".join(map(escape, rows)),
             "x": end.x,
             "y": end.y,
             "ax": 14,
@@ -68,7 +76,7 @@ def end_labels(ends: Sequence[End], low: float, high: float) -> list[dict[str, A
             "arrowwidth": 1,
             "arrowcolor": end.colour,
         }
-        for end, place in zip(ends, places, strict=True)
+        for end, rows, place in zip(ends, names, places, strict=True)
     ]
 
 

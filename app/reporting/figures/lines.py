@@ -9,7 +9,7 @@ import pandas as pd
 from aftcore.arrays import Bools, Floats
 
 from .at_risk import AtRisk
-from .labels import End, end_labels, head_label, right_margin, value_label
+from .labels import End, end_labels, head_label, label_rows, right_margin, value_label
 from .style import GREY, PALETTE, Figure, axis, escape, faded, layout, listed, shortened
 
 
@@ -54,6 +54,10 @@ class Line:
         """Its height at `x`, or NaN where it does not reach."""
         reaches = self.x[0] <= x <= self.x[-1] or np.isclose(x, self.x[-1])
         return float(np.interp(x, self.x, self.y)) if reaches else np.nan
+
+    def is_solid_at(self, x: float) -> bool:
+        """Whether it reaches `x`, and is no extrapolation there."""
+        return bool(np.interp(x, self.x, self.stretches()[0], left=0, right=0) == 1)
 
     def stretches(self) -> tuple[Bools, Bools]:
         """The points of the supported and of the extrapolated stretch. They share a point, so that they join."""
@@ -151,7 +155,7 @@ class LinePlot:
     def _room(self) -> dict[str, Any]:
         """Margins for the labels and the numbers at risk, and the height that keeps the curves their own."""
         usual, under = layout(), self.at_risk.names() if self.at_risk else []
-        beside = [*under, *(row for end in self.ends() for row in end.rows)]
+        beside = [*under, *(row for rows in label_rows(self.ends()) for row in rows)]
         margin = usual["margin"] | {"b": usual["margin"]["b"] + 18 * len(under)}
         margin |= {"r": right_margin(beside)} if beside else {}
         margin |= {"t": 42 if self.shades else 26} if self.labelled else {}

@@ -53,7 +53,7 @@ def baseline_sections(query: Query, *, current: bool = False) -> list[Section]:
     curve = replace(
         axes, lines=(replace(survival, name=who.capitalize()),), y_title=words.opening(free), percent=True
     )
-    curve = with_numbers_at_risk(curve, query, by_arm=False)
+    curve = with_numbers_at_risk(curve, usual, by_arm=False)
 
     def remarks(fits: Sequence[AftFit]) -> tuple[str, str]:
         end = scale.model_time(scale.span)
@@ -67,7 +67,7 @@ def baseline_sections(query: Query, *, current: bool = False) -> list[Section]:
             title="Baseline survival",
             message=f"The {who}’s chance of being {free}{given}.",
             plot=curve,
-            remarks=(*remarks(ends[:1]), *who_is_at_risk(curve, query)),
+            remarks=(*remarks(ends[:1]), *who_is_at_risk(curve, usual)),
         ),
         Section(
             key="baseline_hazard",

@@ -155,10 +155,6 @@ class Query:
         landmark = self.settings.landmark
         return f" who are {self.free} at {self.scale.say(landmark)}" if landmark else ""
 
-    @property
-    def y_title(self) -> str:
-        return self.headline.label
-
     def outlook(self, case: Case) -> Outlook:
         return outlook(
             self.model,
@@ -189,16 +185,9 @@ class Query:
         special = np.array([*edges, self.settings.horizon, *reaches])
         return np.union1d(start + (end - start) * GRID, special[(special > start) & (special < end)])
 
-    def survival_line(self, case: Case) -> Line:
-        """The headline's curve, whichever chance is chosen."""
-        return self._line(case, self.headline)
-
     def chance_line(self, case: Case) -> Line:
-        return self._line(case, self.chance)
-
-    def _line(self, case: Case, chance: Chance) -> Line:
         times = self.times(case.scenario, case.scenario.landmark)
-        table = survival_curve(self.model, case.scenario, times, level=self.level, curve=chance.curve)
+        table = survival_curve(self.model, case.scenario, times, level=self.level, curve=self.chance.curve)
         return case.line(table, times * self.scale.factor)
 
     def plot(self, lines: list[Line], *, marks: tuple[Mark, ...] = (), shaded: bool = True) -> LinePlot:
@@ -206,7 +195,7 @@ class Query:
         return LinePlot(
             lines=tuple(lines),
             x_title=self.scale.axis_title,
-            y_title=self.y_title,
+            y_title=self.headline.label,
             x_range=(min(self.scale.origin, self.scale.shown(self.settings.landmark)), self.scale.span),
             x_step=self.scale.stride,
             percent=True,

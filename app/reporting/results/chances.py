@@ -7,6 +7,8 @@ from aftcore.prediction import Estimate, chance_of, chances
 from aftcore.prediction.chance import CurveMaker
 from aftcore.prediction.states import ChanceName
 
+from . import words
+
 DEATH_LEFT_OUT = "Unless death counts as the event, these curves leave it out, as if nobody died first."
 _SPLIT = (
     "The split between the event and death rests on assumption, which the limits do not allow for. "
@@ -105,7 +107,7 @@ def _state(name: ChanceName, short: str, state: str, *remarks: str) -> Chance:
     return Chance(
         name=name,
         short=short,
-        label=state[0].upper() + state[1:],
+        label=words.opening(state),
         title=f"being {state}",
         being=f"being {state}",
         would=f"be {state}",
@@ -120,7 +122,7 @@ def _exit(model: Model, name: ChanceName, short: str, done: str, cause: str) -> 
     return Chance(
         name=name,
         short=short,
-        label=done[0].upper() + done[1:],
+        label=words.opening(done),
         title=f"having {done}",
         being=f"having {done}",
         would=f"have {done}",

@@ -32,10 +32,10 @@ def curves_plot(query: Query, pinned: tuple[Line, ...], *, every: bool) -> LineP
     return replace(plot, labelled=True, undrawn=tuple(undrawn))
 
 
-def difference_name(query: Query) -> str:
+def sides(query: Query) -> tuple[str, str]:
+    """What sets the second of the pair apart, and then the first."""
     other, side = query.pair
-    names = (side.therapy, other.therapy) if side.treated else (side.arm, other.arm)
-    return words.opening(" vs ".join(names))
+    return (side.therapy, other.therapy) if side.treated else (side.arm, other.arm)
 
 
 def difference_plot(query: Query) -> LinePlot:
@@ -48,9 +48,8 @@ def difference_plot(query: Query) -> LinePlot:
     )
     line = side.line(table, times * query.scale.factor, "difference")
     value = f"{words.points(line.at(mark.x))} in 100" if _reaches(line, mark) else ""
-    line = replace(
-        line, name=difference_name(query), key="difference", dashed=False, muted=False, value=value
-    )
+    name = words.opening(" vs ".join(sides(query)))
+    line = replace(line, name=name, key="difference", dashed=False, muted=False, value=value)
     furthest = np.nanmax(np.abs(table[["difference", "lower", "upper"]].to_numpy()))
     reach = next((each for each in REACHES if furthest <= each), REACHES[-1])
     return replace(

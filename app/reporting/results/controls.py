@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from aftcore import Model
 from aftcore.trial.description import Covariate, Value
 
-from . import words
 from .chances import offered
 from .plans import slider_counts
 from .settings import Settings, View, cut_offs, slider_step
@@ -167,7 +166,7 @@ def _courses(model: Model, scale: TimeScale, settings: Settings) -> Control:
 
 
 def _later_change(covariate: Covariate, scale: TimeScale, settings: Settings) -> list[Control]:
-    name, label = covariate.name, words.opening(covariate.label)
+    name, label = covariate.name, covariate.label
 
     def with_change(old: Settings, after: float, value: Value) -> Settings:
         return replace(old, changes={**old.changes, name: (after, value)})

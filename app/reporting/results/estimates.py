@@ -76,6 +76,11 @@ def likely(limits: str) -> str:
     return limits if limits == _BOTH else f"likely {limits}"
 
 
+def under_headline(limits: str, change: Estimate) -> str:
+    """What stands under a difference that is shown large."""
+    return likely(limits) + ", so perhaps none" * change.includes_zero
+
+
 def bracketed(limits: str, change: Estimate, *, extrapolated: bool) -> str:
     """The brackets that follow a difference in a sentence."""
     doubt = ", which includes no difference" if change.includes_zero else ""

@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from aftcore import Model
 from aftcore.prediction import chance_of, survival_curve
 from aftcore.prediction.states import ChanceName
 
 from ..figures.lines import Mark
 from ..figures.stack import StackPlot
 from ..figures.style import FATE_COLOURS
-from . import words
+from . import estimates, words
 from .cases import Case, Query
 from .chances import split_cautions, split_warnings
 from .section import IconArray, IconGroup, Section
@@ -20,7 +21,7 @@ FATES: dict[ChanceName, str] = {
     "event": "had the event",
     "death": "died without it",
 }
-_READING = "“Had the event” includes those who died after it. Counts are rounded to make a hundred."
+READING = "“Had the event” includes those who died after it. Counts are rounded to make a hundred."
 
 
 def out_of_100(shares: Sequence[float], kept: int = 0) -> list[int]:
@@ -32,9 +33,9 @@ def out_of_100(shares: Sequence[float], kept: int = 0) -> list[int]:
     return counts
 
 
-def _about(count: int) -> str:
-    """One of `out_of_100` in words, which never claim none or all."""
-    return {0: "fewer than 1", 100: "more than 99"}.get(count, f"about {count}")
+def death_notes(model: Model) -> list[str]:
+    """What the fit assumed for want of some kind of death."""
+    return [str(note) for note in model.notes if note.code in ("competing_risks", "no_death_without_event")]
 
 
 def _icon_array(query: Query, case: Case) -> IconArray:
@@ -60,7 +61,7 @@ def icons_section(query: Query) -> Section:
         f"at {query.scale.say(query.settings.horizon)}, would have had it, or would have died without it.",
         icon_arrays=tuple(_icon_array(query, case) for case in query.cases),
         cautions=split_cautions(query.model),
-        remarks=(_READING,),
+        remarks=(READING,),
     )
 
 
@@ -74,12 +75,9 @@ def stack_section(query: Query, case: Case) -> Section:
         line = case.line(table, times * scale.factor)
         lines.append(replace(line, name=label.capitalize(), colour=colour, dashed=False))
     mark = Mark(scale.shown(horizon), scale.say(horizon))
-    free, event, death = (_about(group.size) for group in _icon_array(query, case).groups)
+    free, event, death = (estimates.of_100(group.size / 100) for group in _icon_array(query, case).groups)
     beyond = survival_curve(model, case.scenario, [horizon]).extrapolated[0]
     given = f"with {case.given}, " if case.given else ""
-    assumed = [
-        str(note) for note in model.notes if note.code in ("competing_risks", "no_death_without_event")
-    ]
     return Section(
         key="fates",
         title="What becomes of 100 such patients",
@@ -91,7 +89,7 @@ def stack_section(query: Query, case: Case) -> Section:
         plot=StackPlot(replace(query.plot(lines, marks=(mark,), shaded=False), y_title="Share of patients")),
         cautions=split_warnings(model),
         remarks=(
-            " ".join([_READING, *query.why_dotted([case.scenario], look="paler", chance=query.headline)]),
-            *assumed,
+            " ".join([READING, *query.why_dotted([case.scenario], look="paler", chance=query.headline)]),
+            *death_notes(model),
         ),
     )

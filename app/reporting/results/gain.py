@@ -13,7 +13,6 @@ from .cases import Query
 from .prediction import STAR_LEGEND
 from .section import Section
 from .settings import Settings
-from .times import TimeScale, round_below
 
 
 def gain_section(query: Query, plot: HeatPlot | None = None) -> Section:
@@ -60,16 +59,11 @@ def gained(query: Query, unit: str) -> str:
     return f"{name} gained" if query.model.death is None else name.replace(" alive", " gained alive", 1)
 
 
-def round_steps(scale: TimeScale) -> tuple[float, ...]:
-    """The steps between cells that come before decimal ones."""
-    return (1, 2, 3, 6, 12) if scale.unit == "months" else ()
-
-
 def gain_plot(query: Query, reach: float) -> HeatPlot:
     """It does not depend on the planned course."""
     model, scale, settings, untreated = query.model, query.scale, query.settings, query.untreated.scenario
     ahead = scale.shown(settings.ahead)
-    step = round_below(ahead / 6, round_steps(scale))
+    step = scale.round_step(ahead / 6)
     durations = np.arange(1, int(ahead / step + 1e-9) + 1, dtype=np.float64) * step
     delays = durations - step
     table = gain_map(

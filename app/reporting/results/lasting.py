@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from aftcore.terms import Interaction, TimedTerm
 
-from . import plans, words
-from .at_risk import who_is_at_risk, with_numbers_at_risk
+from . import fates, plans, words
+from .at_risk import BORROWED, who_is_at_risk, with_numbers_at_risk
 from .cases import Query
 from .chances import split_cautions, split_warnings
 from .gain import gain_title
 from .landmarks import landmark_cautions
 from .pins import pins_cautions, pins_section
+from .prediction import held_as_set
 from .section import Section
 from .settings import Settings
 
@@ -27,16 +28,13 @@ def lasting_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
     )
     brackets = " ".join([f"In brackets, {interval}. A star marks an extrapolation.", *association])
     gains = "A scenario’s gain is over the first row. “Not reached”: neither in follow-up nor by the horizon."
-    counted = "“Had the event” includes those who died after it. Counts are rounded to make a hundred."
-    competing = [str(n) for n in model.notes if n.code in ("competing_risks", "no_death_without_event")]
-    held = [words.in_sentence(c.label) for c in description.varying if c.name != description.therapy]
-    assumed = f"This assumes that {words.joined(held)} stayed as set from {query.scale.zero} until any later change."
+    held = held_as_set(query)
     paper = ["One course of the duration set starts at each τ. Any wait and other courses are left out."] * (
         description.therapy is not None
     )
     paper += ["A later change keeps its distance from τ."] * bool(held)
-    alive = chance.name == "alive"
-    at_risk = who_is_at_risk(with_numbers_at_risk(query.plot([]), query, alive=alive), query, alive=alive)
+    at_risk = who_is_at_risk(with_numbers_at_risk(query.plot([]), query), query)
+    at_risk += (BORROWED,) if at_risk else ()
     over_time = Section(
         key="panels",
         title="The outlook from four points in time",
@@ -49,7 +47,7 @@ def lasting_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
             key="prediction",
             title=f"Chance of {chance.title}",
             cautions=(*stop, *chance.cautions),
-            remarks=(" ".join([bands, *at_risk, *chance.remarks]), *[assumed] * bool(held)),
+            remarks=(" ".join([bands, *at_risk, *chance.remarks]), *held),
         ),
         Section(
             key="outlook",
@@ -61,13 +59,13 @@ def lasting_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
             key="icon_arrays",
             title="Out of 100 such patients",
             cautions=split_cautions(model),
-            remarks=(counted,) if model.death else (),
+            remarks=(fates.READING,) if model.death else (),
         ),
         Section(
             key="fates",
             title="What becomes of 100 such patients",
             cautions=split_warnings(model),
-            remarks=(f"{counted} A paler stretch is an extrapolation.", *competing),
+            remarks=(f"{fates.READING} A paler stretch is an extrapolation.", *fates.death_notes(model)),
         ),
         over_time,
         replace(over_time, key="ahead", title=f"The next {query.scale.say(stride)}, as time goes by"),

@@ -8,7 +8,7 @@ from aftcore.prediction import browser_tables
 
 from ..figures.style import FATE_COLOURS, PALETTE
 from . import words
-from .at_risk import with_numbers_at_risk
+from .at_risk import few_at_risk, with_numbers_at_risk
 from .cases import GRID, Query
 from .chances import offered
 from .comparison import REACHES
@@ -24,6 +24,7 @@ def live_facts(model: Model, level: float = 0.95) -> dict[str, Any]:
     plans = model.support.plans
     varying = [each.name for each in description.varying if each.name != description.therapy]
     all_changing = replace(default, changes={name: (0.0, default.patient[name]) for name in varying})
+    showing = {name: replace(default, chance=name) for name in offered(model)}
 
     def named(name: str | None) -> dict[str, Any] | None:
         if name is None:
@@ -49,7 +50,8 @@ def live_facts(model: Model, level: float = 0.95) -> dict[str, Any]:
             (name, label.capitalize(), colour)
             for (name, label), colour in zip(FATES.items(), FATE_COLOURS, strict=True)
         ],
-        "at_risk": {name: _at_risk(model, default, alive=name == "alive") for name in offered(model)},
+        "at_risk": {name: _at_risk(model, each) for name, each in showing.items()},
+        "few_at_risk": {name: few_at_risk(Query(model, each)) for name, each in showing.items()},
         "plans": plans and asdict(plans) | {"start_counts": plans.start_counts},
         "default": live_settings(default),
         "palette": PALETTE,
@@ -61,11 +63,11 @@ def live_settings(settings: Settings) -> dict[str, Any]:
     return vars(settings) | {"patient": dict(settings.patient), "changes": dict(settings.changes)}
 
 
-def _at_risk(model: Model, settings: Settings, *, alive: bool) -> list[dict[str, Any] | None]:
+def _at_risk(model: Model, settings: Settings) -> list[dict[str, Any] | None]:
     """The numbers at risk, as they are drawn when each arm in turn is chosen."""
     arm, found = model.description.arm, list[dict[str, Any] | None]()
     for each in [settings.with_value(arm, c) for c in model.description[arm].choices] if arm else [settings]:
         query = Query(model, each)
-        plot = with_numbers_at_risk(query.plot([]), query, alive=alive)
+        plot = with_numbers_at_risk(query.plot([]), query)
         found.append({"names": plot.at_risk.names(), "traces": plot.risk_traces()} if plot.at_risk else None)
     return found

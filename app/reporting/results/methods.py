@@ -77,7 +77,7 @@ def _scans(model: Model) -> list[str]:
     mapping = model.provenance.mapping
     if not (gap := mapping.get("scan_interval")):
         return []
-    unit = model.description.time_unit or "time units"
+    unit = words.unit_of(model)
     return [
         f"Events dated at a scan{', but not those marked as exact,' if mapping.get('exact') else ''} were taken to "
         f"lie within the {gap:g} {unit.removesuffix('s') if gap == 1 else unit} before it or, if found at the "
@@ -134,7 +134,10 @@ def _death_estimation(model: Model) -> list[str]:
     if model.death is None:
         return []
     deaths, prior = transitions_of(model)[1:], model.options.death_prior
-    named = [f"{words.BASELINE_NAMES[each.model.baseline.name]} for {each.outcome}" for each in deaths]
+    names = [words.BASELINE_NAMES[each.model.baseline.name] for each in deaths]
+    named = [f"{name} for {each.outcome}" for name, each in zip(names, deaths, strict=True)]
+    if len(set(names)) < len(names):
+        named = [f"{names[0]} for both kinds of death"]
     sentences = [f"The baseline was {words.joined(named)}."]
     if any(isinstance(each.model.baseline, Gaussian | Spline) for each in deaths):
         sentences.append(

@@ -85,7 +85,7 @@ def effects_section(model: Model, level: float) -> Section:
 
 def _cells(model: Model, term: Term, row: "pd.Series[float]") -> list[str]:
     limits = row["time_ratio"], row["lower"], row["upper"]
-    wald = [words.significant(row["coef"], 3), words.significant(row["se"], 3), words.p_value(row["p"])]
+    wald = [*words.with_error(row["coef"], row["se"]), words.p_value(row["p"])]
     return [
         "–" if is_curved(model.terms, term) else words.ratio_interval(*limits),
         *(wald if row["se"] < math.inf else "–––"),
@@ -159,10 +159,15 @@ def cohort_section(model: Model) -> Section:
         "interval": "between two visits",
         "left": "before the first visit",
     }
-    when = [f"{counts[kind]} {place}" for kind, place in seen.items() if counts[kind]]
+    events = model.info.events
+    when = [
+        f"{'all' if counts[kind] == events > 1 else f'{counts[kind]:,}'} {place}"
+        for kind, place in seen.items()
+        if counts[kind]
+    ]
     late = late_entrants(model)
     sentences = [
-        f"Of {model.info.patients} patients, {model.info.events} had the event: {words.joined(when)}.",
+        f"Of {model.info.patients:,} patients, {events:,} had the event: {words.joined(when)}.",
         deaths_sentence(model),
         f"Follow-up began after time 0 for {late:,}." if late else "",
     ]
@@ -178,7 +183,7 @@ def cohort_section(model: Model) -> Section:
 def details_section(model: Model) -> Section:
     """Knots, smoothing, convergence and provenance."""
     info, options, baseline, provenance = model.info, model.options, model.baseline, model.provenance
-    unit = model.description.time_unit or "time units"
+    unit = words.unit_of(model)
     facts = {"Baseline": words.baseline_title(baseline.name)}
     if isinstance(baseline, Gaussian):
         for name, values in (("Knots", baseline.knots), ("Widths", baseline.widths)):

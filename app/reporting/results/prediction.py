@@ -12,7 +12,7 @@ from aftcore.prediction import Contrast, Estimate, Outlook
 
 from ..figures.lines import Line
 from . import comparison, estimates, fates, words
-from .at_risk import who_is_at_risk, with_numbers_at_risk
+from .at_risk import horizon_cautions, who_is_at_risk, with_numbers_at_risk
 from .cases import Case, Query
 from .section import Headline, IconArray, Section
 from .settings import View
@@ -97,22 +97,21 @@ class Prediction:
     def curves(self, pinned: tuple[Line, ...] = (), *, view: View = "pair") -> Section:
         """The paper's dynamic prediction, under any pinned curves. With one scenario there is no difference to view."""
         query, scale, settings = self.query, self.scale, self.settings
-        model, reasons = query.model, query.why_extrapolated(query.planned.scenario)
+        model, figure = query.model, f"The figure at {scale.say(settings.horizon)}"
         remarks = [f"Bands, and “likely”, give the {self._interval} at each time."]
         if view == "difference" and len(query.pair) == 2:
             plot = comparison.difference_plot(query)
             title = f"Difference in the chance of {self.chance.title}"
             better = "Below" if self.chance.rising else "Above"
-            side = query.pair[1].therapy if query.planned.treated else query.pair[1].arm
-            remarks.append(f"{better} 0, patients do better with {side}.")
+            remarks.append(f"{better} 0, patients do better with {comparison.sides(query)[0]}.")
         else:
             plot = comparison.curves_plot(query, pinned, every=view == "all")
             title = f"Chance of {self.chance.title}"
         remarks += query.why_dotted(
             [case.scenario for case in (query.cases if view == "all" else query.pair)]
         )
-        plot = with_numbers_at_risk(plot, query, alive=self.chance.name == "alive")
-        remarks += who_is_at_risk(plot, query, alive=self.chance.name == "alive")
+        plot = with_numbers_at_risk(plot, query)
+        remarks += who_is_at_risk(plot, query)
         remarks += [*words.association(model.description), *self.chance.remarks]
         return Section(
             key="prediction",
@@ -121,14 +120,11 @@ class Prediction:
             headlines=tuple(self.headlines()),
             plot=plot,
             cautions=(
-                *(
-                    f"The figure at {scale.say(settings.horizon)} is an extrapolation: {why}."
-                    for why in reasons[:1]
-                ),
+                *horizon_cautions(query, figure, [query.planned.scenario]),
                 *query.unseen_stop(settings.therapy_periods(treated=True)),
                 *self.chance.cautions,
             ),
-            remarks=(" ".join(remarks), *self._assumptions()),
+            remarks=(" ".join(remarks), *held_as_set(query)),
         )
 
     def fates(self) -> list[Section]:
@@ -137,15 +133,6 @@ class Prediction:
             return []
         case = replace(self.query.planned, therapy=self._in_words.therapy)
         return [fates.stack_section(self.query, case)]
-
-    def _assumptions(self) -> tuple[str, ...]:
-        description = self.query.model.description
-        held = [words.in_sentence(c.label) for c in description.varying if c.name != description.therapy]
-        if not held:
-            return ()
-        return (
-            f"This assumes that {words.joined(held)} stayed as set from {self.scale.zero} until any later change.",
-        )
 
     def table(self) -> Section:
         scale, settings, cases = self.scale, self.settings, self.query.cases
@@ -234,13 +221,19 @@ class Prediction:
         differences: list[tuple[str, str, str, Outlook | Contrast]] = []
         for side, other, _, change in self.differences:
             value, limits = estimates.difference(change.survival)
-            detail = estimates.likely(limits) + (", so perhaps none" if change.survival.includes_zero else "")
+            detail = estimates.under_headline(limits, change.survival)
             differences.append((words.opening(f"{side} vs {other}"), value, detail, change))
         keys = ["chance", *["arm"] * bool(case.arm), *["therapy"] * self._has_plan]
         return [
             Headline(name, value, detail + ("; extrapolated" if result.extrapolated else ""), key)
             for (name, value, detail, result), key in zip([*found, *differences], keys, strict=True)
         ]
+
+
+def held_as_set(query: Query) -> tuple[str, ...]:
+    """What is assumed of the covariates that change over time, but for the therapy."""
+    held, zero = words.joined(words.measurements(query.model.description)), query.scale.zero
+    return (f"This assumes that {held} stayed as set from {zero} until any later change.",) if held else ()
 
 
 def starred(text: str, extrapolated: bool) -> str:

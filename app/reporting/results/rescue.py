@@ -49,17 +49,13 @@ def is_suspect(model: Model, screen: RescueScreen | None) -> bool:
 def folded_title(screen: RescueScreen | None) -> str:
     """So that a screen which is blind does not pass for one that is quiet."""
     if screen is None or (screen.starts.total and not screen.scanned):
-        return f"{TITLE} Rescue therapy cannot be checked here, and would mislead."
+        return f"{TITLE} These data cannot show whether it was begun as rescue."
     return TITLE
 
 
 def opening_lag(model: Model, screen: RescueScreen) -> float:
     """The model's own lag, unless it has none or a screen still fires."""
     return screen.suggested_lag if is_suspect(model, screen) else model.options.lag or screen.suggested_lag
-
-
-def unit_of(model: Model) -> str:
-    return model.description.time_unit or "time units"
 
 
 def screen_section(model: Model, screen: RescueScreen | None) -> Section:
@@ -101,11 +97,13 @@ def screen_section(model: Model, screen: RescueScreen | None) -> Section:
     numbers = pd.DataFrame(rows, columns=["Therapy", "In all", "Just before the event", "Expected by chance"])
     meanings = ["between the last clear visit and the one that found it"] if screen.scanned else []
     if model.info.censoring["exact"] and screen.ends.total:
-        meanings.append(f"an end within {screen.window:g} {unit_of(model)} of an event with an exact date")
+        meanings.append(
+            f"an end within {screen.window:g} {words.unit_of(model)} of an event with an exact date"
+        )
     remarks = [f"Just before the event means {', or '.join(meanings)}."] if rows and meanings else []
     if rows and model.options.lag:
         remarks.append(
-            f"Courses are counted as the model sees them, {model.options.lag:g} {unit_of(model)} later."
+            f"Courses are counted as the model sees them, {model.options.lag:g} {words.unit_of(model)} later."
         )
     return Section(
         key="rescue",
@@ -120,7 +118,7 @@ def screen_section(model: Model, screen: RescueScreen | None) -> Section:
 
 def lag_section(model: Model, trial: Trial, lag: float, *, level: float = 0.95) -> Section:
     """The therapy's time ratio with and without a lag. It fits, and raises what `compare_lag` does."""
-    ratios, length = compare_lag(model, trial, lag, level=level), f"{lag:g} {unit_of(model)}"
+    ratios, length = compare_lag(model, trial, lag, level=level), f"{lag:g} {words.unit_of(model)}"
     shown = [words.ratio_interval(*row) for row in ratios[["time_ratio", "lower", "upper"]].to_numpy()]
     names = [_row_name(model, *row) for row in ratios[["covariate", "value", "phase", "lasted"]].to_numpy()]
     plain, lagged = shown[::2], shown[1::2]
@@ -131,15 +129,15 @@ def lag_section(model: Model, trial: Trial, lag: float, *, level: float = 0.95) 
     ]
     if any(isinstance(term, Begun) for term in model.terms):
         start = words.significant(ratios.start[0], 3)
-        remarks.append(f"The course begins at the trial's median start, {start} {unit_of(model)}.")
+        remarks.append(f"The course begins at the trial’s median start, {start} {words.unit_of(model)}.")
     if ratios.covariate.nunique() > 1:
         remarks.append("What a row does not name is at its typical value.")
     return Section(
         key="lagged",
         title="With a lag and without",
-        message=f"The therapy's time ratio is {plain[0]} with no lag, and {lagged[0]} with a lag of {length}."
+        message=f"The therapy’s time ratio is {plain[0]} with no lag, and {lagged[0]} with a lag of {length}."
         if len(plain) == 1
-        else f"The therapy's time ratios with no lag, and with a lag of {length}.",
+        else f"The therapy’s time ratios with no lag, and with a lag of {length}.",
         table=pd.DataFrame({heading: names[::2], "No lag": plain, f"Lag of {length}": lagged}),
         numbers=ratios[["lag", "time_ratio", "lower", "upper"]].set_axis(names).reset_index(names="effect"),
         cautions=(
@@ -153,7 +151,7 @@ def lag_section(model: Model, trial: Trial, lag: float, *, level: float = 0.95) 
 def _row_name(model: Model, name: str, value: float | str, phase: str, lasted: float) -> str:
     text = "After a course" if phase == "after" else "On therapy"
     if phase != "after" and not math.isnan(lasted):
-        text += f", {'first' if phase == 'on' else 'after'} {lasted:g} {unit_of(model)}"
+        text += f", {'first' if phase == 'on' else 'after'} {lasted:g} {words.unit_of(model)}"
     if name:
         covariate = model.description[name]
         text += f" ({covariate.label}: {covariate.show(value)})"

@@ -12,7 +12,6 @@ from aftcore.fitting.death_likelihood import AFTER, DEATH, EVENT
 from aftcore.model.labels import at_origin, course_conditions, partners
 from aftcore.prediction.subgroups import covariate_curve, subgroup_effects
 from aftcore.terms import Interaction, Level, Nonlinear, TimingTerm
-from aftcore.trial.description import Covariate
 
 from ..figures.forest import ForestPlot, Ratios
 from ..figures.lines import Line, LinePlot, Mark
@@ -66,15 +65,15 @@ def _test(model: Model, name: str) -> str:
     test = model.tests().set_index("name").loc[name]
     if math.isnan(test.p):
         return "not possible, as the data put no limit on an effect"
-    p, df = words.p_value(test.p), int(test.df)
-    return f"p {p.replace('<', '< ') if '<' in p else f'= {p}'}, on {df} degree{'s' * (df > 1)} of freedom"
+    df = int(test.df)
+    return f"{words.p_clause(test.p)}, on {df} degree{'s' * (df > 1)} of freedom"
 
 
 def _held(model: Model, name: str, but: str = "") -> list[str]:
     """The values of a covariate's partners at which its ratios hold."""
     patient = Scenario.reference(model.description).patient
     held = [
-        f"{words.in_sentence(other.label)} is {other.show(patient[other.name])}"
+        f"{words.in_sentence(other.label)} is {words.roughly(other, patient[other.name])}"
         for other in partners(model.description, model.terms, name)
         if other.name != but
     ]
@@ -86,8 +85,8 @@ def _subgroups(model: Model, pair: tuple[str, ...], level: float, key: str) -> S
     subject, partner = sorted((description[name] for name in pair), key=words.prominence(description))
     effects = subgroup_effects(model, subject.name, partner.name, level=level)
     labels = tuple(
-        f"{subject.label}: {subject.show(row.value)} vs {subject.show(row.reference)}, "
-        f"where {partner.label} is {partner.show(row.within)}"
+        f"{subject.label}: {words.roughly(subject, row.value)} vs {words.roughly(subject, row.reference)}, "
+        f"where {partner.label} is {words.roughly(partner, row.within)}"
         for row in effects.itertuples()
     )
     value, lower, upper = (effects[column].to_numpy() for column in ("time_ratio", "lower", "upper"))
@@ -145,7 +144,7 @@ def _curve(model: Model, term: Nonlinear, level: float, key: str) -> Section:
     curve = covariate_curve(model, covariate.name, level=level)
     x, y, lower, upper = (curve[column].to_numpy() for column in ("value", "time_ratio", "lower", "upper"))
     label, median = words.in_sentence(covariate.label), float(covariate.typical)
-    reference, low, high = (_rounded(covariate, each) for each in (median, term.knots[0], term.knots[2]))
+    reference, low, high = (words.roughly(covariate, each) for each in (median, term.knots[0], term.knots[2]))
     top = 1.05 * min(upper.max(), _HIGHEST * y.max(), 100)
     remarks = [
         f"Above 1, the time to {model.description.outcome} is longer than at {reference}, the median. The band "
@@ -176,10 +175,6 @@ def _curve(model: Model, term: Nonlinear, level: float, key: str) -> Section:
         ),
         remarks=(" ".join(remarks),),
     )
-
-
-def _rounded(covariate: Covariate, value: float) -> str:
-    return f"{words.significant(value, 4)} {covariate.unit}".strip()
 
 
 def joint_test_sections(model: Model) -> list[Section]:

@@ -75,9 +75,11 @@ class TimeScale:
 
     @property
     def axis_title(self) -> str:
-        return f"{self.unit.capitalize()} since {self.zero}" + (
-            " (such as birth or diagnosis)" if self.origin else ""
-        )
+        return f"{self.unit.capitalize()} since {self.zero}" + (" (such as birth)" if self.origin else "")
+
+    def round_step(self, most: float) -> float:
+        """The longest round length of time up to this one, both in `unit`."""
+        return round_below(most, (1, 2, 3, 6, 12) if self.unit == "months" else ())
 
     @property
     def decimals(self) -> int:

@@ -12,7 +12,7 @@ from aftcore.terms import Since
 
 from . import words
 from .section import Section
-from .times import TimeScale, round_below
+from .times import TimeScale
 
 _MOST_ROWS_UNASKED = 20_000
 """A trial with more rows of history than this may take seconds to fit."""
@@ -77,7 +77,7 @@ def start_step(model: Model) -> float:
     """A round time by which the trial's starts really differed, in the model's unit."""
     scale = TimeScale.of(model)
     most = min(max(scale.shown(mean_start(model)), scale.step), scale.stride)
-    return scale.model_time(round_below(most, (1, 2, 3, 6, 12) if scale.unit == "months" else ()))
+    return scale.model_time(scale.round_step(most))
 
 
 def evidence_of(model: Model, level: float) -> TimingEvidence:
@@ -114,7 +114,7 @@ def evidence_section(model: Model, fit: TimingFit, level: float) -> Section:
         message=_joint(source, evidence),
         table=pd.DataFrame(rows, columns=["Question", "Comparison", f"Time ratio ({interval})", "Answer"]),
         numbers=pd.DataFrame(numbers),
-        cautions=() if fit.model else (own,),
+        cautions=_unheeded(model, evidence) if fit.model else (own,),
         remarks=(
             f"{fitted}In brackets, the {interval}. No term or lag removes confounding: patients treated "
             f"earlier or longer may differ in other ways.{death}",
@@ -122,18 +122,23 @@ def evidence_section(model: Model, fit: TimingFit, level: float) -> Section:
     )
 
 
+def _unheeded(model: Model, evidence: TimingEvidence) -> tuple[str, ...]:
+    if evidence.verdict != "matters" or timing_terms(model):
+        return ()
+    return ("The model in use takes the effect to be constant, so its predictions do not allow for this.",)
+
+
 def _joint(model: Model, evidence: TimingEvidence) -> str:
     if evidence.verdict == "untested":
         return "These data can answer none of the three questions."
     therapy = words.in_sentence(model.description[str(model.description.therapy)].label)
-    p = words.p_value(evidence.p)
     test = (
         "Only one question has an estimate",
         "Two questions have an estimate. Together",
         "All three questions together",
     )
     estimated = sum(answer.estimated for answer in evidence.answers)
-    lead = f"{test[estimated - 1]} (p {'< ' + p[1:] if p[0] == '<' else '= ' + p})"
+    lead = f"{test[estimated - 1]} ({words.p_clause(evidence.p)})"
     if evidence.verdict == "matters":
         return f"{lead}: there is evidence that the effect of {therapy} depends on timing."
     return f"{lead}: no clear evidence that the effect of {therapy} depends on timing. That does not rule it out."

@@ -9,6 +9,7 @@ from aftcore.prediction import Contrast, Estimate
 from ..figures.lines import Mark, Shade
 from ..figures.style import colour
 from . import estimates, words
+from .at_risk import horizon_cautions
 from .cases import Case, Query
 from .plans import start_caution
 from .prediction import outlook_numbers
@@ -42,7 +43,6 @@ def waiting_section(query: Query) -> Section:
     change = query.contrast(now, later)
     mark = Mark(scale.shown(settings.horizon), scale.say(settings.horizon))
     shade = Shade(scale.shown(settings.landmark), scale.shown(settings.landmark + wait), "the wait")
-    reasons = [why for each in scenarios for why in query.why_extrapolated(each)]
     return Section(
         key="waiting",
         title="Start now or wait",
@@ -52,7 +52,7 @@ def waiting_section(query: Query) -> Section:
         numbers=pd.DataFrame(outlook_numbers(query, f"Starting now vs {waiting}", change)),
         cautions=(
             start_caution(query, "this comparison"),
-            *(f"The comparison is an extrapolation: {why}." for why in reasons[:1]),
+            *horizon_cautions(query, "The comparison", scenarios),
             *query.unseen_stop([(settings.landmark, settings.landmark + duration)]),
             *query.chance.cautions,
         ),
@@ -87,7 +87,7 @@ def _headlines(query: Query, change: Contrast, waiting: str) -> tuple[Headline, 
     horizon, flag = scale.say(query.settings.horizon), "; extrapolated" * change.extrapolated
 
     def detail(limits: str, estimate: Estimate) -> str:
-        return estimates.likely(limits) + ", so perhaps none" * estimate.includes_zero + flag
+        return estimates.under_headline(limits, estimate) + flag
 
     name = words.opening(f"{shown.gained.format('time')} by {horizon}: now vs {waiting}")
     value, limits = estimates.time_parts(scale, shown.gain(change.restricted_mean), signed=True)
@@ -118,11 +118,7 @@ def _message(query: Query, change: Contrast, waiting: str) -> str:
 def _remark(query: Query, wait: float, duration: float) -> str:
     scale, settings = query.scale, query.settings
     lasting = scale.shown(settings.landmark + duration) >= scale.span
-    counted = (
-        "Events during the wait count against it."
-        if query.model.death is None
-        else "Events and deaths during the wait are counted."
-    )
+    counted = f"Events{' and deaths' if query.model.death else ''} during the wait are counted."
     said = [
         f"Both are {query.free} at {scale.say(settings.landmark)}, and have one course "
         f"{'that goes on' if lasting else f'of {scale.say(duration)}'}. {counted}"

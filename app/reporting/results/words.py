@@ -8,7 +8,7 @@ from aftcore import Model
 from aftcore.diagnostics import interval_conclusion
 from aftcore.trial.description import SYNTHETIC_LABEL, Covariate, Description, Value
 
-from .settings import Settings
+from .settings import Settings, slider_step
 from .times import TimeScale
 
 BASELINE_NAMES = {
@@ -30,12 +30,17 @@ def cautions(model: Model) -> list[str]:
     return stamp + [f"Warning: {warning}" for warning in model.warnings]
 
 
+def measurements(description: Description) -> list[str]:
+    """The labels of what changes over time, but for the therapy."""
+    return [in_sentence(c.label) for c in description.varying if c.name != description.therapy]
+
+
 def association(description: Description) -> tuple[str, ...]:
     """The caution against reading a difference as an effect. It names whatever changes over time."""
     said = []
     if description.therapy is not None:
         said.append("Therapy that was not randomised shows an association, not an effect.")
-    if others := [in_sentence(c.label) for c in description.varying if c.name != description.therapy]:
+    if others := measurements(description):
         said.append(f"Unless randomised, a change in {joined(others)} shows an association, not an effect.")
     if description.covariates and not said:
         said.append("A difference in what was not randomised shows an association, not an effect.")
@@ -65,7 +70,25 @@ def significant(number: float, digits: int) -> str:
 
 
 def p_value(p: float) -> str:
-    return "<0.001" if p < 0.001 else f"{p:.3f}" if p < 0.1 else f"{p:.2f}"
+    return "<0.001" if p < 0.001 else f"{p:.3f}" if round(p, 3) < 0.1 else f"{p:.2f}"
+
+
+def p_clause(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p_value(p)}"
+
+
+def with_error(value: float, error: float) -> list[str]:
+    """A number and its standard error, both to the error's third digit."""
+    if 1e-4 <= error < 1e3:
+        texts = [f"{each:z.{2 - math.floor(math.log10(error))}f}" for each in (value, error)]
+    else:
+        texts = [significant(each, 3) for each in (value, error)]
+    return [text.replace("-", "−") for text in texts]
+
+
+def unit_of(model: Model) -> str:
+    """The data's own unit of time."""
+    return model.description.time_unit or "time units"
 
 
 def ratio_interval(value: float, lower: float, upper: float) -> str:
@@ -161,6 +184,15 @@ def choice_name(covariate: Covariate, value: Value) -> str:
     return in_sentence(shown) if _JUST_THE_ARM.fullmatch(label) else f"{label}: {shown}"
 
 
+def roughly(covariate: Covariate, value: Value) -> str:
+    """A value that came from the data, such as a median, with no more decimals than the covariate's slider has."""
+    if covariate.choices:
+        return covariate.show(value)
+    decimals = max(int(covariate.whole), -math.floor(math.log10(slider_step(covariate))))
+    exact, rounded = covariate.show(value), covariate.show(round(float(value), decimals) + 0.0)
+    return exact if rounded == exact else f"about {rounded}"
+
+
 def course_list(scale: TimeScale, periods: Sequence[tuple[float, float]]) -> str:
     spans = [f"{scale.number(start)} to {scale.number(stop)}" for start, stop in periods]
     return f"{joined(spans)} {scale.unit}" if spans else "none"
@@ -173,7 +205,8 @@ def patient_facts(description: Description, scale: TimeScale, settings: Settings
         if covariate.name == description.therapy:
             text = course_list(scale, settings.therapy_periods(treated=True))
         else:
-            text = covariate.show(settings.patient[covariate.name])
+            value = settings.patient[covariate.name]
+            text = roughly(covariate, value) if value == covariate.typical else covariate.show(value)
         if covariate.name in settings.changes:
             after, value = settings.changes[covariate.name]
             text += f", then {covariate.show(value)} from {scale.say(settings.landmark + after)}"

@@ -1,7 +1,7 @@
 // Words on a plot of curves, as app/reporting/figures/{style,labels,at_risk}.py give them.
 
 const LINE = 0.075; // The height allowed for a line of text, as a share of the y axis.
-const [NARROW, WIDE] = [24, 40]; // The most characters in a line of a label: usually, and for the longest names.
+const WIDTHS = [24, 32, 40]; // The most characters in a line of a label: usually, and then for long or many names.
 
 export const SYMBOLS = {
   circle: "●",
@@ -37,10 +37,11 @@ export function escapeLabel(text, width = 0) {
 
 export const shortened = (text, width) => (text.length <= width ? text : `${text.slice(0, width - 1).trimEnd()}…`);
 
-// The lines of a curve's name.
-export function endRows(name) {
-  const rows = wrap(name, Math.min(Math.max(NARROW, Math.floor(name.length / 3)), WIDE));
-  return rows.length ? rows : [""];
+// Each name in lines, which are longer if it is long or the names would not all fit.
+export function labelRows(ends, [least, ...wider] = WIDTHS) {
+  const rows = ends.map(({ name }) => wrap(name, Math.min(Math.max(least, Math.floor(name.length / 3)), WIDTHS.at(-1))));
+  const names = rows.map((each) => (each.length ? each : [""]));
+  return wider.length && LINE * names.flat().length > 1 ? labelRows(ends, wider) : names;
 }
 
 // The middles of labels, in their own order and clear of each other: pushed up from `low`, then down from `high`.
@@ -61,12 +62,13 @@ function spread(wanted, heights, low, high) {
 
 // Names in the right margin, each tied to its curve's end. An end is {key, name, x, y, colour, symbol}.
 export function endLabels(ends, low, high) {
-  const heights = ends.map(({ name }) => LINE * (high - low) * endRows(name).length);
+  const names = labelRows(ends);
+  const heights = names.map((rows) => LINE * (high - low) * rows.length);
   const wanted = ends.map(({ y }) => y);
   const places = spread(wanted, heights, low, high);
-  return ends.map(({ key, name, x, y, colour, symbol }, at) => ({
+  return ends.map(({ key, x, y, colour, symbol }, at) => ({
     name: `end-${key}`,
-    text: `<span style="color:${colour}">${SYMBOLS[symbol]}</span> ${endRows(name).map((row) => escapeLabel(row)).join("<br>")}`,
+    text: `<span style="color:${colour}">${SYMBOLS[symbol]}</span> ${names[at].map((row) => escapeLabel(row)).join("<br>")}`,
     x,
     y,
     ax: 14,

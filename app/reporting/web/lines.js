@@ -3,7 +3,7 @@
 // A line has the fields of Python's `Line`, and a plot those of `LinePlot` in camel case, but for its x axis, which
 // stays as Python set it. A shade is {start, stop, label}, and a mark {x, label}.
 
-import { endLabels, endRows, escapeLabel, headLabel, rightMargin, shortened, valueLabel } from "./labels.js";
+import { endLabels, escapeLabel, headLabel, labelRows, rightMargin, shortened, valueLabel } from "./labels.js";
 import { significant } from "./numbers.js";
 
 export const GREY = "#85898f";
@@ -178,7 +178,7 @@ function yAxis(given, plot) {
 // Margins for the labels and the numbers at risk.
 function room(plot, ends) {
   const under = plot.atRisk?.names ?? [];
-  const beside = [...under, ...ends.flatMap(({ name }) => endRows(name))];
+  const beside = [...under, ...labelRows(ends).flat()];
   const top = plot.labelled ? (plot.shades?.length ? 42 : 26) : 36;
   return { l: 64, r: beside.length ? rightMargin(beside) : 16, t: top, b: 52 + 18 * under.length };
 }

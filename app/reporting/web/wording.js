@@ -42,8 +42,12 @@ function atHorizon({ model, horizon }, { scenario }, chance) {
 }
 
 function extrapolation(query, subject, scenarios) {
-  const { model, chance, horizon } = query;
-  if (scenarios.every((scenario) => horizon <= model.supportedUntil(scenario, chance.name))) return [];
+  const { model, chance, horizon, facts, scale } = query;
+  if (scenarios.every((scenario) => horizon <= model.supportedUntil(scenario, chance.name))) {
+    const away = ([time]) => Math.abs(time - scale.shown(horizon));
+    const few = [...facts.few_at_risk[chance.name]].sort((one, other) => away(one) - away(other))[0]?.[1];
+    return few ? [`${few}. ${subject} leans heavily on the model.`] : [];
+  }
   const unseen = scenarios.some((scenario) => model.unseenPlanFrom(scenario) < horizon);
   return [`${subject} is an extrapolation${unseen ? ": fewer than ten patients followed such a plan" : " beyond the data"}.`];
 }

@@ -112,12 +112,14 @@ def test_the_effects_title_names_only_ratios_whose_interval_excludes_1():
     def title(*limits):
         lower, upper = np.array(limits).T
         ratios = Ratios(name="", value=lower, lower=lower, upper=upper)
-        plot = ForestPlot(labels=("Drug: yes vs no", "B", "C")[: len(limits)], series=(ratios,), x_title="")
+        plot = ForestPlot(
+            labels=("Drug: yes vs no", "B", "Age (per year)")[: len(limits)], series=(ratios,), x_title=""
+        )
         return titles.effects(plot, "relapse", partial=False)
 
     assert (
         title((1.1, 2), (0.99, 9), (0.2, 0.9))
-        == "Drug goes with a longer time to relapse, and “C” with a shorter one"
+        == "Drug goes with a longer time to relapse, and higher age with a shorter one"
     )
     assert title((0.9, 2), (2, np.inf)).startswith("No factor clearly")
 

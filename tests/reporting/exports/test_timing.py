@@ -1,5 +1,6 @@
 """The exports of a model with added terms, one of them adopted."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -28,9 +29,9 @@ def bundle():
 
 
 @pytest.mark.parametrize("landmark", [0.0, 0.75])
-def test_a_frame_of_the_reports_slider_is_the_models_prediction(landmark):
-    query = bundle().query
-    line = next(e for e in bundle().prediction_at(landmark)[1].plot.lines if e.dashed and not e.muted)
+def test_the_exported_curve_is_the_models_prediction(landmark):
+    query = replace(bundle().query, settings=replace(bundle().query.settings, landmark=landmark))
+    line = next(e for e in Bundle(query).sections["prediction"].plot.lines if e.dashed and not e.muted)
     periods = {T: [(landmark + 0.1, landmark + 0.5)]}
     times = np.maximum(line.x / query.scale.factor, landmark)
     direct = query.model.predict(query.settings.patient, times, landmark=landmark, periods=periods)

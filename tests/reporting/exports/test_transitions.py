@@ -66,7 +66,7 @@ def test_the_methods_count_and_describe_what_was_fitted(made, trial):
         f"(left truncation) for {(table.entry > 0).sum()} of",
         f"{table.died.sum()} died: {table.died[table.right.isna()].sum()} with no event seen",
         "illness-death",
-        "Weibull for death without relapse",
+        "Weibull for both kinds of death",
         "N(0, 1) prior",
         "of being alive, on their logit",
     ):

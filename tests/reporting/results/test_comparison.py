@@ -11,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aftcore_app.dashboard import demo
-from aftcore_app.reporting.figures.labels import spread
+from aftcore_app.reporting.figures.labels import LINE, End, label_rows, spread
+from aftcore_app.reporting.results.at_risk import BORROWED
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes
 from aftcore_app.reporting.results.pins import pinned_lines
@@ -77,6 +78,13 @@ def test_labels_keep_their_order_and_clear_each_other_and_the_edges(labels):
     assert all(low <= high + 1e-9 for low, high in pairwise([0, *edges, 1]))
 
 
+def test_eight_long_names_fit_the_height_of_the_plot_and_stay_whole():
+    name = "Older, with several metastases, no WBRT"
+    names = label_rows([End("", name, 0, 0, "")] * 8)
+    assert LINE * sum(map(len, names)) <= 1
+    assert {" ".join(rows) for rows in names} == {name}
+
+
 def test_the_view_is_no_part_of_a_stored_scenario():
     model = demo.model()
     usual = Settings.default(model)
@@ -99,3 +107,20 @@ def test_numbers_at_risk_suit_the_chance_and_are_absent_from_a_model_without_the
     section = Prediction(replace(query, model=replace(query.model, at_risk=None))).curves()
     assert section.plot.at_risk is None
     assert "at risk" not in section.remarks[0]
+
+
+def test_a_solid_curve_over_few_patients_is_owned_up_to_and_a_horizon_there_is_a_caution():
+    query = predicted().query
+    stored, horizon = query.model.at_risk, query.settings.horizon
+
+    def with_each_arm(count):
+        row = tuple(count if time >= horizon else 50 for time in stored.times)
+        model = replace(query.model, at_risk=replace(stored, free=(row, row)))
+        section = Prediction(replace(query, model=model)).curves()
+        return BORROWED in section.remarks[0], section.cautions
+
+    assert with_each_arm(10) == (False, ())
+    assert with_each_arm(5) == (True, ())
+    borrowed, (caution,) = with_each_arm(1)
+    assert borrowed
+    assert caution.startswith("Only 2 patients were known to be at risk at 18 months.")

@@ -33,7 +33,9 @@ class Canvas:
         self.plot, self.size = plot, _SIZE if alone else _PANEL_SIZE - 2 * (box.width < 260)
         self.at_risk = plot.at_risk if alone else None
         self.under, self.box = box.cut_bottom(_RISK_ROW * len(self.at_risk.names()) if self.at_risk else 0)
-        names = [*(line.name for line in plot.lines), *(each.label for each in plot.shades if each.label)]
+        names = [line.name for line in plot.lines]
+        names += [f"{each.label} (grey\u00a0bar)" for each in plot.shades if each.label]
+        names += [plot.histogram.name] if plot.histogram else []
         self.names = [_rows(name) for name in names] if alone else []
         tall = self.box.height - 88
         self.name_size = min(_NAME_SIZE, int(tall / 1.25 / max(sum(map(len, self.names)), 1)))
@@ -50,10 +52,10 @@ class Canvas:
         return points * (self.high - self.low) / self.area.height
 
     def names_at(self, wanted: Sequence[float], keys: Sequence[str]) -> Iterator[Stroke]:
-        """Each curve's name in the right margin, as near its height as the others allow, and then each course's."""
-        courses = len(self.names) - len(wanted)
-        wanted = [*wanted, *[self.low if self.plot.rising or self.plot.signed else self.high] * courses]
-        looks = [*zip(keys, (line.colour for line in self.plot.lines), strict=True), *[("▬", GREY)] * courses]
+        """Each curve's name in the right margin, as near its height as the others allow, and then each bar's."""
+        plot, bars = self.plot, len(self.names) - len(wanted)
+        wanted = [*wanted, *[self.low if plot.rising or plot.signed or plot.histogram else self.high] * bars]
+        looks = [*zip(keys, (line.colour for line in plot.lines), strict=True), *[("▬", GREY)] * bars]
         heights = [self.height(1.25 * self.name_size * len(rows) + 4) for rows in self.names]
         places = spread(wanted, heights, self.low, self.high)
         for rows, place, (key, colour) in zip(self.names, places, looks, strict=True):

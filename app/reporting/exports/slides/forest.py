@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from .text import Box, rgb
 _AXIS, _LEGEND = 52, 28
 """The room under the rows for the axis, and over them for a legend."""
 _TALLEST_ROW = 64
+_SHAPES = ("SQUARE", "CIRCLE", "DIAMOND", "TRIANGLE", "X")
+"""As on the pages, they tell the series apart without colour."""
 _OVERHANG = 24
 """The room on each side of the axis for half a tick's label."""
 
@@ -47,11 +50,11 @@ class Forest:
             extra={"terms, from the top": plot.labels[rows.start : rows.stop]},
         )
         drawn = list(chart.series)
-        for bars, points, ratios in zip(drawn[::2], drawn[1::2], plot.series, strict=True):
+        for bars, points, ratios, shape in zip(drawn[::2], drawn[1::2], plot.series, cycle(_SHAPES)):
             stroke(bars, rgb(ratios.colour), 4 if len(plot.series) < 3 else 3)
             points.format.line.fill.background()
             marker = points.marker
-            marker.style, marker.size = XL_MARKER_STYLE.SQUARE, 12 if len(plot.series) < 3 else 8
+            marker.style, marker.size = XL_MARKER_STYLE[shape], 12 if len(plot.series) < 3 else 8
             marker.format.fill.solid()
             marker.format.fill.fore_color.rgb = marker.format.line.color.rgb = rgb(ratios.colour)
         if legend:

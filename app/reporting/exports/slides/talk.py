@@ -14,17 +14,16 @@ from ...figures.forest import ForestPlot
 from ...figures.lines import LinePlot
 from ...figures.panels import PanelPlot
 from ...results import estimates, words
-from ...results.at_risk import who_is_at_risk
+from ...results.at_risk import horizon_cautions, who_is_at_risk
 from ...results.cases import Query
-from ...results.comparison import difference_plot
+from ...results.comparison import difference_plot, sides
+from ...results.gain import gained
 from ...results.prediction import STAR_LEGEND, Prediction
 from ...results.section import Headline, Section
 from ...results.times import TimeScale
 from ...results.transitions import CAUSE_SPECIFIC
 from ..bundle import Bundle
 from . import titles
-
-"""How the verdict's table marks a doubt."""
 
 MOST_SLIDES = 10
 """With the title slide."""
@@ -98,7 +97,7 @@ def _prediction(bundle: Bundle) -> Iterator[TalkingPoint]:
     query, prediction = bundle.query, Prediction(bundle.query)
     source, title = prediction.curves(), titles.prediction(query, prediction.planned)
     assert isinstance(source.plot, LinePlot)
-    counted = who_is_at_risk(source.plot, query, alive=query.chance.name == "alive")
+    counted = who_is_at_risk(source.plot, query)
     headlines = source.headlines
     if len(headlines) == 1:
         scale, seen = query.scale, prediction.planned
@@ -118,7 +117,6 @@ def _difference(bundle: Bundle) -> Iterator[TalkingPoint]:
     if len(query.pair) < 2:
         return
     other, side = query.pair
-    names = (side.therapy, other.therapy) if side.treated else (side.arm, other.arm)
     change, source = (
         query.contrast(side.scenario, other.scenario),
         Prediction(query).curves(view="difference"),
@@ -127,21 +125,20 @@ def _difference(bundle: Bundle) -> Iterator[TalkingPoint]:
     gain = estimates.time_parts(scale, chance.gain(change.restricted_mean), signed=True)
     numbers = {
         f"{chance.short} {chance.at(horizon)}": estimates.difference(change.survival),
-        f"{words.opening(chance.gained.format(scale.unit))}, up to {horizon}": gain,
+        f"{gained(query, scale.unit)}, up to {horizon}": gain,
     }
-    reasons = [why for case in query.pair for why in query.why_extrapolated(case.scenario)]
     section = replace(
         source,
         key="difference",
         plot=replace(difference_plot(query), y_title="Difference (percentage points)"),
-        title=titles.difference(query, *names, change),
+        title=titles.difference(query, *sides(query), change),
         message=_who(query),
         headlines=tuple(
             Headline(name, value, estimates.likely(limits) + flag)
             for name, (value, limits) in numbers.items()
         ),
         cautions=(
-            *(f"The difference at {horizon} is an extrapolation: {why}." for why in reasons[:1]),
+            *horizon_cautions(query, f"The difference at {horizon}", [other.scenario, side.scenario]),
             *query.unseen_stop(query.settings.therapy_periods(treated=True)),
             *chance.cautions,
         ),
@@ -161,7 +158,10 @@ def _fates(bundle: Bundle) -> Iterator[TalkingPoint]:
             query, [group.size for group in groups], query.outlook(query.planned).extrapolated
         ),
         message=_who(query),
-        headlines=tuple(Headline(each.label.capitalize(), f"{each.size} of 100", "") for each in groups),
+        headlines=tuple(
+            Headline(each.label.capitalize(), f"{words.percent(each.size / 100)[:-1]} of 100", "")
+            for each in groups
+        ),
         remarks=(source.remarks[0], "The limits of each share are in the chart’s data."),
     )
     yield TalkingPoint(section, source)
@@ -317,7 +317,7 @@ def _checks(bundle: Bundle) -> Iterator[TalkingPoint]:
                 message=rest or (verdict.message if verdict and not doubts else ""),
                 plot=plot,
                 table=None if plot else check.table,
-                remarks=(check.remarks[0], "A gap within chance does not prove the model right."),
+                remarks=(*check.remarks[:-1], "A gap within chance does not prove the model right."),
             )
             yield TalkingPoint(section, check)
             return

@@ -1,5 +1,6 @@
 """Findings, as titles. Each gives a direction only where its interval does, and never a cause."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from aftcore.diagnostics import Validation, interval_conclusion
@@ -60,17 +61,21 @@ def hundred(query: Query, counts: Sequence[str], *, unclear: bool, extrapolated:
 
 
 def fates(query: Query, counts: Sequence[int], extrapolated: bool) -> str:
-    _, event, death = counts
+    _, event, death = (estimates.of_100(count / 100) for count in counts)
     title = (
-        f"By {query.scale.say(query.settings.horizon)}, about {event} of 100 would have had "
+        f"By {query.scale.say(query.settings.horizon)}, {event} of 100 would have had "
         f"{query.model.description.outcome}, and {death} would have died without it"
     )
     return _flagged(title, extrapolated)
 
 
 def _factor(label: str) -> str:
-    name = label.removesuffix(": yes vs no")
-    return f"“{label}”" if name == label else words.in_sentence(name)
+    """A row's label as the subject of a sentence."""
+    if switch := re.fullmatch(r"(.+): yes vs no", label, re.IGNORECASE):
+        return words.in_sentence(switch[1])
+    if number := re.fullmatch(r"([^:]+) \(per [^()]+\)", label):
+        return f"higher {words.in_sentence(number[1])}"
+    return f"“{label}”"
 
 
 def effects(plot: ForestPlot, outcome: str, *, partial: bool) -> str:
