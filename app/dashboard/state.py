@@ -1,6 +1,7 @@
 """What one browser is working on. It outlasts a reload, and is nowhere that others can reach."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from aftcore import Model, Trial
@@ -9,12 +10,21 @@ from aftcore.diagnostics.refitting import was_fitted_to
 from aftcore.trial.description import Description
 
 from ..reporting.results.cases import Query
-from ..reporting.results.section import Section
-from ..reporting.results.settings import Settings
+from ..reporting.results.settings import Settings, first_landmark
+from ..reporting.results.times import TimeScale
 from ..reporting.results.timing import TimingSections
 from ..reporting.results.timing_evidence import TimingFit
 from . import demo, keeping, privacy
+from .check_request import CheckRequest
 from .validation_request import ValidationRequest
+
+
+class _Shelved(NamedTuple):
+    """`axis` tells whether the settings' times suit another model of the same covariates."""
+
+    settings: Settings
+    pins: dict[str, Settings]
+    axis: tuple[TimeScale, float]
 
 
 @dataclass
@@ -26,7 +36,9 @@ class Workspace:
     pins
         Named settings to compare.
     checks
-        The checks that were run on this model, by key. Exports include them.
+        The checks of this model, once their page has been open. Exports include them.
+    parts
+        What parts of pages keep for this model and its data, by name.
     validation
         Another cohort, and the scores on it or by cross-validation. They go when the model changes.
     timing
@@ -46,12 +58,13 @@ class Workspace:
     settings: Settings
     level: float = 0.95
     pins: dict[str, Settings] = field(default_factory=dict)
-    checks: dict[str, Section] = field(default_factory=dict)
+    checks: CheckRequest | None = None
+    parts: dict[str, Any] = field(default_factory=dict)
     timing: TimingSections = field(default_factory=TimingSections)
     timing_fit: TimingFit | None = None
     before_adoption: WeakKeyDictionary[Model, Model] = field(default_factory=WeakKeyDictionary)
     own: tuple[Model, Trial | None] | None = None
-    shelved: dict[Description, tuple[Settings, dict[str, Settings]]] = field(default_factory=dict)
+    shelved: dict[Description, _Shelved] = field(default_factory=dict)
     validation: ValidationRequest = field(init=False)
 
     def __post_init__(self) -> None:
@@ -79,7 +92,7 @@ def has_own_work() -> bool:
         (draft and draft.files)
         or work.validation.files
         or work.pins
-        or any(pins for _, pins in work.shelved.values())
+        or any(each.pins for each in work.shelved.values())
         or not all(_is_given(model, trial) for model, trial in models)
     )
 
@@ -96,16 +109,37 @@ def use(model: Model, trial: Trial | None = None) -> None:
     if trial is None:
         at_hand = work.trial and was_fitted_to(model, work.trial, strict=True)
         trial = work.trial if at_hand else demo.data_for(model)
-    if not demo.is_demo(work.model):
+    if not demo.is_demo(model):
+        work.own = None
+    elif not demo.is_demo(work.model):
         work.own = work.model, work.trial
-    work.shelved[work.model.description] = work.settings, work.pins
-    work.settings, work.pins = work.shelved.get(model.description) or (Settings.default(model), {})
-    work.model, work.trial, work.checks, work.timing = model, trial, {}, TimingSections()
-    if work.validation.files:
-        work.validation.files.clear()
-        work.validation.forget()
-        privacy.collect_after_run()
-    work.timing_fit, work.validation = None, ValidationRequest(model)
+    work.shelved[work.model.description] = _Shelved(work.settings, work.pins, _axis(work.model))
+    work.settings, work.pins = _unshelved(model, work.shelved.get(model.description))
+    work.model, work.trial, work.checks, work.parts = model, trial, None, {}
+    work.timing, work.timing_fit = TimingSections(), None
+    # The callbacks of past widgets still hold the old request.
+    work.validation.files.clear()
+    work.validation.forget()
+    work.validation = ValidationRequest(model)
+    privacy.collect_after_run()
+
+
+def return_to_own() -> None:
+    if own := current().own:
+        use(*own)
+
+
+def _axis(model: Model) -> tuple[TimeScale, float]:
+    return TimeScale.of(model), first_landmark(model)
+
+
+def _unshelved(model: Model, shelved: _Shelved | None) -> tuple[Settings, dict[str, Settings]]:
+    """On another time axis, as when late entry has been added, the patient stays and the times start afresh."""
+    if shelved is None:
+        return Settings.default(model), {}
+    if shelved.axis == _axis(model):
+        return shelved.settings, shelved.pins
+    return replace(Settings.default(model), patient=shelved.settings.patient), shelved.pins
 
 
 def adopt(kind: str) -> None:
@@ -134,5 +168,5 @@ def offer(trial: Trial) -> bool:
     """Give a model that was opened from a file its data, if these are they."""
     work = current()
     if matches := work.trial is None and was_fitted_to(work.model, trial, strict=True):
-        work.trial = trial
+        work.trial, work.parts = trial, {}
     return matches

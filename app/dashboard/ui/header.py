@@ -71,4 +71,4 @@ def _model_menu() -> None:
         if not demo.has_shipped_terms(work.model):
             st.button("Show the demo", on_click=lambda: state.use(demo.model()))
         if demo.is_demo(work.model) and work.own:
-            st.button("Back to my model", on_click=state.use, args=work.own)
+            st.button("Back to my model", on_click=state.return_to_own)

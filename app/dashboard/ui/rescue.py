@@ -9,7 +9,7 @@ from aftcore import FitError, InputError, Model, Trial
 
 from ...reporting.results import rescue, words
 from ...reporting.results.section import Section
-from .. import keeping, state
+from .. import state
 from . import alerts
 from .results import show_section
 from .text import plain
@@ -37,9 +37,8 @@ def show_rescue(model: Model, trial: Trial | None) -> None:
     """Show nothing for a model with no timed therapy. The model in use is never changed."""
     if model.description.therapy is None:
         return
-    kept = keeping.things().get("rescue")
-    if kept is None or kept.model is not model or kept.trial is not trial:
-        kept = keeping.things()["rescue"] = _KeptComparison(model, trial)
+    parts = state.current().parts
+    kept = parts["rescue"] = parts.get("rescue") or _KeptComparison(model, trial)
     with st.container(border=True) if kept.suspect else st.expander(kept.title):
         show_section(kept.screen, titled=kept.suspect)
         if trial is not None:

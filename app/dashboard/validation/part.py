@@ -6,13 +6,14 @@ from functools import partial
 
 import streamlit as st
 
-from aftcore import AftcoreError, Model, Trial
+from aftcore import Model, Trial
 from aftcore.diagnostics import Validation, last_horizon
 
 from ...reporting.checks.validation import validation_sections
 from ...reporting.results.times import TimeScale
 from .. import privacy, state
 from ..ui import alerts
+from ..ui.progress import run_if
 from ..ui.results import show_section
 from ..ui.text import plain
 from ..upload.widgets import write_number
@@ -89,24 +90,7 @@ def _show_run(request: ValidationRequest, cohort: Trial, level: float) -> None:
         latest = math.floor(scale.shown(last) * 10**scale.decimals) / 10**scale.decimals
         about += f" Follow-up allows a horizon up to {latest:g} {scale.unit}."
     st.caption(about)
-    place = st.empty()
-    if not started:
-        return
-    with place.container():
-        bar = st.progress(0.0, "Starting")
-        st.button(
-            "Stop", key="cohort-stop"
-        )  # Any click ends this run of the page, at the next report of progress.
-
-    def show(done: int, total: int) -> None:
-        bar.progress(done / total, f"{done} of {total} steps")
-
-    try:
-        request.run(cohort, level, show)
-        place.empty()
-    except AftcoreError as error:
-        with place.container():
-            alerts.error(str(error))
+    run_if(started, partial(request.run, cohort, level), "steps")
 
 
 def _show_result(model: Model, result: Validation) -> None:

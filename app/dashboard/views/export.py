@@ -37,11 +37,13 @@ _OFFERS = {
 
 def render() -> None:
     work = state.current()
+    with st.spinner("Bringing the checks up to date"):
+        checks = work.checks.sections(work.query, work.validation.result) if work.checks else []
     # A file is built on another thread when its button is clicked, so the bundle takes copies.
     bundle = Bundle(
         work.query,
         dict(work.pins),
-        tuple(work.checks.values()),
+        tuple(checks),
         trial=work.trial,
         timing_fit=work.timing_fit,
         validation=work.validation.result,

@@ -6,7 +6,7 @@ from ...reporting.results import words
 from ...reporting.results.baseline import baseline_sections
 from ...reporting.results.model import cohort_section, details_section, effects_section
 from ...reporting.results.terms import joint_test_sections, term_sections
-from .. import keeping, state
+from .. import state
 from ..ui.panel import beside_controls
 from ..ui.results import show_section
 from ..upload.fitting import refit_and_show
@@ -44,10 +44,7 @@ def _terms() -> None:
     title = terms_title(work.model.description)
     if work.trial is None or not title:
         return
-    model, request = keeping.things().get("term-request", (None, None))
-    if model is not work.model:
-        request = TermRequest.of(work.model)
-        keeping.things()["term-request"] = work.model, request
+    request = work.parts["terms"] = work.parts.get("terms") or TermRequest.of(work.model)
     with st.expander(title):
         show_terms(request, work.model.description, work.query.scale.unit, key="refit")
         pressed = st.button("Fit again with these terms")

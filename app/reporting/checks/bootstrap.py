@@ -112,7 +112,7 @@ def _with_ratios(section: Section, compared: IntervalComparison, transition: str
 
 
 def prediction_section(resampled: Bootstrap, query: Query) -> Section:
-    """The planned scenario's curve with both bands. It names its patient, as an export may be for another."""
+    """The planned scenario's curve with both bands."""
     model, scale, settings, level = query.model, query.scale, query.settings, query.level
     case, name = query.planned, words.level_name(level)
     times = np.union1d(query.times(case.scenario, settings.landmark), [settings.horizon])

@@ -97,6 +97,11 @@ class Checks:
         needs["split"] = self.model.death is not None
         return [name for name in TITLES if needs.get(name, True)]
 
+    @property
+    def finished(self) -> list[str]:
+        """Those that have run to their end, at any level and under any grouping."""
+        return [name for name in TITLES if any(name == key[0] for key in self._sections)]
+
     def run(self, names: Iterable[str], level: float, by: str | None) -> list[Section]:
         """The sections of these checks. One that cannot be completed is a section that says so."""
         return [section for name in names for section in self._kept(name, level, by)]
