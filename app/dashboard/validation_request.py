@@ -9,14 +9,14 @@ import numpy as np
 
 from aftcore import InputError, Model, Trial
 from aftcore.diagnostics import Validation, cross_validate, last_horizon, match_columns, read_cohort, validate
-from aftcore.reading.formats.opening import DataFile, open_source
+from aftcore.reading.formats.opening import DataFile
 from aftcore.reading.messages import Keywords
-from aftcore.reading.tables.sources import holds_outcome
 
 from ..reporting.results.settings import first_landmark
 from ..reporting.results.times import TimeScale
 from ..reporting.results.words import length_in
-from .keywords import ADDING, as_list
+from .dropping import drop
+from .keywords import added_to
 
 LAYOUTS = {"": (), "bounds": ("left", "right"), "time": ("time", "event")}
 """The roles to name for each way to give the outcome. The first is the model's own way."""
@@ -62,19 +62,12 @@ class ValidationRequest:
     _reading: Reading | None = None
 
     def take(self, uploads: Sequence[IO[bytes]]) -> None:
-        """Hold these files. A single one joins another that is here, unless both have the outcome."""
-        self.uploader, self.result = uuid4().hex, None
-        try:
-            if len(uploads) > 2:
-                raise InputError("Give one file, or two: the patients, and their therapy or other history.")
-            new = [open_source(upload) for upload in uploads]
-        except InputError as error:
-            self.refusal = getattr(error, "text", str(error))
-            return
-        others = [file for file in self.files if file.name != new[0].name]
-        joins = len(new) == len(others) == 1 and not (holds_outcome(new[0]) and holds_outcome(others[0]))
-        self.files = [*others, *new] if joins else new
-        self.forget()
+        dropped = drop(uploads, self.files)
+        self.uploader, self.files = uuid4().hex, dropped.files
+        if not (dropped.corrects or dropped.refusal):
+            self.forget()
+        self._changed()
+        self.refusal = dropped.refusal
 
     def remove(self, position: int) -> None:
         del self.files[position]
@@ -99,8 +92,7 @@ class ValidationRequest:
 
     def reply(self, keywords: Keywords) -> None:
         """Take one of the answers to a question."""
-        added = {n: [*as_list(self.keywords.get(n)), *as_list(keywords[n])] for n in ADDING if n in keywords}
-        self.answer(**{**keywords, **added})
+        self.answer(**added_to(self.keywords, keywords))
 
     def set_layout(self, layout: str) -> None:
         stored = self.model.provenance.mapping

@@ -4,11 +4,14 @@ import io
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import aftcore
 from aftcore.findings import has_code
 from aftcore_app.dashboard import demo
+from aftcore_app.dashboard.keywords import note_text
+from aftcore_app.dashboard.validation import matching
 from aftcore_app.dashboard.validation_request import ValidationRequest
 from tests.examples import exact_table
 
@@ -100,3 +103,42 @@ def test_the_result_says_who_was_left_out_in_reading():
     request.run(request.reading.cohort, 0.9)
     assert (request.result.patients, request.result.level) == (293, 0.9)
     assert has_code(request.result.notes, "left_out")
+
+
+def test_a_corrected_file_keeps_the_matches_and_a_new_second_table_keeps_the_patients():
+    request = holding(exact_table(2).rename(columns={"age": "alter"}))
+    request.match("age", "alter")
+    request.take([file(exact_table(2).rename(columns={"age": "alter"})[1:])])
+    assert len(request.reading.cohort) == 299
+    request = ValidationRequest(demo.model())
+    request.take([file(demo.table_bytes(name), name) for name in demo.TABLES])
+    request.take([file(demo.table_bytes("therapy.csv"), "later.csv")])
+    assert [each.name for each in request.files] == ["patients.csv", "later.csv"]
+
+
+def test_the_page_names_its_inputs_where_the_reader_names_flags(monkeypatch):
+    shown = []
+    monkeypatch.setattr(matching.alerts, "error", shown.append)
+    in_days = holding(exact_table(2).rename(columns={"time": "time_days"}))
+    in_days.match("time", "time_days")
+    patients, therapy = (demo.table_bytes(name) for name in demo.TABLES)
+    unseen = ValidationRequest(demo.model())
+    unseen.take([file(patients.replace(b",female,", b",other,", 3)), file(therapy, "therapy.csv")])
+    for request in (in_days, unseen):
+        matching._show_problem(request, request.reading.problem, {})
+    assert "use “Time unit of these files”" in shown[0] and "out with “Use only some rows”" in shown[1]
+    accented = exact_table(2).assign(ville="Besançon").to_csv(index=False).encode("cp1252")
+    notes = [note_text(note, "save it anew") for note in holding(accented).reading.cohort.notes]
+    assert any(note.endswith("look wrong, save it anew.") for note in notes)
+    assert not any("--" in text or "Python" in text for text in shown + notes)
+
+
+def test_the_doubts_that_a_run_waits_for_can_be_settled():
+    patients = pd.read_csv(demo.FOLDER / "patients.csv")
+    request = ValidationRequest(demo.model())
+    request.take([file(patients.assign(systemic_therapy=patients.index % 2))])
+    assert has_code(request.reading.cohort.doubts, "timing_absent")
+    for doubt in request.reading.cohort.doubts:
+        request.reply([*doubt.answers.values()][-1])
+    cohort = request.reading.cohort
+    assert not cohort.doubts and has_code(cohort.warnings, "timing_absent")

@@ -11,7 +11,7 @@ from aftcore.trial.description import Covariate
 
 from ..ui.text import plain
 from .draft import Draft
-from .widgets import choose, tick, write
+from .widgets import choose, places, tick, write
 
 _MOST_LABELLED_LEVELS = 12
 _MOST_IN_SIGHT = 10
@@ -136,8 +136,7 @@ def _show_details(draft: Draft, name: str, covariate: Covariate | None) -> None:
     if not covariate:
         return
     choices = covariate.choices if len(covariate.choices) <= _MOST_LABELLED_LEVELS else ()
-    places = [place for _ in range(0, len(choices), 2) for place in st.columns(2)]
-    for choice, place in zip(choices, places, strict=False):
+    for choice, place in zip(choices, places(len(choices), 2), strict=False):
         code = choice if isinstance(choice, str) else number_text(choice)
         with place:
             change = partial(draft.answer_for, "labels", f"{name}[{code}]")

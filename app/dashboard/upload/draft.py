@@ -14,9 +14,9 @@ from aftcore.reading.messages import Keywords
 from aftcore.reading.options import Options, parse_options
 from aftcore.reading.reader import Reader
 from aftcore.reading.tables.roles import MEANINGS, SHARED_WITH
-from aftcore.reading.tables.sources import holds_outcome
 
-from ..keywords import ADDING, as_list
+from ..dropping import drop
+from ..keywords import added_to
 from .replies import Prompt, Reply
 from .terms import TermRequest
 
@@ -70,27 +70,15 @@ class Draft:
     def take(self, uploads: Sequence[IO[bytes]], model: Model | None = None) -> None:
         """Hold these files. If they are the data of `model`, read them as it did."""
         self.drops += 1
-        try:
-            if len(uploads) > 2:
-                raise InputError("Give one file, or two: the patients, and their therapy or other history.")
-            new = [open_source(upload) for upload in uploads]
-        except InputError as error:
-            self.refusal = getattr(error, "text", str(error))
+        dropped = drop(uploads, self.files)
+        self.refusal = dropped.refusal
+        if dropped.refusal:
             return
-        self.refusal, self._attempt = "", None
-        self._uploads |= dict(zip(new, uploads, strict=True))
-        held = {file.name: file for file in self.files}
-        if all(file.name in held and _columns(file) == _columns(held[file.name]) for file in new):
-            self._hold(list((held | {file.name: file for file in new}).values()))
+        self._uploads |= dropped.uploads
+        self._hold(dropped.files)
+        self._attempt = None
+        if dropped.corrects:
             return
-        # One file joins the one already here if just one of them has the outcome.
-        partners = [
-            f for f in self.files if f.name != new[0].name and holds_outcome(f) != holds_outcome(new[0])
-        ]
-        joins = len(new) == 1 and (len(self.files) == 1 or not holds_outcome(new[0]))
-        if joins and len(self.files) == 1 and not any(map(holds_outcome, (*self.files, *new))):
-            partners = [file for file in self.files if file.name != new[0].name]
-        self._hold([*partners[:1], *new] if joins else new)
         self.forget()
         self.terms = TermRequest()
         if model and self.is_source_of(model):
@@ -205,9 +193,7 @@ class Draft:
 
     def reply(self, prompt: Prompt, words: str, keywords: Keywords) -> None:
         """Answer a question, in a way that can be undone."""
-        before, changes = self.answers, dict(keywords)
-        for name in set(ADDING) & set(changes):
-            changes[name] = [*as_list(before.get(name)), *as_list(changes[name])]
+        before, changes = self.answers, added_to(self.answers, keywords)
         if isinstance(chosen := changes.get("covariates"), list | tuple):
             self.set_covariates(list(chosen))
         else:
@@ -251,9 +237,8 @@ class Draft:
     def set_role(self, role: str, column: str) -> None:
         """Give a column a role, and take it out of any other."""
         self.layout = {"rows": self.rows, "outcome": self.outcome}
-        if (
-            self.outcome == "either"
-        ):  # It is guessed only as a whole, so the part that was right must be kept.
+        if self.outcome == "either":
+            # It is guessed only as a whole, so the part that was right must be kept.
             self.answer(left=self.options.left, right=self.options.right, event_timing="exact")
         same_table = [
             other
@@ -335,7 +320,3 @@ def _basis(attempt: Attempt, prompt: Prompt) -> dict[str, Any]:
 def _speaks_of(attempt: Attempt, prompt: Prompt) -> bool:
     findings = (*attempt.trial.notes, *attempt.trial.warnings) if attempt.trial else ()
     return any(":".join([each.code, *each.columns[:1]]) == prompt.key for each in findings)
-
-
-def _columns(file: DataFile) -> list[list[str]]:
-    return [list(sheet.cells) for sheet in file.sheets]

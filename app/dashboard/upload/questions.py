@@ -9,6 +9,7 @@ from aftcore.reading.messages import Keywords, Question, count, quoted
 from aftcore.reading.tables.roles import EITHER_TABLE
 from aftcore.trial.description import YEARS_PER_UNIT
 
+from ..keywords import answers_to
 from .draft import LAYOUT_ROLES, Draft
 from .replies import Prompt
 from .stories import is_death, time_text
@@ -25,9 +26,8 @@ def open_questions(draft: Draft) -> list[Prompt]:
     problem, trial = draft.attempt.problem, draft.attempt.trial
     if draft.unfilled:
         return []
-    if isinstance(problem, Question) and (problem.answers or problem.others):
-        answers = {words: {problem.option: value} for words, value in problem.answers.items()}
-        return [Prompt(problem.option, problem.text, problem.others | answers)]
+    if isinstance(problem, Question) and (answers := answers_to(problem)):
+        return [Prompt(problem.option, problem.text, answers)]
     if not trial:
         return []
     doubts = [doubt for doubt in trial.doubts if doubt.code != _HEAPED]

@@ -15,6 +15,7 @@ from aftcore.trial.description import SYNTHETIC_LABEL
 from ...reporting.figures.swimmer import swimmer_figure
 from ...reporting.results.words import baseline_title
 from .. import state
+from ..keywords import answers_to, note_text
 from ..ui import alerts
 from ..ui.results import chart, table
 from ..ui.text import plain
@@ -22,7 +23,7 @@ from .asking import show_question
 from .draft import Draft
 from .fitting import fit_and_show
 from .questions import open_questions
-from .stories import entry_sentence, follow_up_sentence, outcome_sentence, stories
+from .stories import count_sentence, overview, stories
 from .widgets import choose
 
 _BAR_STYLE = """<style>
@@ -42,7 +43,7 @@ _BASELINES = {name: baseline_title(name) + _BASELINE_HINTS.get(name, "") for nam
 def show_problem(problem: InputError) -> None:
     if not isinstance(problem, Question):
         alerts.error(str(problem))
-    elif problem.answers or problem.others:
+    elif answers_to(problem):
         alerts.info("First answer the question at the foot of the page.")
     else:
         alerts.warning(problem.text)
@@ -53,16 +54,8 @@ def show_reading(trial: Trial) -> None:
     """The reading in words, and what puts it in doubt."""
     if trial.description.synthetic:
         alerts.info(f"{SYNTHETIC_LABEL}.")
-    left_out = len({patient for patients in trial.left_out.values() for patient in patients})
     with st.container(border=True, key="reading"):
-        st.markdown(
-            f"**{count(len(trial), 'patient')} kept, {f'{left_out:,}' if left_out else 'none'} left out.** "
-            + plain(
-                " ".join(
-                    filter(None, [outcome_sentence(trial), entry_sentence(trial), follow_up_sentence(trial)])
-                )
-            )
-        )
+        st.markdown(f"**{count_sentence(trial)}** {plain(overview(trial))}")
         st.markdown("\n".join(f"- {plain(story)}" for story in stories(trial)))
         st.caption("Check these patients against your records. The median is by reverse Kaplan–Meier.")
     for warning in trial.warnings:
@@ -79,7 +72,8 @@ def show_details(trial: Trial) -> None:
     table(cohort_table(trial), key="cohort")
     if trial.notes:
         with st.expander(f"What was assumed: {count(len(trial.notes), 'note')}"):
-            st.markdown("\n".join(f"- {plain(note)}" for note in trial.notes))
+            notes = (note_text(note, "choose the encoding under step 1") for note in trial.notes)
+            st.markdown("\n".join(f"- {plain(note)}" for note in notes))
 
 
 def _show_patients(groups: Mapping[str, Sequence[str]], heading: str, *, key: str) -> None:

@@ -12,7 +12,7 @@ from ..ui import alerts
 from ..ui.results import table
 from ..ui.text import plain
 from .draft import Draft
-from .widgets import choose
+from .widgets import choose, places
 
 _PREVIEW_ROWS = 4
 _PREVIEW_COLUMNS = 60
@@ -84,7 +84,8 @@ def show_files(draft: Draft) -> None:
 
     used = [each.sheet for each in (reader.main, reader.second) if each]
     sheets = used or [sheet for file in draft.files for sheet in file.sheets][:6]
-    for position, (sheet, place) in enumerate(zip(sheets, _places(len(sheets)), strict=False)):
+    columns = places(len(sheets), 2 if sheets[1:] else 1, gap="large")
+    for position, (sheet, place) in enumerate(zip(sheets, columns, strict=False)):
         with place:
             st.caption(
                 plain(f"{sheet.source}: {count(len(sheet.rows), 'row')}, {count(len(sheet.cells), 'column')}")
@@ -99,10 +100,6 @@ def show_files(draft: Draft) -> None:
 def _remove(draft: Draft, position: int) -> None:
     draft.remove(position)
     privacy.collect_after_run()
-
-
-def _places(tables: int) -> list[st.delta_generator.DeltaGenerator]:
-    return [place for _ in range(0, tables, 2) for place in st.columns(min(tables, 2), gap="large")]
 
 
 def _show_sheets(draft: Draft) -> None:

@@ -37,6 +37,15 @@ def is_death(trial: Trial) -> bool:
     return names.endpoint(trial.description.outcome) == "death"
 
 
+def count_sentence(trial: Trial) -> str:
+    left_out = len({patient for patients in trial.left_out.values() for patient in patients})
+    return f"{count(len(trial), 'patient')} kept, {f'{left_out:,}' if left_out else 'none'} left out."
+
+
+def overview(trial: Trial) -> str:
+    return " ".join(filter(None, [outcome_sentence(trial), entry_sentence(trial), follow_up_sentence(trial)]))
+
+
 def outcome_sentence(trial: Trial) -> str:
     outcome, deaths = trial.description.outcome, trial.deaths
     seen = f"{opening(outcome)} was seen in {trial.events:,}"

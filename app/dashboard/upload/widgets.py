@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from aftcore import InputError
 from aftcore.reading.messages import count
@@ -80,6 +81,11 @@ def write_number(
 def tick(label: str, value: bool, change: Callable[[bool], None], *, key: str, remark: str = "") -> None:
     words = f"{plain(label)} :gray[· {plain(remark)}]" if remark else plain(label)
     st.checkbox(words, **_bound(key, value, change))
+
+
+def places(number: int, across: int, **more: Any) -> list[DeltaGenerator]:
+    """At least `number` columns, in rows of `across`."""
+    return [place for _ in range(0, number, across) for place in st.columns(across, **more)]
 
 
 def column_choices(table: Table, none: str = "") -> dict[str, str]:

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from aftcore import InputError, Trial
-from aftcore.reading.messages import Findings, Keywords, Question, count
+from aftcore.reading.messages import Findings, Keywords, Question
 from aftcore.reading.options import Options, parse_options
 from aftcore.reading.tables.conditions import MOST_STATES
 from aftcore.reading.tables.roles import MEANINGS
@@ -13,10 +13,19 @@ from aftcore.reading.tables.table import Table
 from aftcore.trial.description import YEARS_PER_UNIT
 
 from ...reporting.results import words
+from ..keywords import answers_to, naming_inputs, note_text
 from ..ui import alerts
 from ..ui.text import plain
-from ..upload.stories import entry_sentence, follow_up_sentence, outcome_sentence
-from ..upload.widgets import choose, choose_values, column_choices, row_filter, values_meeting, write_number
+from ..upload.stories import count_sentence, overview
+from ..upload.widgets import (
+    choose,
+    choose_values,
+    column_choices,
+    places,
+    row_filter,
+    values_meeting,
+    write_number,
+)
 from ..validation_request import LAYOUTS, ValidationRequest
 
 _LAYOUTS = {
@@ -24,6 +33,11 @@ _LAYOUTS = {
     "bounds": "Two times that it lies between",
     "time": "A time and an event flag",
 }
+_TITLE = "Match the columns"
+_MORE = {"time_unit": "Time unit of these files", "where": "Use only some rows"}
+"""The inputs for the keywords that the reader's errors name."""
+_ASKED_COLUMNS = ("id", "origin", "death_time")
+"""The roles that get an input only when the reader asks for them."""
 
 
 def show_matching(request: ValidationRequest) -> Trial | None:
@@ -34,14 +48,14 @@ def show_matching(request: ValidationRequest) -> Trial | None:
     unsettled = bool(
         reading.to_match or request.rename or request.keywords or request.layout or reading.problem
     )
-    with st.expander("Match the columns", expanded=unsettled):
+    with st.expander(_TITLE, expanded=unsettled):
         _show_names(request, reading.to_match, columns, "Choose a column")
         _show_outcome(request, tables, columns)
         if st.toggle("More settings", key="cohort-more"):
             _show_more(request, tables, columns)
         st.button("Undo my matches", on_click=request.forget, disabled=not unsettled)
     if reading.problem:
-        _show_problem(request, reading.problem)
+        _show_problem(request, reading.problem, columns)
     elif reading.cohort is None:
         _show_lacking(request)
     else:
@@ -49,15 +63,13 @@ def show_matching(request: ValidationRequest) -> Trial | None:
     return reading.cohort
 
 
-def _places(number: int) -> list[st.delta_generator.DeltaGenerator]:
-    return [place for _ in range(0, number, 3) for place in st.columns(3, vertical_alignment="bottom")]
-
-
 def _show_names(
     request: ValidationRequest, names: dict[str, str], columns: dict[str, str], none: str
 ) -> None:
     labels = {covariate.name: covariate.label for covariate in request.model.description.covariates}
-    for (name, meaning), place in zip(names.items(), _places(len(names)), strict=False):
+    for (name, meaning), place in zip(
+        names.items(), places(len(names), 3, vertical_alignment="bottom"), strict=False
+    ):
         with place:
             choose(
                 f"‘{name}’: {meaning if labels.get(name, name) == name else labels[name]}",
@@ -92,13 +104,13 @@ def _show_outcome(request: ValidationRequest, tables: list[Table], columns: dict
                 partial(_set_role, request, role),
                 key=f"cohort-{role}",
             )
-    places = iter(st.columns(3, vertical_alignment="bottom"))
+    free = iter(st.columns(3, vertical_alignment="bottom"))
     for role, meant in {"event": description.outcome, "death": "death"}.items():
         if condition := getattr(options, role):
             name = request.rename.get(condition.column, condition.column)
             table = next((table for table in tables if table.find(name)), None)
             if table and table[name].has_few_values(MOST_STATES):
-                with next(places):
+                with next(free):
                     choose_values(
                         f"Values of ‘{name}’ that mean {meant}",
                         table[name],
@@ -107,7 +119,7 @@ def _show_outcome(request: ValidationRequest, tables: list[Table], columns: dict
                         key=f"cohort-{role}-values",
                     )
     if options.time:
-        with next(places):
+        with next(free):
             write_number(
                 f"{(description.time_unit or 'time').capitalize()} between scans (0 if event times are exact)",
                 options.scan_interval or 0.0,
@@ -139,7 +151,7 @@ def _show_more(request: ValidationRequest, tables: list[Table], columns: dict[st
     with unit:
         units = {"": "As in the model"} | {each: each for each in YEARS_PER_UNIT}
         change = partial(_set, request, "time_unit")
-        choose("Time unit of these files", units, named.time_unit or "", change, key="cohort-unit")
+        choose(_MORE["time_unit"], units, named.time_unit or "", change, key="cohort-unit")
     with entry:
         choices, change = {"": "As in the model"} | columns, partial(_set, request, "entry")
         choose("Time of entry, if some joined late", choices, named.entry or "", change, key="cohort-entry")
@@ -150,7 +162,7 @@ def _show_more(request: ValidationRequest, tables: list[Table], columns: dict[st
         )
         change = partial(_set, request, "where")
         row_filter(
-            "Use only some rows, by", main, named.where, change, key="cohort-where", placeholder="All rows"
+            f"{_MORE['where']}, by", main, named.where, change, key="cohort-where", placeholder="All rows"
         )
 
 
@@ -167,12 +179,18 @@ def _show_lacking(request: ValidationRequest) -> None:
     )
 
 
-def _show_problem(request: ValidationRequest, problem: InputError) -> None:
-    if isinstance(problem, Question) and (problem.answers or problem.others):
-        answers = {text: {problem.option: value} for text, value in problem.answers.items()}
-        _ask(request, problem.option, problem.text, {**problem.others, **answers})
+def _show_problem(request: ValidationRequest, problem: InputError, columns: dict[str, str]) -> None:
+    if not isinstance(problem, Question):
+        inputs = {keyword: f"“{label}”, under More settings" for keyword, label in _MORE.items()}
+        alerts.error(naming_inputs(str(problem), inputs))
+    elif answers := answers_to(problem):
+        _ask(request, problem.option, problem.text, answers)
+    elif problem.option in _ASKED_COLUMNS:
+        alerts.warning(problem.text)
+        label, change = words.opening(MEANINGS[problem.option]), partial(_set, request, problem.option)
+        choose(label, columns, None, change, key=f"cohort-asked-{problem.option}", width=400)
     else:
-        alerts.error(str(problem))
+        alerts.warning(f"{problem.text} Choose under “{_TITLE}”, or correct the file.")
 
 
 def _ask(request: ValidationRequest, key: str, text: str, answers: dict[str, Keywords]) -> None:
@@ -185,13 +203,8 @@ def _ask(request: ValidationRequest, key: str, text: str, answers: dict[str, Key
 
 
 def _show_cohort(request: ValidationRequest, cohort: Trial) -> None:
-    left_out = len({patient for patients in cohort.left_out.values() for patient in patients})
-    said = filter(None, [outcome_sentence(cohort), entry_sentence(cohort), follow_up_sentence(cohort)])
-    st.markdown(
-        f"**{count(len(cohort), 'patient')} read, {f'{left_out:,}' if left_out else 'none'} left out.** "
-        + plain(" ".join(said))
-    )
+    st.markdown(f"**{count_sentence(cohort)}** {plain(overview(cohort))}")
     if cohort.notes:
-        st.caption(plain(" ".join(cohort.notes)))
+        st.caption(plain(" ".join(note_text(note, "save the file as CSV UTF-8") for note in cohort.notes)))
     if doubt := next(iter(cohort.doubts), None):
         _ask(request, doubt.key, doubt.question, dict(doubt.answers))

@@ -83,14 +83,18 @@ def _show_run(request: ValidationRequest, cohort: Trial, level: float) -> None:
                 width=140,
                 on_change=lambda: request.set("seed", st.session_state["cohort-seed"]),
             )
-        started = st.button("Score these patients" if request.files else "Cross-validate", type="primary")
+        waiting = bool(request.files and cohort.doubts)
+        label = "Score these patients" if request.files else "Cross-validate"
+        started = st.button(label, type="primary", disabled=waiting)
+        if waiting:
+            st.markdown("First answer the question above.")
     about = "Patients who are free at the landmark are scored on what happens by the horizon."
     about += f" Both count from {scale.zero}."
     if (last := last_horizon(cohort, landmark=landmark)) > landmark:
         latest = math.floor(scale.shown(last) * 10**scale.decimals) / 10**scale.decimals
         about += f" Follow-up allows a horizon up to {latest:g} {scale.unit}."
     st.caption(about)
-    run_if(started, partial(request.run, cohort, level), "steps")
+    run_if(started and not waiting, partial(request.run, cohort, level), "steps")
 
 
 def _show_result(model: Model, result: Validation) -> None:
