@@ -1,6 +1,6 @@
 """Keeping patients' data off the disk and out of the log, and in memory no longer than they are wanted.
 
-All of this rests on how Streamlit and Starlette work inside. tests/browser/test_privacy.py and
+This rests on how Streamlit and Starlette work inside. tests/browser/test_privacy.py and
 tests/browser/test_trust.py watch a running server, and fail if that changes.
 """
 
@@ -11,12 +11,12 @@ import sys
 import threading
 import traceback
 from functools import cache
-from typing import IO, Any
+from typing import IO
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from . import insides
 
 
 @cache
@@ -51,28 +51,24 @@ def _places_and_types(error: BaseException) -> str:
 def take_uploads(key: str) -> list[IO[bytes]]:
     """Take the files out of the uploader with this key, so that the caller alone holds them.
 
-    Streamlit would keep each until the session ends. Call this from the uploader's callback.
+    Call this from the uploader's callback.
     """
     value = st.session_state[key]
-    context: Any = get_script_run_ctx()
     taken: list[IO[bytes]] = []
     for upload in value if isinstance(value, list) else [value]:
         # A browser may name a file again after it has been taken.
-        if isinstance(upload, UploadedFile) and not upload.closed:
+        if isinstance(upload, io.BytesIO) and not upload.closed:
             file = io.BytesIO(upload.getvalue())
             file.name = upload.name
             taken.append(file)
-            context.uploaded_file_mgr.remove_file(context.session_id, upload.file_id)
+            insides.remove_upload(upload)
             upload.close()
     return taken
 
 
 def empty_session() -> None:
-    """Let go of all that this session holds, including each past widget's callback, which Streamlit never drops."""
-    context: Any = get_script_run_ctx()
-    state = context.session_state._state
-    state.clear()
-    state._new_widget_state.widget_metadata.clear()
+    """Let go of all that this session holds."""
+    insides.clear_session()
     collect_after_run()
 
 

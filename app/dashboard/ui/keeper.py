@@ -7,7 +7,7 @@ from uuid import uuid4
 
 import streamlit as st
 
-from .. import keeping, privacy
+from .. import insides, keeping, privacy
 from .components import mount
 
 
@@ -40,6 +40,8 @@ def resume() -> bool:
 def confirm_forgetting() -> None:
     if st.session_state.pop("forgotten", False):
         st.success("Your data, model and pins have been forgotten.")
+        if insides.have_changed():
+            st.warning(insides.CAUTION)
         privacy.collect_after_run()  # The run that forgot may have been cut short, before its downloads were dropped.
 
 
