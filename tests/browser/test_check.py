@@ -127,7 +127,7 @@ def test_deaths_bring_their_own_checks(page):
     open_tab(page, "Model against data")
     press(page, "Run the checks")
     assert set(curves(page, "check_overall")) == {"Data (Kaplan–Meier)", "Model’s average"}
-    assert len(curves(page, "check_incidence")) == 4
+    assert set(curves(page, "check_incidence")) == {"Data (Aalen–Johansen)", "Model’s average"}
     open_tab(page, "Event or death")
     assert "does not apply" in section(page, "check_split").inner_text()
 

@@ -170,7 +170,7 @@ def test_the_sections_with_scans_and_a_therapy(treated):
     sections = {section.key: section for section in standard_checks(*treated)}
     assert [line.name for line in next(iter(sections["check_survival"].plot.panels.values())).lines] == [
         "Data, cautious",
-        "Data, hopeful",
+        "Data, hopeful (thin)",
         "Model’s average",
     ]
     assert all("does not apply" in sections[key].message for key in ("check_incidence", "check_hazards"))

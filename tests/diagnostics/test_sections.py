@@ -144,6 +144,20 @@ def test_plots_are_in_the_unit_that_people_see():
     np.testing.assert_allclose(12 * line.y, model.baseline_hazard(line.x / 12)["hazard"])
 
 
+def test_each_panel_has_its_own_groups_numbers_at_risk():
+    """One patient ends at each of 1, 2, ... 60, and the odd ones form a group."""
+    times = np.arange(1.0, 61)
+    trial = build(times, times, {"odd": times % 2})
+    survival, residuals = Checks(aftcore.fit(trial, baseline="weibull"), trial).run(
+        ["agreement"], 0.95, "odd"
+    )
+    for panel, own in zip(survival.plot.panels.values(), (times[1::2], times[::2]), strict=True):
+        assert list(panel.at_risk.rows[0].counts) == [(own >= x).sum() for x in panel.at_risk.x]
+    written = [each for each in survival.plot.figure()["layout"]["annotations"] if each["xref"] == "x2"]
+    assert [each["text"].rpartition(">")[2] for each in written] == ["30", "25", "20", "15", "10", "5", "0"]
+    assert not any(panel.at_risk for panel in residuals.plot.panels.values())
+
+
 def test_a_level_without_events_is_named_in_the_verdict():
     trial = with_a_rare_level(12, events=False)
     sections = by_key(standard_checks(aftcore.fit(trial), trial))

@@ -10,11 +10,10 @@ from aftcore.diagnostics import Agreement, has_exact_times, residual_agreement, 
 from aftcore.prediction import chances
 
 from ..figures.lines import LinePlot
-from ..figures.style import PALETTE
 from ..results import words
 from ..results.section import Section
 from ..results.times import TimeScale
-from . import gaps
+from . import at_risk, gaps
 
 _TWO_CURVES = (
     "An event can go unseen before a death or the last news, so the data give two curves. The hopeful one takes it "
@@ -42,12 +41,12 @@ def _survival_section(model: Model, trial: Trial, level: float, by: str | None) 
         how += " A sloping stretch is an interval within which the data cannot place the events."
     section = Section(key="check_survival", title="Model against data", remarks=(how, *_two_curves(groups)))
     if trial.died is None:
-        return _falling(
-            section, model, trial, groups, estimate, f"Free of {outcome}", "still event-free", "Events"
-        )
-    section = replace(section, title="Alive and free, against the data")
-    y_title = f"Alive and free of {outcome}"
-    return _falling(section, model, trial, groups, estimate, y_title, "alive and free", "Events or deaths")
+        y_title, share, counted = f"Free of {outcome}", "still event-free", "Events"
+    else:
+        section = replace(section, title="Alive and free, against the data")
+        y_title, share, counted = f"Alive and free of {outcome}", "alive and free", "Events or deaths"
+    section = _plotted(section, model, trial, by, groups, estimate, y_title)
+    return _judged(section, model, trial, groups, share, counted)
 
 
 def _overall_section(model: Model, trial: Trial, level: float, by: str | None) -> Section:
@@ -59,27 +58,8 @@ def _overall_section(model: Model, trial: Trial, level: float, by: str | None) -
         return replace(section, message=reason)
     groups = gaps.named(model, by, survival_agreement(model, trial, by=by, level=level, chance="alive"))
     section = replace(section, remarks=(_how("The Kaplan–Meier curve", level),))
-    return _falling(section, model, trial, groups, "Kaplan–Meier", "Alive", "still alive", "Deaths")
-
-
-def _falling(
-    section: Section,
-    model: Model,
-    trial: Trial,
-    groups: dict[str, Agreement],
-    estimate: str,
-    y_title: str,
-    share: str,
-    counted: str,
-) -> Section:
-    """The section, filled in for a curve that falls from 1."""
-    scale = TimeScale.of(model)
-
-    def draw(group: Agreement) -> LinePlot:
-        lines = gaps.data_lines(f"Data ({estimate})", group, lambda table: table)
-        return gaps.time_plot([*lines, gaps.model_line("Model’s average", group.expected)], scale, y_title)
-
-    return _judged(replace(section, plot=gaps.plot(groups, draw)), model, trial, groups, share, counted)
+    section = _plotted(section, model, trial, by, groups, "Kaplan–Meier", "Alive", alive=True)
+    return _judged(section, model, trial, groups, "still alive", "Deaths")
 
 
 def _incidence_section(model: Model, trial: Trial, level: float, by: str | None) -> Section:
@@ -87,32 +67,43 @@ def _incidence_section(model: Model, trial: Trial, level: float, by: str | None)
     if not has_exact_times(trial):
         reason = "This check does not apply: Aalen–Johansen curves need exact times, and no event that went unseen."
         return replace(section, message=reason)
-    scale = TimeScale.of(model)
     events, deaths = (
         gaps.named(model, by, survival_agreement(model, trial, by=by, level=level, chance=chance))
         for chance in ("event", "death")
     )
-    outcome, deaths_of = model.description.outcome, dict(zip(events.values(), deaths.values(), strict=True))
-    names = outcome, f"death without {outcome}"
-
-    def draw(group: Agreement) -> LinePlot:
-        lines = []
-        for name, each, colour in zip(names, (group, deaths_of[group]), PALETTE, strict=False):
-            lines += [
-                replace(gaps.data_line(f"Data: {name}", each.observed), colour=colour),
-                replace(gaps.model_line(f"Model: {name}", each.expected), colour=colour),
-            ]
-        return gaps.time_plot(lines, scale, "Has had this outcome first")
-
+    outcome = model.description.outcome
     both = {
         f"{group}, {name}": found[group]
         for group in events
-        for name, found in zip(names, (events, deaths), strict=True)
+        for name, found in ((outcome, events), (f"death without {outcome}", deaths))
     }
-    section = replace(
-        section, plot=gaps.plot(events, draw), remarks=(_how("Each Aalen–Johansen curve", level),)
-    )
-    return _judged(section, model, trial, both, "with that outcome", "Outcomes", drawn=events)
+    section = replace(section, remarks=(_how("Each Aalen–Johansen curve", level),))
+    section = _plotted(section, model, trial, by, both, "Aalen–Johansen", "Has had this outcome first")
+    return _judged(section, model, trial, both, "with that outcome", "Outcomes", kind="comparison")
+
+
+def _plotted(
+    section: Section,
+    model: Model,
+    trial: Trial,
+    by: str | None,
+    groups: dict[str, Agreement],
+    estimate: str,
+    y_title: str,
+    *,
+    alive: bool = False,
+) -> Section:
+    """The section with each group's curves over time, and its numbers at risk."""
+
+    def draw(group: Agreement) -> LinePlot:
+        lines = gaps.data_lines(f"Data ({estimate})", group, lambda table: table)
+        lines.append(gaps.model_line("Model’s average", group.expected))
+        counts = at_risk.of_group(model, trial, by, group.group, alive=alive)
+        return gaps.time_plot(lines, TimeScale.of(model), y_title, counts)
+
+    if (plot := gaps.plot(groups, draw)) is None:
+        return section
+    return replace(section, plot=plot, remarks=(*section.remarks, gaps.at_risk_remark(trial, alive=alive)))
 
 
 def _how(curve: str, level: float) -> str:
@@ -133,12 +124,13 @@ def _judged(
     groups: dict[str, Agreement],
     share: str,
     counted: str,
-    drawn: dict[str, Agreement] | None = None,
+    *,
+    kind: str = "group",
 ) -> Section:
     """The section with its sentence, table and caution, and what the comparison assumes."""
     scale, remarks = TimeScale.of(model), list(section.remarks)
     close, apart = "The model’s curve stays with the data", "The model’s curve leaves the data"
-    message = gaps.message(groups, close, apart, "comparison" if drawn else "group")
+    message = gaps.message(groups, close, apart, kind)
     advice = "Try another baseline, or a covariate that the model lacks."
     if trial.entered.any():
         remarks.append(gaps.entry_remark(groups, scale))
@@ -157,7 +149,7 @@ def _judged(
         table=gaps.table(groups, scale.say, counted),
         numbers=gaps.numbers(groups, f"at ({scale.unit})", scale.factor),
         cautions=(f"The gap is more than chance explains for {apart}. {advice}",) if apart else (),
-        remarks=(*remarks, gaps.remark(drawn or groups, share)),
+        remarks=(*remarks, gaps.remark(groups, share)),
     )
 
 

@@ -6,14 +6,16 @@ from dataclasses import replace
 
 import pandas as pd
 
-from aftcore import Model
+from aftcore import Model, Trial
 from aftcore.diagnostics import Agreement
 
+from ..figures.at_risk import AtRisk
 from ..figures.lines import Line, LinePlot
 from ..figures.panels import PanelPlot
 from ..figures.style import PALETTE
 from ..results import words
 from ..results.times import TimeScale
+from .at_risk import CountedPanels
 
 _MOST_PANELS = 6
 
@@ -29,7 +31,7 @@ def data_lines(name: str, group: Agreement, shown: Callable[[pd.DataFrame], pd.D
         return [data_line(name, shown(group.observed))]
     return [
         data_line("Data, cautious", shown(group.observed)),
-        replace(data_line("Data, hopeful", shown(group.hopeful)), colour=PALETTE[2]),
+        replace(data_line("Data, hopeful (thin)", shown(group.hopeful)), colour=PALETTE[2], muted=True),
     ]
 
 
@@ -54,7 +56,9 @@ def plot(groups: dict[str, Agreement], draw: Callable[[Agreement], LinePlot]) ->
     panels = {name: draw(groups[name]) for name in _drawn(groups)}
     if not panels:
         return None
-    return PanelPlot(panels) if len(groups) > 1 else next(iter(panels.values()))
+    if len(groups) == 1:
+        return next(iter(panels.values()))
+    return CountedPanels(panels) if all(each.at_risk for each in panels.values()) else PanelPlot(panels)
 
 
 def departing(groups: dict[str, Agreement]) -> str:
@@ -102,7 +106,7 @@ def remark(groups: dict[str, Agreement], share: str = "still event-free") -> str
         "patients are followed. The allowance for chance is generous: a gap within it does not prove the model right."
     )
     if len(_drawn(groups)) < len(groups):
-        text += f" Only groups of ten or more are drawn, and at most the {_MOST_PANELS} largest."
+        text += f" Only groups of ten or more are drawn, the largest first, in at most {_MOST_PANELS} panels."
     return text
 
 
@@ -115,7 +119,14 @@ def entry_remark(groups: dict[str, Agreement], scale: TimeScale) -> str:
     return text
 
 
-def time_plot(lines: Sequence[Line], scale: TimeScale, y_title: str) -> LinePlot:
+def at_risk_remark(trial: Trial, *, alive: bool = False) -> str:
+    until = "until the outcome or the end of follow-up"
+    if not alive and (trial.censoring["left"] or trial.censoring["interval"] or trial.died is not None):
+        until = "until they were last known to be free of the outcome"
+    return f"The numbers at risk count patients {'from entry and ' if trial.entered.any() else ''}{until}."
+
+
+def time_plot(lines: Sequence[Line], scale: TimeScale, y_title: str, at_risk: AtRisk) -> LinePlot:
     """Curves whose x is in the model's time, on the model's fixed axes."""
     return LinePlot(
         lines=tuple(replace(line, x=line.x * scale.factor) for line in lines),
@@ -124,4 +135,5 @@ def time_plot(lines: Sequence[Line], scale: TimeScale, y_title: str) -> LinePlot
         x_range=(scale.origin, scale.span),
         x_step=scale.stride,
         percent=True,
+        at_risk=at_risk,
     )

@@ -1,6 +1,7 @@
 """A validation's plots: calibration, risk groups, AUC over horizons and net benefit."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -95,14 +96,20 @@ def _groups(model: Model, result: Validation) -> Section:
         start |= dict.fromkeys(("lower", "upper"), 0.0 if result.replicates else math.nan)
         table, last = pd.DataFrame([start, *own[list(start)].to_dict("records")]), own.iloc[-1]
         x, shade = table["time"] * scale.factor, colour((2, 0, 1)[position])
+        observed, symbol = (
+            f"{name} ({last['patients']:,}): observed",
+            ("circle", "square", "diamond")[position],
+        )
+        known = table["observed"].notna()  # Its label stands where a group’s follow-up ends.
         lines += [
-            _line(f"{name} ({last['patients']:,}): observed", x, table, "observed", shade),
+            replace(_line(observed, x[known], table[known], "observed", shade), symbol=symbol),
             Line(
                 name=f"{name}: predicted",
                 x=x.to_numpy(),
                 y=table["predicted"].to_numpy(),
                 colour=shade,
                 dashed=True,
+                symbol=f"{symbol}-open",
             ),
         ]
         if math.isfinite(last["observed"]):
@@ -117,6 +124,8 @@ def _groups(model: Model, result: Validation) -> Section:
         x_range=(scale.shown(result.landmark), scale.shown(result.horizon)),
         y_range=(0, _top(drawn["observed"], drawn["upper"], drawn["predicted"])),
         percent=True,
+        labelled=True,
+        rising=True,
     )
     return Section(
         key="validation_groups",
