@@ -7,15 +7,10 @@ import streamlit as st
 
 from . import privacy
 from .browser_files import FILES
-from .ui import header, keeper, pages
+from .ui import header, headings, keeper, pages
 
-_SHEETS = dict.fromkeys(
-    ("predict", "timing", "model"),
-    (
-        "panel",
-        "controls",
-    ),
-) | {"present": ("panel", "controls", "stage")}
+_LIVE = ("panel", "controls")
+_SHEETS = {"predict": _LIVE, "timing": _LIVE, "model": _LIVE, "present": (*_LIVE, "stage")}
 """The style sheets that only some pages need."""
 
 
@@ -30,7 +25,7 @@ def render() -> None:
     sheets = (
         FILES[f"{sheet}.css"].read_text("utf-8") for sheet in ("results", "page", *_SHEETS.get(name, ()))
     )
-    st.html(f"<style>{''.join(sheets)}</style>")
+    st.html(f"<style>{''.join(sheets)}{headings.STYLE}</style>")
     if not keeper.resume():
         return
     header.render(name)

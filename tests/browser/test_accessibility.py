@@ -23,6 +23,7 @@ AUDIT = """async (allowed) => {
     const main = document.querySelector("[data-testid=stMain]") ?? document.documentElement;
     if (main.scrollWidth > main.clientWidth) faults.push("The page scrolls sideways.");
     if (document.querySelector(".js-plotly-plot:not([aria-label])")) faults.push("A chart has no name.");
+    if (document.querySelectorAll("h1").length !== 1) faults.push("The page needs one first-level heading.");
     return faults;
 }"""
 

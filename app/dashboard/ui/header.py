@@ -9,7 +9,7 @@ from ...reporting import markup
 from ...reporting.results import words
 from ...reporting.results.transitions import death_counts
 from .. import demo, state
-from . import alerts, keeper, results, scenarios
+from . import alerts, headings, keeper, pages, results, scenarios
 from .opening import json_opener
 
 _DEMO_NAMES = {"spline": "Spline", "gaussian": "Paper’s basis", demo.DEATHS: "With deaths"}
@@ -25,6 +25,7 @@ def render(page: str) -> None:
         stamp = SYNTHETIC_LABEL if description.synthetic else ""
         # The upload page shows other data, which must not seem to be the model's.
         title = ("Model in use: " if page == "upload" else "") + (description.title or "Your trial")
+        headings.unseen({1: title, 2: pages.TITLES[page]}, key="page")
         results.html(markup.parts().banner(title, detail, stamp), key="banner")
         if page != "present":
             # An open menu is known by its position, so the switch keeps its place even when it is not shown.

@@ -12,6 +12,7 @@ import streamlit as st
 from ...reporting.results.controls import apply_changes
 from ...reporting.results.live import live_facts, live_settings
 from .. import state
+from . import headings
 from .components import mount
 
 ANSWERING: ContextVar[float | None] = ContextVar("answering", default=None)
@@ -43,6 +44,7 @@ def controls(key: str, *, only: Collection[str] | None = None, but: Collection[s
         "but": list(but),
         "answered": edit["token"],
     }
+    headings.unseen({3: "The patient’s settings"}, key="settings")
     mount("panel", key=key, data=data, on_edit_change=lambda: None)
     before = ANSWERING.set(edit["token"])
     try:

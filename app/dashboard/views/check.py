@@ -14,7 +14,7 @@ from ...reporting.figures.panels import PanelPlot
 from ...reporting.results.words import baseline_title
 from .. import state
 from ..check_request import CheckRequest
-from ..ui import alerts, pages
+from ..ui import alerts, headings, pages
 from ..ui.progress import run_if
 from ..ui.results import show_section
 from ..ui.text import plain
@@ -91,7 +91,7 @@ def _without_data() -> None:
         "this model was fitted, with the same columns. There is no need to fit again."
     )
     pages.link("upload", "Go to Your data")
-    st.markdown(f"#### {TITLE}", anchors=False)
+    headings.show(TITLE)
     show_validation()
 
 
@@ -113,7 +113,7 @@ def _standard(asked: CheckRequest, name: str) -> None:
     with st.spinner("Checking"):
         sections = asked.checks.run([name], work.level, asked.by)
     for section in sections:
-        one_row = isinstance(section.plot, PanelPlot) and len(section.plot.panels) <= 2
+        one_row = type(section.plot) is PanelPlot and len(section.plot.panels) <= 2
         show_section(section, height=420 if one_row else None)
         if section.key == "check_baselines":
             _offer_baselines(asked.checks)

@@ -11,7 +11,7 @@ from ...reporting.exports.formats import FORMATS
 from ...reporting.results import words
 from ...reporting.results.methods import methods_section
 from .. import state
-from ..ui import pages
+from ..ui import headings, pages
 from ..ui.results import show_section
 from ..ui.text import plain
 
@@ -48,7 +48,7 @@ def render() -> None:
         timing_fit=work.timing_fit,
         validation=work.validation.result,
     )
-    st.subheader("Take the results with you", anchor=False)
+    headings.show("Take the results with you")
     _downloads(bundle)
     st.caption(
         "No file holds a patient’s row or identifier. For a picture of one plot, point at it on any page or in "
@@ -58,7 +58,7 @@ def render() -> None:
     with contents:
         _contents(bundle)
     with methods:
-        st.markdown("#### Methods, for a manuscript", anchors=False)
+        headings.show("Methods, for a manuscript")
         show_section(methods_section(work.model, work.level), titled=False)
         if bundle.validation:
             show_section(validation_methods(work.model, bundle.validation), titled=False)
@@ -106,7 +106,7 @@ def _contents(bundle: Bundle) -> None:
         "Always": "the timing results, the model’s effects and baseline, cautions, methods and provenance, with "
         f"{words.level_name(query.level)} confidence intervals",
     }
-    st.markdown("#### What they will hold", anchors=False)
+    headings.show("What they will hold")
     st.markdown("\n".join(f"- **{plain(name)}** — {plain(text)}" for name, text in items.items()))
     with st.container(horizontal=True):
         pages.link("predict", "Change the patient or the pins →")

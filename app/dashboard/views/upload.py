@@ -5,14 +5,14 @@ import streamlit as st
 from aftcore.reading.tables.roles import MEANINGS
 
 from .. import keeping
-from ..ui import alerts
+from ..ui import alerts, headings
 from ..upload import asking, covariates, death_settings, deaths, mapping, review, sources, terms
 from ..upload.draft import Draft
 
 
 def render() -> None:
     draft = keeping.kept("draft", Draft)
-    _step("1. Choose your data")
+    headings.show("1. Choose your data")
     sources.show_uploader(draft)
     if not draft.files:
         st.markdown(
@@ -29,7 +29,7 @@ def render() -> None:
     with settings:
         _show_settings(draft)
     with results:
-        _step("3. Check what was understood")
+        headings.show("3. Check what was understood")
         with st.container():
             review.offer_to_model(draft)
             _show_reading(draft)
@@ -49,10 +49,6 @@ def _show_reading(draft: Draft) -> None:
         review.show_reading(attempt.trial)
 
 
-def _step(title: str) -> None:
-    st.markdown(f"#### {title}", anchors=False)
-
-
 def _show_terms(draft: Draft) -> None:
     trial = draft.attempt.trial
     if trial and (title := terms.terms_title(trial.description)):
@@ -63,7 +59,7 @@ def _show_terms(draft: Draft) -> None:
 
 def _show_settings(draft: Draft) -> None:
     reader = draft.attempt.reader
-    _step("2. Say what the columns mean")
+    headings.show("2. Say what the columns mean")
     if reader.main is None:
         return
     st.caption("These are guesses. Correct any that are wrong.")
