@@ -17,7 +17,7 @@ from ..reporting.results.section import Section
 from ..reporting.results.settings import Settings
 from ..reporting.results.words import cautions
 from .columns import column_options
-from .output import echo_json, echo_notes, fit_json, progress_bar, progress_of, section_text
+from .output import echo_json, echo_notes, fit_json, progress_of, section_text
 from .patient import level_option
 from .scores import landmark_option, score_sections, score_warnings, scores_json
 from .terms import term_options
@@ -93,10 +93,8 @@ def command(
         sections += checks.run([name], level, model.description.arm if by is None else by or None)
     resampled = None
     if replicates:
-        with progress_bar("Bootstrap", replicates) as show:
-            resampled = bootstrap(
-                model, trial, replicates=replicates, seed=seed, progress=lambda n, _: show(n)
-            )
+        with progress_of("Bootstrap") as tell:
+            resampled = bootstrap(model, trial, replicates=replicates, seed=seed, progress=tell)
         sections += bootstrap_sections(resampled, Query(model, Settings.default(model), level))
     doubts = [for_verdict(crossed)] if crossed else []
     sections = [each for each in with_verdict(model, trial, sections + doubts) if each.key != "validation"]

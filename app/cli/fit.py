@@ -17,7 +17,7 @@ from ..reporting.results.transitions import CAUSE_SPECIFIC, deaths_sentence, lat
 from ..reporting.results.words import cautions
 from .columns import column_options
 from .output import echo_json, echo_notes, fit_json
-from .paths import refuse_to_overwrite
+from .paths import check_output
 from .patient import level_option
 from .terms import term_options
 
@@ -62,7 +62,7 @@ def command(
 ) -> None:
     """Fit a model to a trial's data. A column's role is guessed if it is not given."""
     given = click.get_current_context().params
-    refuse_to_overwrite(output, [given["file"], given["history_file"]])
+    check_output(output, [given["file"], given["history_file"]])
     echo_notes(trial.notes)
     model = aftcore.fit(trial, progress=lambda stage: echo_notes([f"{stage}..."]), **terms, **options)
     model = with_stability_check(model, trial)

@@ -1,5 +1,6 @@
 """The files that a command is told to write."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,10 +17,15 @@ appendix_option = click.option(
 )
 
 
-def refuse_to_overwrite(output: str | None, inputs: Iterable[str | None]) -> None:
-    """Raise an `InputError` if the output is one of the inputs. Any of them may be unset."""
-    if output and any(name and Path(name).resolve() == Path(output).resolve() for name in inputs):
+def check_output(output: str | Path | None, inputs: Iterable[str | None] = ()) -> None:
+    """Before any slow work, refuse an output that is an input or that has no folder to go in. Any may be unset."""
+    if not output:
+        return
+    target = Path(output).resolve()
+    if any(name and Path(name).resolve() == target for name in inputs):
         raise InputError(f"{output} is one of the inputs. Give the output another name.")
+    if not (os.access(output, os.F_OK) or os.access(target.parent, os.W_OK)):
+        raise InputError(f"Cannot write {output}: its folder does not exist, or may not be written in.")
 
 
 def export_format(output: str) -> "Format":

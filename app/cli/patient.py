@@ -8,13 +8,25 @@ from typing import Any
 import click
 
 from aftcore import InputError, Model
+from aftcore.fitting.inference import check_level
 from aftcore.prediction.scenario import Period
 from aftcore.trial.description import Description, Value
 
 from ..reporting.results.settings import Settings, checked
 
+
+def _checked_level(_context: click.Context, _option: click.Parameter, level: float) -> float:
+    check_level(level)
+    return level
+
+
 level_option = click.option(
-    "--level", type=float, default=0.95, show_default=True, help="The confidence level."
+    "--level",
+    type=float,
+    default=0.95,
+    callback=_checked_level,
+    show_default=True,
+    help="The confidence level.",
 )
 
 
@@ -84,9 +96,8 @@ def settings_from(
     landmark = settings.landmark if landmark is None else landmark
     ahead = settings.ahead if horizon is None else horizon - landmark
     settings = replace(settings, patient={**settings.patient, **patient}, landmark=landmark, ahead=ahead)
-    model.predict(
-        settings.patient, [settings.horizon], landmark=landmark, periods=given
-    )  # Names what is wrong.
+    # A prediction names whatever is wrong with these times and periods.
+    model.predict(settings.patient, [settings.horizon], landmark=landmark, periods=given)
 
     for name, (first, *others) in given.items():
         start, stop, *value = first

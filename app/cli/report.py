@@ -18,7 +18,7 @@ from ..reporting.results.saved import load_scenarios
 from ..reporting.results.section import Section
 from ..reporting.results.timing_evidence import TimingFit
 from .output import echo_notes
-from .paths import appendix_option, export_format, refuse_to_overwrite
+from .paths import appendix_option, check_output, export_format
 from .patient import settings_from, settings_options
 
 
@@ -61,12 +61,11 @@ def command(
     --scenarios, or else is as the dashboard opens: the typical patient, with one course of any timed therapy.
     """
     export = export_format(output)
-    refuse_to_overwrite(output, [model_file, scenarios, data, history])
+    check_output(output, [model_file, scenarios, data, history])
     if history and not data:
         raise InputError("--history is the second table of --data. Give both.")
 
     model = aftcore.load(model_file)
-    model.inference.multiplier(level)  # Refuses a level that is none before any slow work.
     saved, pins = load_scenarios(scenarios, model) if scenarios else (None, {})
     settings = settings_from(model, values, periods, landmark, horizon=horizon, base=saved)
     if chance and chance not in offered(model):

@@ -1,6 +1,5 @@
 """`aftcore study`: the paper's Monte Carlo study."""
 
-import os
 from dataclasses import asdict
 from itertools import product
 from pathlib import Path
@@ -20,6 +19,7 @@ from ..reporting.exports.study_page import study_page
 from ..reporting.figures.study import cell_title, failure_notes
 from ..reporting.results.study_tables import cell_table, legend
 from .output import echo_json, echo_notes, progress_bar
+from .paths import check_output
 from .simulate import TRUTH_HELP, design_option, seed_option
 
 _PAPER_PATIENTS = (100, 1000)
@@ -93,8 +93,9 @@ def command(
     ]
     for name in baseline:
         FitOptions(baseline=name, **options)
-    if output:
-        _check_output(output)
+    if output and output.suffix.lower() not in (".html", ".htm"):
+        raise click.BadParameter("The figures are written as HTML. Name a .html file.", param_hint="--output")
+    check_output(output)
 
     echo_notes([f"{SYNTHETIC_LABEL}."])
     cells = list(dict.fromkeys(product(baseline, populations)))
@@ -113,13 +114,6 @@ def command(
     if output:
         write_whole(output, study_page(studies).encode())
         echo_notes([f"Wrote {output}."])
-
-
-def _check_output(path: Path) -> None:
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise click.BadParameter("The figures are written as HTML. Name a .html file.", param_hint="--output")
-    if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
-        raise click.BadParameter(f"Cannot write in the folder {path.parent}.", param_hint="--output")
 
 
 def _echo_cell(cell: Study) -> None:

@@ -16,7 +16,7 @@ from ..reporting.results.settings import Settings
 from ..reporting.results.words import cautions
 from .columns import mapping_options
 from .output import echo_json, echo_notes, progress_of, section_text
-from .paths import appendix_option, export_format, refuse_to_overwrite
+from .paths import appendix_option, check_output, export_format
 from .patient import level_option
 from .scores import landmark_option, score_sections, score_warnings, scores_json
 
@@ -72,7 +72,7 @@ def command(
     unit, and count from the start of the study. The exit status is 0 whatever the scores are.
     """
     export = export_format(output) if output else None
-    refuse_to_overwrite(output, [model_file, file, history_file])
+    check_output(output, [model_file, file, history_file])
     model = aftcore.load(model_file)
     cohort = read_cohort(model, file, history_file, rename=rename, **mapping)
     made_up = cohort.description.synthetic and not model.description.synthetic

@@ -82,6 +82,7 @@ def test_the_data_are_never_overwritten(aftcore_command):
         (["fit", demo.FOLDER / "patients.csv", "--knots", "many"], "not a number"),
         (["fit", demo.FOLDER / "patients.csv", "--solver", "alternating"], "Only the gaussian"),
         (["fit", demo.FOLDER / "patients.csv", "--level", "95"], "between 0 and 1"),
+        (["fit", demo.FOLDER / "patients.csv", "-o", "nowhere/model.json"], "Cannot write nowhere"),
         (["predict", demo.FOLDER / "patients.csv", "--times", "1"], "not a model file"),
         (["predict", DEMO, "--times", "soon"], "--times needs numbers"),
         (["predict", DEMO, "--times", "1", "--landmark", "2"], "before the landmark"),

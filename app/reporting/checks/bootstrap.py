@@ -46,7 +46,7 @@ def effects_section(resampled: Bootstrap, level: float) -> Section:
         )
     section = Section(
         key="check_bootstrap",
-        title="Bootstrap: effects",
+        title="Bootstrap of the effects",
         message=f"The model was fitted again to {compared.resamples} resamples of the patients, and "
         f"{resampled.failed} of those refits failed.",
         cautions=tuple(cautions),
@@ -62,7 +62,9 @@ def death_sections(resampled: Bootstrap, level: float) -> list[Section]:
     remarks = () if model.options.death_prior == "inf" else (prior,)
     return [
         _with_ratios(
-            Section(key=f"check_bootstrap_{name}", title=f"Bootstrap: effects on {said}", remarks=remarks),
+            Section(
+                key=f"check_bootstrap_{name}", title=f"Bootstrap of the effects on {said}", remarks=remarks
+            ),
             compared,
             name,
         )
@@ -155,7 +157,7 @@ def prediction_section(resampled: Bootstrap, query: Query) -> Section:
     since = f", {query.free} at {scale.say(settings.landmark)}," if settings.landmark else ""
     section = Section(
         key="check_bootstrap_prediction",
-        title="Bootstrap: prediction",
+        title="Bootstrap of the prediction",
         message=f"For this patient{since} the chance of {query.headline.being} at "
         f"{scale.say(settings.horizon)} is {words.percent(at_horizon['survival'].iloc[0])}. Its {name} interval is "
         f"{analytic} by formula (analytic), and {drawn} by the bootstrap.",
