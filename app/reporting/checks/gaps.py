@@ -112,7 +112,7 @@ def remark(groups: dict[str, Agreement], share: str = "still event-free") -> str
 
 def entry_remark(groups: dict[str, Agreement], scale: TimeScale) -> str:
     """For a trial with late entry."""
-    text = "Patients count only from their entry, in the data’s curve and in the model’s."
+    text = "Patients count only from their entry, in both curves and in the numbers at risk."
     starts = [scale.say(groups[name].start) for name in _drawn(groups)]
     if any(groups[name].start for name in _drawn(groups)):
         text += f" Too few had entered at first, so both start afresh at {words.joined(list(dict.fromkeys(starts)))}."
@@ -123,7 +123,7 @@ def at_risk_remark(trial: Trial, *, alive: bool = False) -> str:
     until = "until the outcome or the end of follow-up"
     if not alive and (trial.censoring["left"] or trial.censoring["interval"] or trial.died is not None):
         until = "until they were last known to be free of the outcome"
-    return f"The numbers at risk count patients {'from entry and ' if trial.entered.any() else ''}{until}."
+    return f"The numbers at risk count patients {until}."
 
 
 def time_plot(lines: Sequence[Line], scale: TimeScale, y_title: str, at_risk: AtRisk) -> LinePlot:
