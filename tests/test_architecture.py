@@ -20,7 +20,7 @@ ORDER = {
     "reader cohort read",
     "app": "reporting dashboard cli streamlit_app",
     "app.reporting": "markup figures results checks exports",
-    "app.dashboard": "browser_files insides privacy store keeping demo keywords dropping check_request "
+    "app.dashboard": "browser_files caching insides privacy store keeping demo keywords dropping check_request "
     "validation_request state ui upload validation views frame guard server",
 }
 """Within each package, a part imports only from those before it. The package's own `__init__` comes last."""

@@ -23,6 +23,7 @@ from aftcore import InputError
 
 from . import privacy
 from .browser_files import FILES
+from .caching import KeepPlotly
 from .guard import Guard
 
 DEFAULT_PORTS = range(8501, 8521)
@@ -78,7 +79,7 @@ def serve(
         application = st.App(
             Path(__file__).resolve().parents[1] / "streamlit_app.py",
             routes=[Route(f"{prefix}/web/{{name}}", _web_file)],
-            middleware=[Middleware(Guard, local_names=local_names, proxies=proxies)],
+            middleware=[Middleware(Guard, local_names=local_names, proxies=proxies), Middleware(KeepPlotly)],
             lifespan=announce,
         )
         bootstrap.load_config_options(

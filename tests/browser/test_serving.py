@@ -43,7 +43,7 @@ def use_dashboard(browser, url):
     go_to(page, "Predict")
     assert len(curves(page)) == 2
     assert slider(page, "Age").input_value() == "41"
-    assert any(each.endswith("plotly.min.js") for each in asked)
+    assert any("plotly.min.js" in each for each in asked)
     assert [each for each in asked if not each.startswith((url, "blob:"))] == []
     assert not page.errors
     page.context.close()
@@ -89,11 +89,15 @@ def test_a_redraw_fetches_and_resends_no_script_and_a_link_leads_to_its_page(bro
     assert received
     assert not any(b"class View" in frame or b"class Panel" in frame for frame in received)
     assert not any(b"covariance" in frame for frame in received)
-    assert [each for each in asked if each.endswith(".js")] == []
+    assert [each for each in asked if ".js" in each] == []
 
     page.goto(f"{server.url}/export")
     page.get_by_role("link", name="Change the patient or the pins").click()
     assert len(curves(page)) == 2
+    fetched = page.evaluate(
+        "performance.getEntriesByType('resource').map(each => [each.name, each.transferSize])"
+    )
+    assert [size for address, size in fetched if "plotly.min.js" in address] == [0]
     go_to(page, "Timing")
     assert page.url == f"{server.url}/timing"
     assert section(page, "prediction").count() == 0

@@ -8,8 +8,9 @@ import streamlit as st
 from streamlit.components.v1 import declare_component
 
 from ..browser_files import FILES
+from ..caching import PLOTLY
 
-_LINK = ("link.js", "plotly.min.js", "predict.js", "live.js", "panel.js", "query.js", "sections.js")
+_LINK = ("link.js", PLOTLY, "predict.js", "live.js", "panel.js", "query.js", "sections.js")
 _SCRIPTS = {"panel": _LINK, "view": _LINK, "keeper": ("keeper.js",)}
 """Each component's scripts. The first's `start` takes the others' addresses, and gives components by name."""
 
@@ -37,6 +38,6 @@ def _script(name: str) -> str:
 
 def _publish(name: str) -> str:
     """Have Streamlit serve a script, which it does however it was started, and give its path under /component."""
-    file = FILES[name]
+    file = FILES[name.partition("?")[0]]
     # One address for a folder, so that a module which others import is loaded once.
     return f"{declare_component(file.parent.parent.name, path=file.parent).name}/{name}"
