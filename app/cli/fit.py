@@ -13,7 +13,7 @@ from aftcore.model.labels import is_curved, labels_among
 from aftcore.terms import Interaction, Nonlinear, TimingTerm
 
 from ..reporting.checks import terms as meanings
-from ..reporting.results.transitions import CAUSE_SPECIFIC, deaths_sentence, late_entrants, transitions_of
+from ..reporting.results.transitions import CAUSE_SPECIFIC, deaths_sentence, transitions_of
 from ..reporting.results.words import cautions
 from .columns import column_options
 from .output import echo_json, echo_notes, fit_json
@@ -80,7 +80,7 @@ def _summary(model: Model, level: float) -> str:
     info, unit = model.info, model.description.time_unit
     counts = ", ".join(f"{count} {kind}" for kind, count in info.censoring.items())
     lines = [f"{info.patients} patients: {counts} censored" + (f"; times are in {unit}" if unit else "")]
-    if late := late_entrants(model):
+    if late := model.entered_late:
         lines.append(f"{late} entered late.")
     fitted = (
         f"converged: log-likelihood {info.loglik:.3f}, "

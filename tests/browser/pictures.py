@@ -29,12 +29,12 @@ def main():
     ):
         page = open_page(launch(playwright), server.url)
         take(page, "predict")
-        for title in ("Timing", "Model"):
+        for title, height in (("Timing", 1130), ("Model", 768)):
             go_to(page, title)
-            take(page, title.lower())
+            take(page, title.lower(), height=height)
         go_to(page, "Check")
         press(page, "Run the checks")
-        take(page, "check", height=1150)
+        take(page, "check", height=1190)
         go_to(page, "Present")
         take(page, "present", 1920, 1080)
         upload(page, *(demo.FOLDER / name for name in demo.TABLES))

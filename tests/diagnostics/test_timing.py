@@ -111,6 +111,13 @@ def test_without_the_data_only_the_models_own_terms_speak():
     assert none.table is None and "need the trial’s data" in none.message
 
 
+def test_evidence_of_timing_says_so_if_the_model_in_use_ignores_it():
+    clear, none = (TimingFit("fitted", with_effects(0.5, since=since)) for since in (-0.4, 0.0))
+    assert "do not allow for this" in evidence_section(fitted(None), clear, 0.95).cautions[0]
+    assert not evidence_section(fitted(), clear, 0.95).cautions
+    assert not evidence_section(fitted(None), none, 0.95).cautions
+
+
 def test_an_unbounded_term_adds_nothing_to_the_joint_test_and_the_page_agrees():
     model = fit_all_timing(demo.model(), demo.trial())
     assert "systemic_therapy:since" in model.unbounded

@@ -28,7 +28,7 @@ from ..results.terms import joint_test_sections, term_sections
 from ..results.timing import timing_sections
 from ..results.timing_evidence import TimingFit, evidence_section
 from ..results.timing_ratios import ratio_sections
-from ..results.transitions import death_counts, late_entrants
+from ..results.transitions import death_counts
 
 _SUMMARIES = ("check_verdict", "check_events")
 """The Check page always shows these, so they do not mean that the model was held against its data."""
@@ -79,7 +79,7 @@ class Bundle:
     @property
     def subtitle(self) -> str:
         info, baseline = self.model.info, words.BASELINE_NAMES[self.model.baseline.name]
-        deaths, late = sum(death_counts(self.model).values()), late_entrants(self.model)
+        deaths, late = sum(death_counts(self.model).values()), self.model.entered_late
         counts = [
             f"{info.patients:,} patients" + (f" ({late:,} entered late)" if late else ""),
             f"{info.events:,} events",

@@ -24,7 +24,9 @@ class AtRisk(NamedTuple):
 
     def names(self) -> list[str]:
         """What stands to the right of the counts: a heading, level with the axis title, and each row's name."""
-        return [self.title, *(shortened(row.name, 24) for row in self.rows)]
+        widest = max(len(f"{row.counts[-1]:,}") for row in self.rows)
+        clear = "\u2007" * (max(widest - 2, 0) // 2)  # A last count is centred on the end of the axis.
+        return [clear + name for name in (self.title, *(shortened(row.name, 24) for row in self.rows))]
 
     def traces(self, right: float, foot: float) -> list[dict[str, Any]]:
         """Text that hangs from the axis by blank lines, so that it keeps its place at any size of type."""

@@ -12,7 +12,7 @@ from .chances import DEATH_LEFT_OUT
 from .section import Section
 from .terms import pairs_of
 from .times import TimeScale
-from .transitions import deaths_sentence, late_entrants, transitions_of
+from .transitions import deaths_sentence, transitions_of
 
 _PAPER = "Bhaskaran et al., arXiv:2403.12332"
 
@@ -86,7 +86,7 @@ def _scans(model: Model) -> list[str]:
 
 
 def _entry(model: Model) -> list[str]:
-    if not (late := late_entrants(model)):
+    if not (late := model.entered_late):
         return []
     return [
         f"Entry was delayed (left truncation) for {late:,} of the patients, so their likelihood was conditional "
@@ -304,7 +304,7 @@ def cautions_section(model: Model, *, checked: bool) -> Section:
     general += words.association(model.description)
     if model.death is None:
         general.append(DEATH_LEFT_OUT)
-    if late_entrants(model):
+    if model.entered_late:
         general.append("Patients who entered late are taken to be like those already followed at that time.")
     if any(isinstance(each.model.baseline, Gaussian) for each in transitions_of(model)):
         general.append("Past its last knot the Gaussian basis falls to zero, which can draw a false plateau.")

@@ -20,7 +20,6 @@ from .transitions import (
     CAUSE_SPECIFIC,
     TransitionView,
     deaths_sentence,
-    late_entrants,
     ratio_axis,
     transitions_of,
 )
@@ -165,7 +164,7 @@ def cohort_section(model: Model) -> Section:
         for kind, place in seen.items()
         if counts[kind]
     ]
-    late = late_entrants(model)
+    late = model.entered_late
     sentences = [
         f"Of {model.info.patients:,} patients, {events:,} had the event: {words.joined(when)}.",
         deaths_sentence(model),

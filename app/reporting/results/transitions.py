@@ -64,11 +64,6 @@ def deaths_sentence(model: Model) -> str:
     return f"{total}: {counts[DEATH]:,} with no event seen and {counts[AFTER]:,} after the event."
 
 
-def late_entrants(model: Model) -> int:
-    """How many patients entered after time 0."""
-    return model.entered_late
-
-
 def ratio_axis(model: Model, level: float) -> str:
     if model.death is None:
         return words.ratio_axis(level)

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aftcore.prediction import Estimate
+from aftcore.trial.description import Covariate, Description
 from aftcore_app.reporting.results import estimates, words
 from aftcore_app.reporting.results.baseline import baseline_sections
 from aftcore_app.reporting.results.cases import Query
@@ -162,3 +163,18 @@ def test_a_table_explains_just_the_signs_that_it_uses(name, share):
         cells, remarks = " ".join(section.table.iloc[:, 1:].to_numpy().ravel()), " ".join(section.remarks)
         assert (" *" in cells) == ("* An extrapolation" in remarks)
         assert ("not reached" in cells) == ("Not reached" in remarks)
+
+
+def test_a_median_is_rounded_for_people_but_a_value_that_was_set_is_not():
+    age = Covariate(name="age", kind="numeric", typical=61.437371, low=19.2, high=80.7, unit="years")
+    description, scale = Description(covariates=(age,)), query().scale
+    lines = [
+        words.patient_line(description, scale, Settings(patient={"age": value}, landmark=0.0, ahead=1.0))
+        for value in (age.typical, 61.4375)
+    ]
+    assert lines == ["age: about 61.4 years", "age: 61.4375 years"]
+
+
+def test_a_coefficient_has_the_decimals_of_its_standard_error():
+    assert words.with_error(-0.3, 0.41) == ["−0.300", "0.410"]
+    assert words.with_error(-0.000001, 0.0195) == ["0.0000", "0.0195"]
