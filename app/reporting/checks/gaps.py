@@ -11,11 +11,10 @@ from aftcore.diagnostics import Agreement
 
 from ..figures.at_risk import AtRisk
 from ..figures.lines import Line, LinePlot
-from ..figures.panels import PanelPlot
+from ..figures.panels import CountedPanels, PanelPlot
 from ..figures.style import PALETTE
 from ..results import words
 from ..results.times import TimeScale
-from .at_risk import CountedPanels
 
 _MOST_PANELS = 6
 

@@ -45,7 +45,7 @@ def split_section(model: Model) -> Section:
     }
     caution = (
         f"The data cannot settle how many had {outcome} and how many died without it. Report the chance of being "
-        "alive and free, and give the other two only with both columns."
+        "alive and free, and say of the other two that they rest on assumption."
     )
     since = f" The patient is alive and free at {scale.say(split.landmark)}." if split.landmark else ""
     return Section(

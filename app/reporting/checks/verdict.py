@@ -51,7 +51,7 @@ def verdict_section(model: Model, trial: Trial | None, checks: Sequence[Section]
     elif troubled:
         message = "The fit itself gives no reason for doubt, but read the cautions from the checks."
     elif checks:
-        message = "Neither the fit nor the checks that were run give a reason for doubt."
+        message = f"Neither the fit nor the checks that were run give a reason for doubt.{_untested(model)}"
     else:
         message = "The fit itself gives no reason for doubt. It has not yet been compared with the data."
     rows = [(each.topic, DOUBTFUL if each.doubtful else "✓ Fine", each.text) for each in findings]
@@ -62,6 +62,13 @@ def verdict_section(model: Model, trial: Trial | None, checks: Sequence[Section]
         table=pd.DataFrame(rows, columns=["Topic", "Result", "Finding"]),
         cautions=troubled,
     )
+
+
+def _untested(model: Model) -> str:
+    """The Timing page tests what no check does, and may well find a reason for doubt."""
+    if (therapy := model.description.therapy) is None or model.options.timing:
+        return ""
+    return f" They do not test whether the timing of {words.in_sentence(model.description[therapy].label)} matters."
 
 
 def _convergence(model: Model) -> _Row:

@@ -1,13 +1,17 @@
 """Several plots of the same curves, two to a row, on the same axes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
+from .at_risk import AtRisk
 from .lines import LinePlot
 from .style import Figure, escape, layout
+
+_PANEL, _UNDER, _TITLE = 250, 80, 30
+"""Pixels for a panel's curves, for its axis and counts, and for the next one's title."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,3 +47,39 @@ class PanelPlot:
     def numbers(self) -> pd.DataFrame:
         tables = {title: plot.numbers() for title, plot in self.panels.items()}
         return pd.concat(tables, names=["panel"]).reset_index(level=0).reset_index(drop=True)
+
+
+@dataclass(frozen=True, eq=False)
+class CountedPanels(PanelPlot):
+    """Panels that each have one row of numbers at risk. They have no margin on the right in which to name it."""
+
+    def figure(self) -> Figure:
+        figure = PanelPlot(
+            {title: replace(plot, at_risk=None) for title, plot in self.panels.items()}
+        ).figure()
+        frame, pitch = figure["layout"], _PANEL + _UNDER + _TITLE
+        tall = math.ceil(len(self.panels) / 2) * pitch - _UNDER - _TITLE
+        frame["margin"]["b"], frame["legend"]["y"] = _UNDER, 1 + _TITLE / tall
+        frame["height"] = frame["margin"]["t"] + tall + _UNDER
+        for position, plot in enumerate(self.panels.values()):
+            assert plot.at_risk is not None
+            suffix, top = str(position + 1) if position else "", tall - position // 2 * pitch
+            frame[f"yaxis{suffix}"]["domain"] = (top - _PANEL) / tall, top / tall
+            frame[f"xaxis{suffix}"]["title"] = plot.x_axis()["title"]
+            frame["annotations"] += _row(plot.at_risk, suffix, named=position % 2 == 0)
+        return figure
+
+
+def _row(at_risk: AtRisk, suffix: str, *, named: bool) -> list[dict[str, Any]]:
+    """The text hangs from the axis by blank lines, so that it keeps its place at any size of type."""
+    blank = " <br>" * 3
+    under = {"yref": f"y{suffix} domain", "y": 0, "yanchor": "top", "showarrow": False}
+    counts = [f"{count:,}" for count in at_risk.rows[0].counts]
+    name = {"xref": f"x{suffix} domain", "x": 0, "xanchor": "right", "xshift": -4 - 4 * len(counts[0])}
+    return [
+        *([under | name | {"text": f"{blank}<i>At risk</i>"}] if named else []),
+        *(
+            under | {"xref": f"x{suffix}", "x": x, "text": blank + count}
+            for x, count in zip(at_risk.x, counts, strict=True)
+        ),
+    ]
