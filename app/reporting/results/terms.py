@@ -12,6 +12,7 @@ from aftcore.fitting.death_likelihood import AFTER, DEATH, EVENT
 from aftcore.model.labels import at_origin, course_conditions, partners
 from aftcore.prediction.subgroups import covariate_curve, subgroup_effects
 from aftcore.terms import Interaction, Level, Nonlinear, TimingTerm
+from aftcore.trial.description import Covariate
 
 from ..figures.forest import ForestPlot, Ratios
 from ..figures.lines import Line, LinePlot, Mark
@@ -61,6 +62,11 @@ def pairs_of(model: Model) -> list[tuple[str, ...]]:
     return list(dict.fromkeys(term.covariates for term in model.terms if isinstance(term, Interaction)))
 
 
+def in_order(model: Model, pair: tuple[str, ...]) -> list[Covariate]:
+    """The covariate whose effect is shown, and the one that makes the subgroups."""
+    return sorted((model.description[name] for name in pair), key=words.prominence(model.description))
+
+
 def _test(model: Model, name: str) -> str:
     test = model.tests().set_index("name").loc[name]
     if math.isnan(test.p):
@@ -82,7 +88,7 @@ def _held(model: Model, name: str, but: str = "") -> list[str]:
 
 def _subgroups(model: Model, pair: tuple[str, ...], level: float, key: str) -> Section:
     description, say = model.description, words.length_in(TimeScale.of(model))
-    subject, partner = sorted((description[name] for name in pair), key=words.prominence(description))
+    subject, partner = in_order(model, pair)
     effects = subgroup_effects(model, subject.name, partner.name, level=level)
     labels = tuple(
         f"{subject.label}: {words.roughly(subject, row.value)} vs {words.roughly(subject, row.reference)}, "

@@ -7,9 +7,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import aftcore
 from aftcore.diagnostics import validate
 from aftcore.findings import Finding
 from aftcore.prediction import Contrast, Estimate
+from aftcore.prediction.subgroups import subgroup_effects
 from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard import demo
 from aftcore_app.reporting.checks.verdict import verdict_section
@@ -89,6 +91,31 @@ def test_many_covariates_are_cut_in_the_models_order_and_the_rest_are_counted():
     labels, rows = list(bundle("crowded").model.term_labels.values()), slide_table(slide)[1:]
     assert [row[0] for row in rows] == labels[: len(rows)]
     assert f"has {len(labels) - len(rows)} more terms" in slide_text(slide)
+
+
+def test_an_effect_that_differs_by_subgroup_has_its_slide():
+    model = aftcore.fit(demo.trial(), baseline="weibull", interactions=["sex:age", "wbrt:age"])
+    deck = slides(deck_pptx(Bundle(Query(model, Settings.default(model)))))
+    ratios, groups = (
+        each for each in deck if "ime ratio" in slide_text(each) or "interaction" in slide_text(each)
+    )
+    assert "No single ratio describes WBRT, sex and age" in slide_text(ratios)
+    assert model.tests().set_index("name").p["wbrt:age"] > 0.05
+    assert (
+        groups.shapes.title.text
+        == "There is no clear evidence that the association with WBRT differs with age"
+    )
+    assert "1 more interaction" in slide_text(groups)
+    effects = subgroup_effects(model, "wbrt", "age")
+    assert [row[-1].split()[0] for row in slide_table(groups)[1:]] == [
+        f"{each:.2f}" for each in effects.time_ratio
+    ]
+    assert titles.subgroups("A", "B", 0.07, 0.9).startswith("There is evidence")
+
+
+def test_the_slide_on_waiting_names_its_patient():
+    (slide,) = slides(exported("demo", ".pptx"), "On the model’s assumptions")
+    assert "Age: 50 years" in slide_text(slide) and "Systemic therapy:" not in slide_text(slide)
 
 
 @pytest.mark.parametrize(

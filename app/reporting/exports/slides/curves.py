@@ -31,8 +31,9 @@ class Canvas:
 
     def __init__(self, plot: LinePlot, box: Box, *, alone: bool = True) -> None:
         self.plot, self.size = plot, _SIZE if alone else _PANEL_SIZE - 2 * (box.width < 260)
-        self.at_risk = plot.at_risk if alone else None
-        self.under, self.box = box.cut_bottom(_RISK_ROW * len(self.at_risk.names()) if self.at_risk else 0)
+        self.alone, self.at_risk = alone, plot.at_risk
+        counted = [] if self.at_risk is None else self.at_risk.names() if alone else self.at_risk.rows
+        self.under, self.box = box.cut_bottom(_RISK_ROW * len(counted))
         names = [line.name for line in plot.lines]
         names += [f"{each.label} (grey\u00a0bar)" for each in plot.shades if each.label]
         names += [plot.histogram.name] if plot.histogram else []
@@ -40,7 +41,7 @@ class Canvas:
         tall = self.box.height - 88
         self.name_size = min(_NAME_SIZE, int(tall / 1.25 / max(sum(map(len, self.names)), 1)))
         right = max([18, *(width_of(row, self.name_size) + 44 for rows in self.names for row in rows)])
-        if self.at_risk:
+        if self.at_risk and alone:
             right = max(right, *(width_of(name, _RISK_SIZE) + 24 for name in self.at_risk.names()))
         left = 84 if alone else 70
         self.area = Box(box.left + left, box.top + 32, box.width - left - right, tall)
@@ -100,8 +101,8 @@ class Canvas:
             self._count(slide, self.at_risk)
 
     def _count(self, slide: Any, at_risk: AtRisk) -> None:
-        """The numbers at risk, each column under its time."""
-        names, area, under = at_risk.names(), self.area, self.under
+        """The numbers at risk, each column under its time. A panel has one row, and names it on the left."""
+        names, area, under = at_risk.names() if self.alone else ["At risk"], self.area, self.under
         heading = _RISK_ROW * (len(names) - len(at_risk.rows))
         places = [area.left + area.width * self.grid.share(x) for x in at_risk.x]
         wide = min([40, *np.diff(places)])
@@ -113,7 +114,10 @@ class Canvas:
                 for paragraph in frame.paragraphs:
                     paragraph.alignment = PP_ALIGN.CENTER
         left = area.left + area.width + 22
-        frame = text_box(slide, under._replace(left=left, width=under.left + under.width - left))
+        beside = under._replace(left=left, width=under.left + under.width - left)
+        frame = text_box(
+            slide, beside if self.alone else under._replace(width=area.left - under.left - wide / 2)
+        )
         write(frame, names, _RISK_SIZE, colour=FAINT)
 
 

@@ -5,12 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from aftcore import __version__
-from aftcore.diagnostics import interval_conclusion
-from aftcore.model.labels import labels_among
 from aftcore.prediction import Estimate
 
 from ...checks.verdict import DOUBTFUL, SPLIT_TOPIC
-from ...figures.forest import ForestPlot
 from ...figures.lines import LinePlot
 from ...figures.panels import PanelPlot
 from ...results import estimates, words
@@ -20,20 +17,17 @@ from ...results.comparison import difference_plot, sides
 from ...results.gain import gained
 from ...results.prediction import STAR_LEGEND, Prediction
 from ...results.section import Headline, Section
-from ...results.times import TimeScale
-from ...results.transitions import CAUSE_SPECIFIC
 from ..bundle import Bundle
 from . import titles
+from .effects import effects, subgroups
 
 MOST_SLIDES = 10
 """With the title slide."""
 
-_SPARE = ("icon_arrays", "waiting", "agreement", "difference")
+_SPARE = ("icon_arrays", "waiting", "agreement", "difference", "fates")
 """The points that give way, in this order, when there are too many."""
 
 _MOST_HEADLINES, _MOST_PANELS = 3, 3
-_MOST_ROWS, _MOST_TALL_ROWS, _LONG_LABEL = 8, 6, 55
-"""A row of the forest plot is tall if it has several transitions, or a label of two lines."""
 
 
 class TalkingPoint(NamedTuple):
@@ -84,13 +78,15 @@ def _warnings(bundle: Bundle) -> Iterator[TalkingPoint]:
         yield TalkingPoint(section, section)
 
 
-def _who(query: Query) -> str:
-    patient = words.patient_line(query.model.description, query.scale, query.settings)
-    return (
-        f"For patients{query.survivors or ' at the start'}"
-        + f" — {patient}" * bool(query.model.description.covariates)
-        + "."
+def _who(query: Query, *, therapy: bool = True) -> str:
+    description = query.model.description
+    facts = zip(
+        description.covariates, words.patient_facts(description, query.scale, query.settings), strict=True
     )
+    patient = "; ".join(
+        ": ".join(fact) for each, fact in facts if therapy or each.name != description.therapy
+    )
+    return f"For patients{query.survivors or ' at the start'}{patient and f' — {patient}'}."
 
 
 def _prediction(bundle: Bundle) -> Iterator[TalkingPoint]:
@@ -225,44 +221,7 @@ def _pins(bundle: Bundle) -> Iterator[TalkingPoint]:
 
 
 def _effects(bundle: Bundle) -> Iterator[TalkingPoint]:
-    """The arm and the therapy, and then the model's own order. Rows are never picked by their result."""
-    model, source = bundle.model, bundle.sections["effects"]
-    plot, description = source.plot, model.description
-    if not isinstance(plot, ForestPlot):
-        return
-    labels = labels_among(description, model.terms, words.length_in(TimeScale.of(model)))
-    first = {labels[t.name] for t in model.terms if {description.arm, description.therapy} & {*t.covariates}}
-    order = sorted(range(len(plot.labels)), key=lambda at: plot.labels[at] not in first)
-    most = _MOST_TALL_ROWS if model.death or max(map(len, plot.labels)) > _LONG_LABEL else _MOST_ROWS
-    rows, rest = order[:most], order[most:]
-    shown = replace(
-        plot,
-        labels=tuple(plot.labels[at] for at in rows),
-        series=tuple(
-            replace(each, value=each.value[rows], lower=each.lower[rows], upper=each.upper[rows])
-            for each in plot.series
-        ),
-    )
-    message = "A time ratio of 1.5 means that it takes 1.5 times as long."
-    if others := len(model.terms) - len(rows):
-        message += f" The model has {titles.count(others, 'more term')}"
-        event = plot.series[0]
-        clear = sum(interval_conclusion(event.lower[at], event.upper[at]) != "unclear" for at in rest)
-        message += f", at least {clear} with an interval that excludes 1." if clear else "."
-    section = replace(
-        source,
-        title=titles.effects(shown, description.outcome, partial=bool(others)),
-        message=message,
-        plot=shown,
-        table=None,
-        remarks=(
-            "Each ratio holds the other covariates equal.",
-            *words.association(description),
-            *([CAUSE_SPECIFIC] if model.death else []),
-            *([words.lag_sentence(model)] if model.options.lag else []),
-        ),
-    )
-    yield TalkingPoint(section, source)
+    return (TalkingPoint(*each) for each in (effects(bundle), subgroups(bundle)) if each)
 
 
 def _timing(bundle: Bundle) -> Iterator[TalkingPoint]:
@@ -285,7 +244,7 @@ def _timing(bundle: Bundle) -> Iterator[TalkingPoint]:
     section = replace(
         source,
         title=titles.waiting(query, gain, bool(mean["extrapolated"])),
-        message=source.remarks[0].partition(". ")[0] + ".",
+        message=f"{_who(query, therapy=False)} {source.remarks[0].partition('. ')[0]}.",
         remarks=_small_print(bundle, source.plot),
     )
     yield TalkingPoint(section, source)

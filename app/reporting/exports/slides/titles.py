@@ -1,5 +1,6 @@
 """Findings, as titles. Each gives a direction only where its interval does, and never a cause."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 
@@ -100,6 +101,14 @@ def effects(plot: ForestPlot, outcome: str, *, partial: bool) -> str:
     title = f"Of {count(len(found), 'factor')}{' shown here' * partial}, {len(names)} "
     title += f"{'goes' if len(names) == 1 else 'go'} with a {way} time to {outcome}"
     return title + "".join(f", and {len(more)} with a {other} one" for other, more in others)
+
+
+def subgroups(one: str, other: str, p: float, level: float) -> str:
+    """`p` is that of the test of interaction."""
+    if math.isnan(p):
+        return f"These data cannot say whether the association with {one} differs with {other}"
+    evidence = "evidence" if p < 1 - level else "no clear evidence"
+    return f"There is {evidence} that the association with {one} differs with {other}"
 
 
 def timing(therapy: str, verdict: str) -> str:

@@ -1,0 +1,93 @@
+"""The time ratios, cut down to a slide each. Each function gives the slide's section, and the one in full."""
+
+from dataclasses import replace
+
+from aftcore import Model
+from aftcore.diagnostics import interval_conclusion
+from aftcore.model.labels import labels_among
+
+from ...figures.forest import ForestPlot
+from ...results import words
+from ...results.section import Section
+from ...results.terms import in_order, pairs_of
+from ...results.times import TimeScale
+from ...results.transitions import CAUSE_SPECIFIC, transitions_of
+from ..bundle import Bundle
+from . import titles
+
+_MOST_ROWS, _MOST_TALL_ROWS, _LONG_LABEL = 8, 6, 55
+"""A row of a forest plot is tall if it has several transitions, or a label of two lines."""
+
+
+def effects(bundle: Bundle) -> tuple[Section, Section] | None:
+    """The arm and the therapy, and then the model's own order. Rows are never picked by their result."""
+    model, source = bundle.model, bundle.sections["effects"]
+    plot, description = source.plot, model.description
+    if not isinstance(plot, ForestPlot):
+        return None
+    labels = labels_among(description, model.terms, words.length_in(TimeScale.of(model)))
+    first = {labels[t.name] for t in model.terms if {description.arm, description.therapy} & {*t.covariates}}
+    order = sorted(range(len(plot.labels)), key=lambda at: plot.labels[at] not in first)
+    shown = _first_rows(plot, order)
+    message = "A time ratio of 1.5 means that it takes 1.5 times as long."
+    if others := len(model.terms) - len(shown.labels):
+        message += f" The model has {titles.count(others, 'more term')}"
+        event, rest = plot.series[0], order[len(shown.labels) :]
+        clear = sum(interval_conclusion(event.lower[at], event.upper[at]) != "unclear" for at in rest)
+        message += f", at least {clear} with an interval that excludes 1." if clear else "."
+    if varied := _with_no_single_ratio(model, {name for name in labels if labels[name] in plot.labels}):
+        message += f" No single ratio describes {words.joined(varied)}."
+    section = replace(
+        source,
+        title=titles.effects(shown, description.outcome, partial=bool(others)),
+        message=message,
+        plot=shown,
+        table=None,
+        remarks=(
+            "Each ratio holds the other covariates equal.",
+            *words.association(description),
+            *([CAUSE_SPECIFIC] if model.death else []),
+            *([words.lag_sentence(model)] if model.options.lag else []),
+            *(note for note in model.notes if note.code == "death_intervals_narrow"),
+        ),
+    )
+    return section, source
+
+
+def subgroups(bundle: Bundle) -> tuple[Section, Section] | None:
+    """One interaction: that of the arm, or else of the therapy, or else the first. It is never picked by its result."""
+    model = transitions_of(bundle.model)[0].model
+    if not (pairs := pairs_of(model)):
+        return None
+    pair = min(pairs, key=lambda each: words.prominence(model.description)(in_order(model, each)[0]))
+    source = bundle.sections[f"subgroups_{pairs.index(pair) + 1}"]
+    assert isinstance(source.plot, ForestPlot)
+    shown = _first_rows(source.plot, list(range(len(source.plot.labels))))
+    message = f"The ratios are of the time to {model.description.outcome}. {source.message}"
+    if more := len(source.plot.labels) - len(shown.labels):
+        message += f" The appendix has {titles.count(more, 'more comparison')}."
+    if len(pairs) > 1:
+        message += f" The model has {titles.count(len(pairs) - 1, 'more interaction')}."
+    one, other = (words.in_sentence(each.label) for each in in_order(model, pair))
+    p = model.tests().set_index("name").p[":".join(pair)]
+    title = titles.subgroups(one, other, p, bundle.query.level)
+    return replace(source, title=title, message=message, plot=shown, table=None), source
+
+
+def _first_rows(plot: ForestPlot, order: list[int]) -> ForestPlot:
+    tall = len(plot.series) > 1 or max(map(len, plot.labels)) > _LONG_LABEL
+    rows = order[: _MOST_TALL_ROWS if tall else _MOST_ROWS]
+    return replace(
+        plot,
+        labels=tuple(plot.labels[at] for at in rows),
+        series=tuple(
+            replace(each, value=each.value[rows], lower=each.lower[rows], upper=each.upper[rows])
+            for each in plot.series
+        ),
+    )
+
+
+def _with_no_single_ratio(model: Model, drawn: set[str]) -> list[str]:
+    """The covariates that have a term which cannot be read alone."""
+    names = dict.fromkeys(name for term in model.terms if term.name not in drawn for name in term.covariates)
+    return [words.in_sentence(model.description[name].label) for name in names]
