@@ -137,6 +137,16 @@ def due_baseline(options: FitOptions, deaths: int) -> BaselineName:
     return options.death_baseline or (options.baseline if deaths >= FLEXIBLE_FROM else "weibull")
 
 
+def _knots_after_event(deaths: int) -> int:
+    """The parts of the spline for death after the event: the fifth root of the deaths, and not the usual cube root.
+
+    With exact times, what the data say of a coefficient lies in the slope of the log hazard. Its noise grows as
+    parts³ / deaths, and the fit takes that noise for information. The penalty is no guard: every patient enters this
+    transition late, so a large H with small slopes gives much the same hazard for a fraction of the penalty.
+    """
+    return max(round(float(deaths**0.2)), 2)
+
+
 def _approximate(trial: EncodedTrial, name: str) -> EncodedTrial:
     """A death transition as a trial of one event, were each seen event amid its interval and none unseen."""
     assert trial.death_time is not None and trial.died is not None
@@ -170,7 +180,10 @@ def _first_fit(trial: EncodedTrial, scaling: Scaling, options: FitOptions, name:
     for baseline in dict.fromkeys(baselines):
         if trial.events < _FEWEST_FOR_A_SHAPE and baseline == "weibull":
             break
-        settings = FitOptions(baseline=baseline, stabilise=options.stabilise, centre=options.centre)
+        knots = _knots_after_event(trial.events) if (name, baseline) == (AFTER, "spline") else None
+        settings = FitOptions(
+            baseline=baseline, knots=knots, stabilise=options.stabilise, centre=options.centre
+        )
         try:
             return _transition(estimate(likelihood, settings, held_terms=bool(root.any())), root)
         except FitError as error:

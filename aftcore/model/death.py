@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from aftcore.baselines import Parametric
+from aftcore.baselines import Gaussian
 from aftcore.errors import FitError
 from aftcore.findings import Finding
 from aftcore.fitting.aft import AftFit
@@ -68,10 +68,10 @@ def death_notes(fitted: AftFit, options: FitOptions) -> tuple[Finding, ...]:
             f"about {death.hidden:.0f} to have had one after their last scan."
         )
         notes.append(Finding(text, "hidden_events"))
-    if (after := death.transitions.get(AFTER)) and after.terms and not isinstance(after.baseline, Parametric):
+    if (after := death.transitions.get(AFTER)) and after.terms and isinstance(after.baseline, Gaussian):
         text = (
-            "With a flexible baseline, the intervals of the ratios for death after the event run too narrow. The "
-            "bootstrap gives a second opinion."
+            "With the Gaussian basis, the intervals of the ratios for death after the event can run too narrow. "
+            "The bootstrap gives a second opinion."
         )
         notes.append(Finding(text, "death_intervals_narrow"))
     for name, each in death.transitions.items():

@@ -1,7 +1,7 @@
 """The illness-death fit: its failures, bias and coverage in simulated trials, and its cost as ratios within one run.
 
 python -m tests.benchmarks.death [coverage] [cost] [--trials 300] [--patients 207 1000] [--jobs 2]
-    [--truths Weibull log-normal] [--late-entry 0.5] [--death-baseline lognormal]
+    [--truths Weibull log-normal] [--late-entry 0.5] [--death-baseline lognormal] [--first-seed 1000]
 
 Times are CPU seconds on one thread. The exit status is 1 if a target is missed.
 """
@@ -75,7 +75,8 @@ def coverage(options):
     met, settings = True, FitOptions(stabilise=True, death_baseline=options.death_baseline)
     for name, patients in product(options.truths, options.patients):
         population = DeathPopulation(patients=patients, truth=TRUTHS[name], late_entry=options.late_entry)
-        work = (delayed(one_trial)(population, seed, settings) for seed in range(options.trials))
+        seeds = range(options.first_seed, options.first_seed + options.trials)
+        work = (delayed(one_trial)(population, seed, settings) for seed in seeds)
         counts, estimates = zip(*Parallel(n_jobs=options.jobs)(work), strict=True)
         counts, rows = pd.DataFrame(counts).astype(float), {}
         for key, true in true_values(population).items():
@@ -116,6 +117,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", choices=[*parts, []])
     parser.add_argument("--trials", type=int, default=300)
+    parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--patients", type=int, nargs="+", default=[207, 1000])
     parser.add_argument("--truths", nargs="+", choices=list(TRUTHS), default=list(TRUTHS))
     parser.add_argument("--death-baseline")

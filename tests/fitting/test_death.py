@@ -14,9 +14,11 @@ from aftcore.baselines import BASELINES
 from aftcore.fitting import death_likelihood
 from aftcore.fitting.clock import Scaling
 from aftcore.fitting.death_likelihood import DeathLikelihood
+from aftcore.fitting.options import FitOptions
 from aftcore.fitting.prior import prior_root
 from aftcore.model.fit import fit_terms
 from aftcore.prediction import chances
+from aftcore.simulation import DeathPopulation
 from tests.fitting.deaths import scanned, scanned_rows
 
 PATIENT = {"arm": "high", "age": 55}
@@ -88,10 +90,12 @@ def test_with_exact_times_and_no_prior_it_is_three_separate_fits(baseline):
 
     first = {"entry": "entry", "time": "time"}
     joint = fitted(table, {"death_prior": math.inf}, **first, event="ill", death="died", death_time="last")
+    ill = table.query("ill == 1")
+    few = {"knots": round(ill.died.sum() ** 0.2)} if baseline == "spline" else None
     separate = {
         "event": fitted(table, **first, event="ill"),
         "death": fitted(table.assign(first=table.died * (1 - table.ill)), **first, event="first=1"),
-        "death_after_event": fitted(table.query("ill == 1"), entry="time", time="last", event="died"),
+        "death_after_event": fitted(ill, few, entry="time", time="last", event="died"),
     }
     assert joint.loglik == pytest.approx(sum(each.loglik for each in separate.values()), abs=1e-4)
     assert joint.aic == pytest.approx(sum(each.aic for each in separate.values()), abs=1e-3)
@@ -99,6 +103,24 @@ def test_with_exact_times_and_no_prior_it_is_three_separate_fits(baseline):
         assert fit.baseline.name == baseline
         assert_allclose(fit.summary(), separate[name].summary(), rtol=1e-4, atol=1e-6)
     assert (joint.death.hidden, joint.death.split) == (0, None)
+
+
+def test_on_weibull_data_the_spline_for_death_after_the_event_finds_no_information_in_noise():
+    """With the usual eight knots, this trial has a coefficient 4.9 standard errors from the truth."""
+    trial = DeathPopulation(patients=1000).draw(np.random.default_rng([1000, 0]))
+    spline, weibull = (
+        fit_terms(trial, trial.terms, FitOptions(baseline="weibull", death_baseline=name), split=False)
+        for name in ("spline", "weibull")
+    )
+    own, right = (each.death.transitions["death_after_event"].summary() for each in (spline, weibull))
+    assert (abs(own.coef - right.coef) < right.se).all()
+    assert_allclose(own.se, right.se, rtol=0.15)
+
+
+@pytest.mark.parametrize("baseline", ["spline", "gaussian"])
+def test_only_the_gaussian_basis_has_the_note_on_narrow_intervals(trial, baseline):
+    model = fit_terms(trial, trial.terms, FitOptions(death_baseline=baseline), split=False)
+    assert ("death_intervals_narrow" in codes(model.notes)) == (baseline == "gaussian")
 
 
 def test_the_time_unit_changes_nothing(model):
