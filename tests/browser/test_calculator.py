@@ -101,7 +101,7 @@ def test_moved_controls_give_pythons_results_and_reset_the_exported_ones(open_re
     first = json.loads(sections.evaluate_all(READ))
 
     moved = replace(exported, query=Query(model, move(report, model, changes)))
-    report.wait_for_function("() => !document.querySelector('[aria-busy]')")
+    report.locator("[aria-busy]").first.wait_for(state="detached")
     shown = json.loads(sections.evaluate_all(READ))
     for key in set(FOLLOWING) & set(first):
         ours, theirs = shown[key], moved.sections[key]
