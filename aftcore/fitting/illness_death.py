@@ -137,7 +137,7 @@ def due_baseline(options: FitOptions, deaths: int) -> BaselineName:
     return options.death_baseline or (options.baseline if deaths >= FLEXIBLE_FROM else "weibull")
 
 
-def _knots_after_event(deaths: int) -> int:
+def knots_after_event(deaths: int) -> int:
     """The parts of the spline for death after the event: the fifth root of the deaths, and not the usual cube root.
 
     With exact times, what the data say of a coefficient lies in the slope of the log hazard. Its noise grows as
@@ -180,7 +180,7 @@ def _first_fit(trial: EncodedTrial, scaling: Scaling, options: FitOptions, name:
     for baseline in dict.fromkeys(baselines):
         if trial.events < _FEWEST_FOR_A_SHAPE and baseline == "weibull":
             break
-        knots = _knots_after_event(trial.events) if (name, baseline) == (AFTER, "spline") else None
+        knots = knots_after_event(trial.events) if (name, baseline) == (AFTER, "spline") else None
         settings = FitOptions(
             baseline=baseline, knots=knots, stabilise=options.stabilise, centre=options.centre
         )

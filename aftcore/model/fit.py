@@ -11,7 +11,7 @@ from aftcore.baselines import BaselineName, Spline
 from aftcore.errors import InputError
 from aftcore.findings import Finding
 from aftcore.fitting.aft import AftFit, fit_aft
-from aftcore.fitting.illness_death import LABELS, IllnessDeathFitter
+from aftcore.fitting.illness_death import LABELS, IllnessDeathFitter, knots_after_event
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import Separation
 from aftcore.fitting.term_options import Pair
@@ -166,6 +166,7 @@ def fit_terms(
         for each in fit.separation
     )
     notes += _smoothing_notes(fitted) + _baseline_notes(fitted) + death_notes(fitted, options)
+    notes += _late_notes(fitted, trial, options)
     warnings = separated + death_warnings(fitted, split_tried=split)
     warnings += rescue_warnings(trial, options.lag, partial(in_both_units, fitted))
     return Model(
@@ -214,6 +215,24 @@ def _smoothing_notes(fitted: AftFit) -> tuple[Finding, ...]:
         "values. The bootstrap gives a second opinion on the intervals."
     )
     return (Finding(text, "smoothing_raised"),)
+
+
+def _late_notes(fitted: AftFit, trial: Trial, options: FitOptions) -> tuple[Finding, ...]:
+    """Such a trial is like death after the event, for which the usual knots are too many."""
+    info = fitted.info
+    usual = isinstance(fitted.baseline, Spline) and options.knots is None
+    if not (
+        usual
+        and fitted.terms
+        and trial.entered_late == info.patients
+        and info.censoring["exact"] == info.events
+    ):
+        return ()
+    text = (
+        "Everyone entered late and every event has an exact time, so the intervals of a spline model's ratios can "
+        f"run too narrow. Compare a fit with {knots_after_event(info.events)} knots."
+    )
+    return (Finding(text, "late_intervals_narrow"),)
 
 
 def _baseline_notes(fitted: AftFit) -> tuple[Finding, ...]:

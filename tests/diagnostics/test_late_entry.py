@@ -14,6 +14,7 @@ import aftcore
 from aftcore import InputError, diagnostics
 from aftcore.diagnostics.refitting import was_fitted_to
 from aftcore.diagnostics.truncation import TruncatedIntervals, window
+from aftcore.findings import has_code
 from aftcore.fitting.plans import plans_of
 from aftcore.simulation import simulate
 from tests.r_reference.stored import FOLDER, assert_same_fit, r_numbers, side_by_side
@@ -147,3 +148,15 @@ def test_a_model_knows_its_late_entry_whatever_its_cohort_table_says():
     model = replace(aftcore.fit(trial, baseline="weibull"), cohort=pd.DataFrame({"Characteristic": []}))
     assert model.entered_late == (trial.entry > 0).sum() > 0
     assert was_fitted_to(model, trial) and not was_fitted_to(model, replace(trial, entry=None))
+
+
+def test_a_spline_says_when_its_intervals_may_run_narrow():
+    def noted(trial, **options):
+        return has_code(aftcore.fit(trial, **options).notes, "late_intervals_narrow")
+
+    table = pd.read_csv(FOLDER / "trials" / "late_right_censored.csv")
+    everyone = aftcore.read_trial(table[table.entry > 0], entry="entry")
+    assert noted(everyone)
+    assert not noted(everyone, knots=2) and not noted(everyone, baseline="weibull")
+    assert not noted(aftcore.read_trial(table.assign(entry=table.entry * (table.id % 2)), entry="entry"))
+    assert not noted(late("mixed"))

@@ -110,7 +110,7 @@ def _remarks(model: Model) -> list[str]:
         remarks.append(f"Every transition is timed from {TimeScale.of(model).zero}.")
     if model.death is not None and model.options.death_prior != "inf":
         remarks.append("A prior draws the ratios for death towards 1, most where deaths are few.")
-    remarks += [note for note in model.notes if note.code == "death_intervals_narrow"]
+    remarks += words.narrow_intervals(model)
     return remarks
 
 

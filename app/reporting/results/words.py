@@ -147,6 +147,11 @@ def terms_left_out(model: Model) -> tuple[str, ...]:
     return tuple(str(note) for note in model.notes if note.code == "term_left_out")
 
 
+def narrow_intervals(model: Model) -> list[str]:
+    """The model's notes that belong beside its ratios."""
+    return [note for note in model.notes if note.code.endswith("_intervals_narrow")]
+
+
 def prominence(description: Description) -> Callable[[Covariate], tuple[bool, ...]]:
     """A key that sorts the arm first, then the therapy, then categories, then numbers."""
     return lambda c: (c.name != description.arm, c.name != description.therapy, not c.choices)

@@ -48,7 +48,7 @@ def effects(bundle: Bundle) -> tuple[Section, Section] | None:
             *words.association(description),
             *([CAUSE_SPECIFIC] if model.death else []),
             *([words.lag_sentence(model)] if model.options.lag else []),
-            *(note for note in model.notes if note.code == "death_intervals_narrow"),
+            *words.narrow_intervals(model),
         ),
     )
     return section, source
