@@ -146,7 +146,7 @@ def test_the_script_gives_pythons_numbers_and_flags(blank, name):
                 "horizon": horizon,
                 "chance": chance,
                 "starts": [landmark, rng.uniform(landmark, horizon)] if therapy else [],
-                "durations": [end * rng.uniform(0, 0.4)],
+                "durations": (end * rng.uniform(0, 0.4) * np.array([1, 1.5, 0.5])).tolist(),
             }
         )
     tables = json.dumps(browser_tables(model, level=level), allow_nan=False)

@@ -410,7 +410,8 @@ class Chance {
   }
 
   // summaries.py: the chance at the horizon, and the restricted mean.
-  measure(horizon) {
+  // `like` is the measure of a scenario that is the same up to the time `until`, and lends its heights up to then.
+  measure(horizon, like = null, until = -Infinity) {
     const {
         mean_rule: [nodes, weights],
         mean_panels,
@@ -419,17 +420,22 @@ class Chance {
       span = horizon - landmark;
     const changes = this.starts.filter((start) => start > landmark && start < horizon);
     const edges = sorted([...mean_panels.map((share) => landmark + span * share), ...changes]);
-    const [end, points] = [this.at(horizon), []];
+    const [end, points, heights] = [this.at(horizon), [], new Map()];
     edges.slice(1).forEach((edge, panel) => {
       const half = (edge - edges[panel]) / 2;
-      nodes.forEach((node, at) => points.push({ width: half * weights[at], height: this.at(edges[panel] + half * (1 + node)) }));
+      nodes.forEach((node, at) => {
+        const time = edges[panel] + half * (1 + node),
+          height = (time < until && like.heights.get(time)) || this.at(time);
+        heights.set(time, height);
+        points.push({ width: half * weights[at], height });
+      });
     });
     const mean = {
       value: points.reduce((sum, { width, height }) => sum + width * height.value, 0),
       unknown: end.unknown,
       spread: (target, weight) => points.forEach(({ width, height }) => height.spread(target, weight * width)),
     };
-    return { end, mean, span, extrapolated: horizon > this.until };
+    return { end, mean, span, heights, extrapolated: horizon > this.until };
   }
 
   // summaries.py: when the curve and each limit first reach one half, as a time from the landmark.
@@ -568,16 +574,18 @@ export function load(given) {
     gainMap(scenario, horizon, starts, durations, chance = "survival", { limits = true } = {}) {
       const without = chanceOf(scenario, chance).measure(horizon),
         others = own(scenario.periods, tables.therapy) ?? [];
-      return [...starts].flatMap((start) =>
-        [...durations].map((duration) => {
+      return [...starts].flatMap((start) => {
+        let [treated, stop] = [without, start];
+        return [...durations].map((duration) => {
           const periods = { ...scenario.periods, [tables.therapy]: [...others, [start, start + duration]] };
           const curve = chanceOf({ ...scenario, periods }, chance);
-          const treated = curve.measure(horizon),
-            extrapolated = treated.extrapolated || without.extrapolated;
+          treated = curve.measure(horizon, treated, Math.min(stop, start + duration));
+          stop = start + duration;
           const { value: gain, lower, upper } = less(tables, treated.mean, without.mean, treated.span, limits);
+          const extrapolated = treated.extrapolated || without.extrapolated;
           return { start, duration, gain, lower, upper, extrapolated, unseen: curve.unseenPlanFrom < horizon };
-        }),
-      );
+        });
+      });
     },
 
     supportedUntil: (scenario, chance = "survival") => Math.max(chanceOf(scenario, chance).until, 0),

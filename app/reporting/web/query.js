@@ -35,10 +35,14 @@ export class Query {
     return new Query(this.model, this.facts, { ...this.settings, ...changes }, this.pins);
   }
 
-  // The same with half the points on a curve, if the model has death, whose chances are costly integrals.
+  // For a drag: every so many of a curve's points and its last, if the model has death, whose chances are costly integrals.
+  thinned(points, every) {
+    return points.filter((_, at) => this.model.chances.length === 1 || at % every === 0 || at === points.length - 1);
+  }
+
+  // The same query with a thinner grid of times.
   coarse() {
-    const grid = this.facts.grid.filter((_, at) => this.model.chances.length === 1 || at % 2 === 0);
-    return new Query(this.model, { ...this.facts, grid }, this.settings, this.pins);
+    return new Query(this.model, { ...this.facts, grid: this.thinned(this.facts.grid, 2) }, this.settings, this.pins);
   }
 
   colour(position) {

@@ -91,9 +91,9 @@ const banded = (line) => ({ ...line, band: !line.muted });
 
 const NOT_IN_THE_PAPER = ["landmark", "ahead", "delay", "courses"];
 
-const aheadLines = unless(NOT_IN_THE_PAPER, (query, figure) => {
+function aheadLines(query, places) {
   const { model, chance, scale } = query;
-  const moved = placesOn(figure).map((shown) => asInThePaper(query, shown));
+  const moved = places.map((shown) => asInThePaper(query, shown));
   const landmarks = moved.map(({ settings }) => settings.landmark);
   return moved[0].cases.map((shown, at) => {
     const points = moved.map(({ cases }, k) =>
@@ -102,17 +102,20 @@ const aheadLines = unless(NOT_IN_THE_PAPER, (query, figure) => {
     const columns = Object.keys(points[0]).map((part) => [part, points.map((point) => point[part][0])]);
     return banded(query.styled(shown, landmarks, Object.fromEntries(columns)));
   });
-});
+}
+
+const aheadAtRest = unless(NOT_IN_THE_PAPER, (query, figure) => aheadLines(query, placesOn(figure)));
+const aheadInADrag = unless(NOT_IN_THE_PAPER, (query, figure) => aheadLines(query, query.thinned(placesOn(figure), 4)));
 
 export const strideLater = ({ chance, scale }) => {
   const stride = scale.say(scale.modelTime(scale.stride));
   return chance.rising ? `within ${stride}` : `${stride} later`;
 };
 
-function ahead(query, figure) {
+function ahead(query, figure, moving) {
   const marks = [{ x: query.scale.shown(query.settings.landmark), label: "now" }];
   const plot = { shades: [], marks, rising: false, yTitle: `${query.chance.short} ${strideLater(query)}` };
-  return { figure: lineFigure(figure, query.plot(aheadLines(query, figure), plot)) };
+  return { figure: lineFigure(figure, query.plot((moving ? aheadInADrag : aheadAtRest)(query, figure), plot)) };
 }
 
 function panels(query, figure) {
