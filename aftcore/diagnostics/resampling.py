@@ -211,9 +211,9 @@ def bootstrap(
 
 
 def _give_way() -> None:
-    """Let whatever is interactive have the processor first."""
+    """Let whatever is interactive have the processor first. Any nicer, and a busy machine starves the refits."""
     if hasattr(os, "nice"):
-        os.nice(15)
+        os.nice(5)
 
 
 def _refit_batch(model: Model, trial: Trial, seeds: Sequence[np.random.SeedSequence]) -> list[_Outcome]:

@@ -75,7 +75,7 @@ def test_workers_give_way_and_get_no_data_through_files(heart, monkeypatch):
         return type(array), os.nice(0)
 
     [(kind, niceness)] = real(**options[0])([joblib.delayed(inspect)(np.zeros(500_000))])
-    assert kind is np.ndarray and niceness >= min(os.nice(0) + 15, 19)
+    assert kind is np.ndarray and niceness == min(os.nice(0) + 5, 19)
 
 
 def rare_trial(*, members, events, columns=1):
