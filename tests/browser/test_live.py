@@ -223,6 +223,11 @@ def test_the_map_follows_a_drag_over_the_one_that_python_drew(page):
     assert "|".join([plot.x_title, *cells]) in "|".join(texts)
     assert chart.evaluate("chart => chart.data[0].z") == drawn
     assert chart.locator(".heatmaplayer, .xtick, .g-xtitle").filter(visible=True).count() == 0
+
+    curves = section(page, "ahead")
+    curves.scroll_into_view_if_needed()
+    curves.locator(".aft-sketch").wait_for()
+    assert curves.locator(".xtick").first.is_visible(), "only the map draws its own ticks"
     page.keyboard.up("ArrowRight")
 
 

@@ -112,11 +112,12 @@ function inShares({ xref = "x", yref = "y", ...rest }) {
   return { ...rest, xref: share(xref), yref: share(yref) };
 }
 
+const HIDE_PLOTLYS = `.svg-container:has(> .aft-sketch):has(.heatmaplayer)
+  :is(.heatmaplayer, .barlayer, .xtick, .ytick, .g-xtitle) { display: none; }`;
 let hiding;
 
 function paint(chart, { data, layout, map }) {
-  const rule = ".svg-container:has(> .aft-sketch) :is(.heatmaplayer, .barlayer, .xtick, .ytick, .g-xtitle) { display: none; }";
-  hiding ??= document.head.appendChild(make("style", {}, rule));
+  hiding ??= document.head.appendChild(make("style", {}, HIDE_PLOTLYS));
   const [reach, cells] = [chart._fullData[0].zmax, map.outline()];
   const [shapes, annotations] = [[], [...layout.annotations]];
   const box = (fillcolor, place) => shapes.push({ type: "rect", line: { width: 0 }, fillcolor, ...place });
