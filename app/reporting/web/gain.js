@@ -50,17 +50,17 @@ function colourReach(query) {
 }
 
 // Rows of cells. Courses from one start that outlast the horizon gain the same, so only the first is computed.
-function cellsOf(query, delays, durations, options) {
+function cellsOf(query, delays, durations, { limits = true } = {}) {
   const { model, facts, chance, scale, horizon, settings } = query;
   const lengths = durations.map(scale.modelTime);
   const columns = delays.map((delay) => {
     const start = settings.landmark + scale.modelTime(delay);
     const distinct = lengths.filter((_, at) => !at || start + lengths[at - 1] < horizon);
-    const found = model.gainMap(query.untreated.scenario, horizon, [start], distinct, chance.name, options);
+    const found = model.gainMap(query.untreated.scenario, horizon, [start], distinct, chance.name, { limits });
     return lengths.map((length, at) => {
       const { gain, lower, upper, extrapolated, unseen } = found[at] ?? found.at(-1);
       const shown = { value: gain * scale.factor, lower: lower * scale.factor, upper: upper * scale.factor };
-      const note = facts.plans && options !== NO_LIMITS ? coursesLike(facts.plans, scale, start, length) : "";
+      const note = facts.plans && limits ? coursesLike(facts.plans, scale, start, length) : "";
       return { ...gainOf(chance, shown), extrapolated, greyed: extrapolated && unseen, note };
     });
   });

@@ -108,7 +108,7 @@ export class View {
     const same = answer.figure === this.figure;
     this.figure = answer.figure;
     if (same && (moving || !this.sketched)) return;
-    if (!moving || !this.drawn || live.frame(this.drawn) !== live.frame(this.figure)) return this.draw();
+    if (!moving || this.drawnFrame !== live.frame(this.figure)) return this.draw();
     this.sketched = true;
     live.paint(this.chart, this.figure);
   }
@@ -135,7 +135,7 @@ export class View {
     if (this.drawnSize !== this.size()) Plotly.purge(this.chart);
     this.sketched = false;
     this.drawnSize = this.size();
-    this.drawn = this.figure;
+    this.drawnFrame = registry.get(this.given.key)?.frame(this.figure);
     this.chart.labelCount = this.figure.layout.annotations?.length ?? 0;
     drawChart(this.chart, this.figure);
   }
