@@ -11,6 +11,8 @@ from aftcore.trial.description import SYNTHETIC_LABEL, Covariate, Description, V
 from .settings import Settings, slider_step
 from .times import TimeScale
 
+ANY_PATIENT = "any patient"
+
 BASELINE_NAMES = {
     "spline": "spline",
     "gaussian": "Gaussian basis",
@@ -203,11 +205,15 @@ def course_list(scale: TimeScale, periods: Sequence[tuple[float, float]]) -> str
     return f"{joined(spans)} {scale.unit}" if spans else "none"
 
 
-def patient_facts(description: Description, scale: TimeScale, settings: Settings) -> list[tuple[str, str]]:
+def patient_facts(
+    description: Description, scale: TimeScale, settings: Settings, *, therapy: bool = True
+) -> list[tuple[str, str]]:
     """Each covariate's label, and what is set for it."""
     facts = []
     for covariate in description.covariates:
         if covariate.name == description.therapy:
+            if not therapy:
+                continue
             text = course_list(scale, settings.therapy_periods(treated=True))
         else:
             value = settings.patient[covariate.name]
@@ -219,6 +225,8 @@ def patient_facts(description: Description, scale: TimeScale, settings: Settings
     return facts
 
 
-def patient_line(description: Description, scale: TimeScale, settings: Settings) -> str:
-    facts = patient_facts(description, scale, settings)
-    return "; ".join(f"{label}: {text}" for label, text in facts) or "any patient"
+def patient_line(
+    description: Description, scale: TimeScale, settings: Settings, *, therapy: bool = True
+) -> str:
+    facts = patient_facts(description, scale, settings, therapy=therapy)
+    return "; ".join(f"{label}: {text}" for label, text in facts) or ANY_PATIENT

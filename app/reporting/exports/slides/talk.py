@@ -79,14 +79,9 @@ def _warnings(bundle: Bundle) -> Iterator[TalkingPoint]:
 
 
 def _who(query: Query, *, therapy: bool = True) -> str:
-    description = query.model.description
-    facts = zip(
-        description.covariates, words.patient_facts(description, query.scale, query.settings), strict=True
-    )
-    patient = "; ".join(
-        ": ".join(fact) for each, fact in facts if therapy or each.name != description.therapy
-    )
-    return f"For patients{query.survivors or ' at the start'}{patient and f' — {patient}'}."
+    patient = words.patient_line(query.model.description, query.scale, query.settings, therapy=therapy)
+    named = "" if patient == words.ANY_PATIENT else f" — {patient}"
+    return f"For patients{query.survivors or ' at the start'}{named}."
 
 
 def _prediction(bundle: Bundle) -> Iterator[TalkingPoint]:
