@@ -10,7 +10,10 @@ from tests.reading.tables import assert_same, bcdeter, csv, heart, heart_patient
 from tests.reading.test_draft import holding
 from tests.support import shared
 
-PATIENTS = heart_patients()[0]
+
+@pytest.fixture
+def patients():
+    return heart_patients()[0]
 
 
 def asked(draft):
@@ -52,15 +55,15 @@ def test_what_could_go_wrong_unseen_is_asked_once_and_the_last_answer_changes_no
 
 @pytest.mark.parametrize("name", ["death", "status"])
 @pytest.mark.parametrize("answer", [0, -1])
-def test_a_flag_of_1_and_2_is_asked_about_once(name, answer):
-    draft = holding(csv(PATIENTS.assign(event=2 - PATIENTS.event).rename(columns={"event": name})))
+def test_a_flag_of_1_and_2_is_asked_about_once(name, answer, patients):
+    draft = holding(csv(patients.assign(event=2 - patients.event).rename(columns={"event": name})))
     reply(draft, [*open_questions(draft)[0].answers][answer])
     assert set(asked(draft)) <= {"time_unit", "scans"}
     assert draft.attempt.trial.events == (75 if answer == 0 else 28)
 
 
-def test_nobody_is_asked_about_scans_for_death_or_about_a_unit_that_is_named():
-    assert not asked(holding(csv(PATIENTS.rename(columns={"time": "days", "event": "death"}))))
+def test_nobody_is_asked_about_scans_for_death_or_about_a_unit_that_is_named(patients):
+    assert not asked(holding(csv(patients.rename(columns={"time": "days", "event": "death"}))))
 
 
 def test_heaped_times_are_the_question_on_scans_with_the_gap_filled_in():
@@ -73,8 +76,8 @@ def test_heaped_times_are_the_question_on_scans_with_the_gap_filled_in():
     assert draft.replies[0].words == "At scans, 3 months apart"
 
 
-def test_answers_about_a_time_lapse_when_another_column_takes_its_role():
-    draft = holding(csv(PATIENTS.assign(other=PATIENTS.time / 7)))
+def test_answers_about_a_time_lapse_when_another_column_takes_its_role(patients):
+    draft = holding(csv(patients.assign(other=patients.time / 7)))
     reply(draft, "Days")
     draft.reply(open_questions(draft)[0], *scan_answer(30, "days"))
     draft.set_covariate("age", True)
@@ -96,8 +99,8 @@ def test_a_correction_overrules_an_answer_and_another_file_drops_them_all():
     assert (asked(draft), draft.replies) == (["time_unit"], [])
 
 
-def test_an_accepted_doubt_is_asked_again_if_its_covariate_goes_and_returns():
-    draft = holding(csv(PATIENTS.assign(response=PATIENTS.index % 2)))
+def test_an_accepted_doubt_is_asked_again_if_its_covariate_goes_and_returns(patients):
+    draft = holding(csv(patients.assign(response=patients.index % 2)))
     draft.answer(time_unit="days", scan_interval=0)
     for _ in range(2):
         draft.set_covariate("response", True)
@@ -108,8 +111,8 @@ def test_an_accepted_doubt_is_asked_again_if_its_covariate_goes_and_returns():
         assert (asked(draft), draft.replies) == ([], [])
 
 
-def test_choices_of_rows_add_up_and_each_can_be_undone():
-    table = PATIENTS.assign(half=PATIENTS.index % 2)
+def test_choices_of_rows_add_up_and_each_can_be_undone(patients):
+    table = patients.assign(half=patients.index % 2)
     draft = holding(csv(table))
     tell(draft, where="surgery=0")
     tell(draft, where={"half": [1]})
@@ -118,8 +121,8 @@ def test_choices_of_rows_add_up_and_each_can_be_undone():
     assert (len(draft.attempt.trial), len(draft.replies)) == (table.half.sum(), 1)
 
 
-def test_the_layout_follows_an_answer_which_may_take_a_ticked_column():
-    draft = holding(csv(PATIENTS.assign(b=PATIENTS.time + PATIENTS.index % 9 + 1)))
+def test_the_layout_follows_an_answer_which_may_take_a_ticked_column(patients):
+    draft = holding(csv(patients.assign(b=patients.time + patients.index % 9 + 1)))
     draft.set_role("time", "time")
     draft.set_covariates(["age", "b"])
     before = draft.attempt.trial
@@ -130,8 +133,8 @@ def test_the_layout_follows_an_answer_which_may_take_a_ticked_column():
     assert (draft.outcome, draft.attempt.trial.mapping) == ("time", before.mapping)
 
 
-def test_a_layout_from_an_answer_stays_when_one_of_its_roles_is_corrected():
-    draft = holding(csv(PATIENTS.assign(a=PATIENTS.time / 2, b=PATIENTS.time + PATIENTS.index % 9 + 1)))
+def test_a_layout_from_an_answer_stays_when_one_of_its_roles_is_corrected(patients):
+    draft = holding(csv(patients.assign(a=patients.time / 2, b=patients.time + patients.index % 9 + 1)))
     draft.set_covariates(["age", "b"])
     tell(draft, "time", "b", left="time", right="b", time="", event="event")
     draft.set_role("left", "a")
