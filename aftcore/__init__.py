@@ -4,7 +4,7 @@ files → `read_trial` → `Trial` → `fit` → `Model` → predictions. More i
 `aftcore.diagnostics` and `aftcore.simulation`.
 """
 
-from aftcore import moved
+from aftcore import diagnostics, moved, nonparametric, prediction, simulation  # noqa: F401
 from aftcore.errors import AftcoreError, FitError, InputError
 from aftcore.model.fit import fit
 from aftcore.model.model import Model, load

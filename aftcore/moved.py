@@ -1,12 +1,16 @@
-"""Keeps the modules and names of earlier releases importable, now that they have moved. Nothing else uses this."""
+"""Keeps the modules and names of earlier releases importable, now that they have moved. Nothing else uses this.
+
+New internals begin with an underscore, and can move without an entry here.
+"""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Mapping
 from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
+from operator import attrgetter
 from types import ModuleType
 from typing import Any
 
@@ -21,14 +25,27 @@ _MODULES = {
     "data.tables.words": "reading.tables.distinct",
     "data.trial": "trial.trial",
     "diagnostics.exposure": "diagnostics.patient_hazards",
+    "diagnostics.follow_up": "nonparametric._kaplan_meier",
+    "diagnostics.gaps": "diagnostics._observed_vs_expected",
+    "diagnostics.incidence": "nonparametric._aalen_johansen",
+    "diagnostics.npmle": "nonparametric._turnbull",
+    "diagnostics.timing": "diagnostics._timing_tests",
+    "diagnostics.truncation": "nonparametric._left_truncation",
     "files": "saving",
+    "fitting.causes": "fitting._failure_diagnosis",
+    "fitting.conditioning": "fitting._interaction_centring",
     "fitting.fit": "model.fit",
+    "model.at_risk": "model._risk_set_counts",
     "model.file": "model.format",
     "model.inference": "fitting.inference",
     "model.options": "fitting.options",
     "model.records": "fitting.records",
+    "model.succession": "model._inherited_findings",
+    "prediction.timing": "prediction._start_and_duration",
+    "reading.covariates.scrutiny": "reading.covariates._value_checks",
+    "reading.spelling": "reading._cell_parsing",
 }
-"""Where each module or folder is now."""
+"""Where each module or folder went. It may have moved again from there."""
 
 _NAMES = {
     "diagnostics.patient_hazards": {"Exposure": ":PatientHazards"},
@@ -54,65 +71,54 @@ _NAMES = {
     "reading.covariates.selection": {"doubt_about": ":objection_to"},
     "reading.messages": {"Patients": "reading.followup.patients:Patients"},
     "reading.followup.timebase": {"Clock": ":TimeBase"},
-    "reading.spelling": {"Readings": ":Parses"},
+    "reading._cell_parsing": {"Readings": ":Parses"},
 }
 """By present module, the names that it has lost: each with its `module:name`, or `:name` within that module."""
 
 
 def install() -> None:
-    sys.meta_path.append(_FormerModules())
+    finder = _FormerModules("aftcore", _MODULES)
+    sys.meta_path.append(finder)
     for module in _NAMES:
-        if loaded := sys.modules.get(f"aftcore.{module}"):
-            _fall_back(loaded, partial(_former_name, module))
+        vars(import_module(f"aftcore.{module}"))["__getattr__"] = partial(_former_name, module)
     for parent in {f"aftcore.{former}".rpartition(".")[0] for former in _MODULES} & sys.modules.keys():
-        _fall_back(sys.modules[parent], partial(_submodule, parent))
-
-
-def _fall_back(module: ModuleType, find: Callable[[str], Any]) -> None:
-    vars(module)["__getattr__"] = find
-
-
-def _present(former: str) -> str | None:
-    """Both names are without `aftcore.`."""
-    moved = max((old for old in _MODULES if f"{former}.".startswith(f"{old}.")), key=len, default=None)
-    return moved and _MODULES[moved] + former.removeprefix(moved)
+        vars(sys.modules[parent])["__getattr__"] = partial(finder.submodule, parent)
 
 
 def _former_name(module: str, name: str) -> Any:
-    if name not in _NAMES.get(module, ()):
+    if name not in _NAMES[module]:
         raise AttributeError(f"module 'aftcore.{module}' has no attribute '{name}'")
     home, _, path = _NAMES[module][name].partition(":")
-    found = import_module(f"aftcore.{home or module}")
-    for part in path.split("."):
-        found = getattr(found, part)
-    return found
-
-
-def _submodule(parent: str, name: str) -> ModuleType:
-    if not _FormerModules().find_spec(f"{parent}.{name}"):
-        raise AttributeError(f"module '{parent}' has no attribute '{name}'")
-    return import_module(f"{parent}.{name}")
+    return attrgetter(path)(import_module(f"aftcore.{home or module}"))
 
 
 class _FormerModules(MetaPathFinder, Loader):
-    """Makes an empty module under each former name, which hands every request on to the present one."""
+    """Imports the present module under each former name within a package. `moves` leave the package's name out."""
+
+    def __init__(self, package: str, moves: Mapping[str, str]) -> None:
+        self._moves = {f"{package}.{former}": f"{package}.{present}" for former, present in moves.items()}
+
+    def _present(self, name: str) -> str:
+        moved = max((old for old in self._moves if f"{name}.".startswith(f"{old}.")), key=len, default=None)
+        return self._present(self._moves[moved] + name.removeprefix(moved)) if moved else name
 
     def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        present = _present(fullname.removeprefix("aftcore.")) if fullname.startswith("aftcore.") else None
+        present = self._present(fullname)
         try:
-            found = find_spec(f"aftcore.{present}") if present else None
+            found = find_spec(present) if present != fullname else None
         except ModuleNotFoundError:
             return None
-        return found and ModuleSpec(
-            fullname, self, loader_state=present, is_package=found.submodule_search_locations is not None
-        )
+        return found and ModuleSpec(fullname, self, is_package=found.submodule_search_locations is not None)
 
     def exec_module(self, module: ModuleType) -> None:
-        assert module.__spec__ is not None
-        home = module.__spec__.loader_state
-        present = import_module(f"aftcore.{home}")
+        present = import_module(self._present(module.__name__))
+        if hasattr(present, "__path__"):
+            # A former folder stays empty. With the present one's path, its files would be run a second time.
+            vars(module)["__getattr__"] = partial(self.submodule, module.__name__)
+        else:
+            sys.modules[module.__name__] = present
 
-        def find(name: str) -> Any:
-            return vars(present)[name] if name in vars(present) else _former_name(home, name)
-
-        _fall_back(module, partial(_submodule, module.__name__) if hasattr(present, "__path__") else find)
+    def submodule(self, parent: str, name: str) -> ModuleType:
+        if not self.find_spec(f"{parent}.{name}"):
+            raise AttributeError(f"module '{parent}' has no attribute '{name}'")
+        return import_module(f"{parent}.{name}")

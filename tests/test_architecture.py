@@ -15,13 +15,13 @@ from tests.support import ROOT
 ORDER = {
     "": "aftcore app",
     "aftcore": "version arrays errors findings aliases moved quadrature saving seeds json_files "
-    "terms trial reading baselines fitting prediction model diagnostics simulation",
-    "aftcore.reading": "messages limits spelling names formats options tables followup covariates doubts "
+    "terms trial reading baselines nonparametric fitting prediction model diagnostics simulation",
+    "aftcore.reading": "messages limits _cell_parsing names formats options tables followup covariates doubts "
     "reader cohort read",
-    "app": "reporting dashboard cli streamlit_app",
+    "app": "moved reporting dashboard cli streamlit_app",
     "app.reporting": "markup figures results checks exports",
-    "app.dashboard": "browser_files caching insides privacy store keeping demo keywords dropping check_request "
-    "validation_request state ui upload validation views frame guard server",
+    "app.dashboard": "browser_files caching streamlit_internals privacy tab_registry tab_memory demo keywords "
+    "dropped_files check_request validation_request workspace ui upload validation views frame guard server",
 }
 """Within each package, a part imports only from those before it. The package's own `__init__` comes last."""
 

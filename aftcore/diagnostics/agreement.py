@@ -6,8 +6,13 @@ import numpy as np
 import pandas as pd
 
 from aftcore.arrays import Bools
+from aftcore.diagnostics._observed_vs_expected import (
+    Agreement,
+    OutcomeTimes,
+    compare_incidence,
+    compare_survival,
+)
 from aftcore.diagnostics.expected import expected_curve
-from aftcore.diagnostics.gaps import Agreement, OutcomeTimes, compare_incidence, compare_survival
 from aftcore.diagnostics.patient_hazards import event_or_death_hazard
 from aftcore.diagnostics.refitting import own_data
 from aftcore.errors import InputError

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import exprel
 
 from aftcore.arrays import Floats
-from aftcore.diagnostics.follow_up import still_followed
 from aftcore.diagnostics.patient_hazards import PatientHazards
 from aftcore.model.model import Model
+from aftcore.nonparametric._kaplan_meier import still_followed
 from aftcore.trial.trial import Trial
 
 _STEPS_BEFORE = 20

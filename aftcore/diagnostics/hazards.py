@@ -13,8 +13,8 @@ from aftcore.baselines import BaselineName
 from aftcore.diagnostics.hazards_likelihood import HazardsLikelihood
 from aftcore.diagnostics.refitting import as_fitted
 from aftcore.errors import FitError, InputError
+from aftcore.fitting._interaction_centring import conditioned
 from aftcore.fitting.clock import Scaling
-from aftcore.fitting.conditioning import conditioned
 from aftcore.fitting.estimation import estimate
 from aftcore.fitting.inference import Inference
 from aftcore.fitting.likelihood import AftLikelihood

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from aftcore.diagnostics._timing_tests import therapy_modifiers
 from aftcore.diagnostics.refitting import refit, require_own_data
-from aftcore.diagnostics.timing import therapy_modifiers
 from aftcore.errors import InputError
 from aftcore.fitting.term_options import read_lag
 from aftcore.model.model import Model

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from aftcore.arrays import Floats
 from aftcore.diagnostics.refitting import own_data, refit
 from aftcore.errors import FitError, InputError
+from aftcore.fitting._interaction_centring import conditioned
 from aftcore.fitting.aft import AftFit
-from aftcore.fitting.conditioning import conditioned
 from aftcore.model.model import Model
 from aftcore.prediction.chance import CurveMaker
 from aftcore.prediction.curves import survival_curve

@@ -9,8 +9,8 @@ from aftcore.baselines import Spline
 from aftcore.diagnostics.refitting import own_data, refit, require_own_data
 from aftcore.errors import FitError, InputError
 from aftcore.findings import Finding, has_code
+from aftcore.fitting._interaction_centring import conditioned
 from aftcore.fitting.clock import Scaling
-from aftcore.fitting.conditioning import conditioned
 from aftcore.fitting.estimation import refit_with_other_knots
 from aftcore.fitting.likelihood import AftLikelihood
 from aftcore.fitting.stability import LARGEST_STABLE_SHIFT, KnotRefits, other_knots

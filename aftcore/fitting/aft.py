@@ -8,8 +8,8 @@ from scipy.linalg import block_diag
 
 from aftcore.arrays import Floats
 from aftcore.baselines import Baseline, Gaussian
+from aftcore.fitting._interaction_centring import conditioned
 from aftcore.fitting.clock import Scaling
-from aftcore.fitting.conditioning import conditioned
 from aftcore.fitting.estimation import Report, ScaledFit, estimate
 from aftcore.fitting.inference import Inference
 from aftcore.fitting.likelihood import AftLikelihood

@@ -13,7 +13,7 @@ from aftcore.arrays import Bools, Floats
 from aftcore.baselines import Baseline, Gaussian, Parametric, Spline
 from aftcore.errors import FitError
 from aftcore.fitting import alternating, newton
-from aftcore.fitting.causes import fewer_terms, likely_cause
+from aftcore.fitting._failure_diagnosis import fewer_terms, likely_cause
 from aftcore.fitting.covariance import Uncertainty, invert, involved, uncertainty
 from aftcore.fitting.likelihood import Likelihood
 from aftcore.fitting.objective import NotConverged, Objective, Point, SeparationPenalty, Solution

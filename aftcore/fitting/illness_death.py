@@ -14,9 +14,9 @@ from aftcore.arrays import Bools, Floats, Ints
 from aftcore.baselines import BaselineName, Parametric
 from aftcore.errors import FitError, InputError
 from aftcore.fitting import newton
+from aftcore.fitting._interaction_centring import conditioned
 from aftcore.fitting.aft import AftFit, IllnessDeath, in_user_units, pilot_of
 from aftcore.fitting.clock import Scaling
-from aftcore.fitting.conditioning import conditioned
 from aftcore.fitting.covariance import Uncertainty, uncertainty
 from aftcore.fitting.death_likelihood import AFTER, DEATH, EVENT, DeathLikelihood, fixed_part
 from aftcore.fitting.estimation import Report, ScaledFit, estimate

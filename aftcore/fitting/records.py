@@ -6,9 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aftcore.arrays import Ints
-
-SUPPORTING_PATIENTS = 10
-"""A prediction that rests on fewer patients than this is an extrapolation."""
+from aftcore.nonparametric._left_truncation import SUPPORTING_PATIENTS as SUPPORTING_PATIENTS
 
 LARGEST_SPLIT_SHIFT = 0.1
 """A split between the event and death that moves by more than this rests on assumption."""

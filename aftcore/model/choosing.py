@@ -6,7 +6,7 @@ import numpy as np
 
 from aftcore.errors import InputError
 from aftcore.findings import Finding
-from aftcore.fitting.conditioning import conditioned
+from aftcore.fitting._interaction_centring import conditioned
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.term_options import Pair
 from aftcore.reading import limits

@@ -15,7 +15,7 @@ from aftcore.fitting.illness_death import LABELS, IllnessDeathFitter, knots_afte
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import Separation
 from aftcore.fitting.term_options import Pair
-from aftcore.model.at_risk import numbers_at_risk
+from aftcore.model._risk_set_counts import numbers_at_risk
 from aftcore.model.choosing import choose_terms
 from aftcore.model.death import NO_DEATHS, death_notes, death_warnings, with_split
 from aftcore.model.model import Model

@@ -1,5 +1,6 @@
 """What a model says about a patient: curves, summaries at a horizon, contrasts and the timing of therapy."""
 
+from aftcore.prediction._start_and_duration import favours_early_start, gain_map, survival_ahead
 from aftcore.prediction.chance import Curve, Quantity
 from aftcore.prediction.curves import (
     difference_curve,
@@ -14,7 +15,6 @@ from aftcore.prediction.scenario import Scenario
 from aftcore.prediction.states import chance_of, chances
 from aftcore.prediction.summaries import Contrast, Estimate, Outlook, contrast, outlook
 from aftcore.prediction.tables import SCRIPT, browser_tables
-from aftcore.prediction.timing import favours_early_start, gain_map, survival_ahead
 
 __all__ = [
     "SCRIPT",

@@ -1,4 +1,4 @@
-"""The rule of ten for plans: where a scenario's courses of therapy leave those that the trial had."""
+"""Which courses of therapy too few patients followed, so that a prediction for them is an extrapolation."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""What becomes of a patient who is alive and free of the event at the landmark, when death competes with it."""
+"""State probabilities: alive and free, had the event, died without it, and alive."""
 
 from functools import cache, partial
 from typing import Literal, get_args

@@ -2,7 +2,7 @@
 
 import re
 
-from aftcore.reading.spelling import word_set
+from aftcore.reading._cell_parsing import word_set
 
 _UNITS = {
     "days": word_set("day days dy tage"),

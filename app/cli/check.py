@@ -17,10 +17,10 @@ from ..reporting.results.section import Section
 from ..reporting.results.settings import Settings
 from ..reporting.results.words import cautions
 from .columns import column_options
+from .model_options import term_options
 from .output import echo_json, echo_notes, fit_json, progress_of, section_text
 from .patient import level_option
 from .scores import landmark_option, score_sections, score_warnings, scores_json
-from .terms import term_options
 
 _FALLBACKS: tuple[BaselineName, ...] = ("spline", "weibull", "lognormal", "loglogistic", "gaussian")
 

@@ -12,14 +12,14 @@ from aftcore.diagnostics import with_stability_check
 from aftcore.model.labels import is_curved, labels_among
 from aftcore.terms import Interaction, Nonlinear, TimingTerm
 
-from ..reporting.checks import terms as meanings
+from ..reporting.checks import coefficient_labels as meanings
 from ..reporting.results.transitions import CAUSE_SPECIFIC, deaths_sentence, transitions_of
 from ..reporting.results.words import cautions
 from .columns import column_options
+from .model_options import term_options
 from .output import echo_json, echo_notes, fit_json
 from .paths import check_output
 from .patient import level_option
-from .terms import term_options
 
 
 def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> Any:

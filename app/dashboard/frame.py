@@ -7,7 +7,7 @@ import streamlit as st
 
 from . import privacy
 from .browser_files import FILES
-from .ui import header, headings, keeper, pages
+from .ui import header, headings, pages, tab_token
 
 _LIVE = ("panel", "controls")
 _SHEETS = {"predict": _LIVE, "timing": _LIVE, "model": _LIVE, "present": (*_LIVE, "stage")}
@@ -26,7 +26,7 @@ def render() -> None:
         FILES[f"{sheet}.css"].read_text("utf-8") for sheet in ("results", "page", *_SHEETS.get(name, ()))
     )
     st.html(f"<style>{''.join(sheets)}{headings.STYLE}</style>")
-    if not keeper.resume():
+    if not tab_token.resume():
         return
     header.render(name)
     # Only what is drawn within `run` belongs to the page, and is cleared as soon as the user leaves it.

@@ -16,7 +16,7 @@ from typing import IO
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 
-from . import insides
+from . import streamlit_internals
 
 
 @cache
@@ -61,14 +61,14 @@ def take_uploads(key: str) -> list[IO[bytes]]:
             file = io.BytesIO(upload.getvalue())
             file.name = upload.name
             taken.append(file)
-            insides.remove_upload(upload)
+            streamlit_internals.remove_upload(upload)
             upload.close()
     return taken
 
 
 def empty_session() -> None:
     """Let go of all that this session holds."""
-    insides.clear_session()
+    streamlit_internals.clear_session()
     collect_after_run()
 
 

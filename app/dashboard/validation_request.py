@@ -15,7 +15,7 @@ from aftcore.reading.messages import Keywords
 from ..reporting.results.settings import first_landmark
 from ..reporting.results.times import TimeScale
 from ..reporting.results.words import length_in
-from .dropping import drop
+from .dropped_files import drop
 from .keywords import added_to
 
 LAYOUTS = {"": (), "bounds": ("left", "right"), "time": ("time", "event")}

@@ -92,7 +92,7 @@ def settle(page):
             // The browser fetches each kind of input on first use, and shows a grey box meanwhile.
             const loading = document.querySelector('[data-testid=stSkeleton]')
                 // A page that has just loaded is blank until the server has found the tab's work.
-                || document.querySelector('.st-key-keeper') && !document.querySelector('.st-key-header');
+                || document.querySelector('.st-key-tab_token') && !document.querySelector('.st-key-header');
             const busy = running || sending || drawing || loading || window.underWay?.size;
             window.quietLooks = busy ? 0 : (window.quietLooks ?? 0) + 1;
             if (window.quietLooks <= (window.underWay ? 4 : 16)) return false;

@@ -11,8 +11,8 @@ import aftcore
 from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard import demo
 from aftcore_app.reporting.exports.bundle import Bundle
+from aftcore_app.reporting.exports.printed_map import heat_table
 from aftcore_app.reporting.exports.report import report_html
-from aftcore_app.reporting.exports.still import heat_table
 from aftcore_app.reporting.figures.heat import HeatPlot
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes, control_groups

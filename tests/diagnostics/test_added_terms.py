@@ -12,8 +12,8 @@ from aftcore import FitError
 from aftcore.diagnostics import bootstrap, events_by_level, has_sparse_level
 from aftcore.diagnostics.patient_hazards import PatientHazards
 from aftcore.findings import Finding
-from aftcore.fitting.causes import fewer_terms, likely_cause
-from aftcore_app.reporting.checks import terms
+from aftcore.fitting._failure_diagnosis import fewer_terms, likely_cause
+from aftcore_app.reporting.checks import coefficient_labels
 from aftcore_app.reporting.checks.bootstrap import effects_section
 from aftcore_app.reporting.checks.running import Checks, with_verdict
 from tests.r_reference.stored import FOLDER, r_trial
@@ -85,7 +85,7 @@ def test_the_bootstrap_names_the_term_that_resamples_could_not_inform():
     resampled = bootstrap(model, trial, replicates=50, jobs=1)
     assert resampled.uninformed == {"arm[low]:male": resampled.failed}
     assert all(each.terms == model.terms for each in resampled.refits)
-    label = terms.labels(model)["arm[low]:male"]
+    label = coefficient_labels.labels(model)["arm[low]:male"]
     assert any(label in caution for caution in effects_section(resampled, 0.9).cautions)
 
 
@@ -93,7 +93,7 @@ def test_a_modifier_is_not_read_as_an_effect_nor_a_ratio_beyond_the_data_at_all(
     model = fitted()
     (section,) = Checks(model, r_trial(TRIAL)).run(["hazards"], 0.95, None)
     readings = dict(zip(model.term_labels, section.table["Reading"], strict=True))
-    assert terms.notional(model) == ["age", "male"]
+    assert coefficient_labels.notional(model) == ["age", "male"]
     assert readings["male"] == "–"
     assert "bend" in readings["age:nonlinear"]
     for name in ("therapy:since", "therapy:begun", "male:age"):

@@ -13,9 +13,9 @@ from numpy.testing import assert_allclose
 import aftcore
 from aftcore import InputError, diagnostics
 from aftcore.diagnostics.refitting import was_fitted_to
-from aftcore.diagnostics.truncation import TruncatedIntervals, window
 from aftcore.findings import has_code
 from aftcore.fitting.plans import plans_of
+from aftcore.nonparametric._left_truncation import TruncatedIntervals, window
 from aftcore.simulation import simulate
 from tests.r_reference.stored import FOLDER, assert_same_fit, r_numbers, side_by_side
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 import aftcore
 from aftcore import InputError
 from aftcore.diagnostics import adopt_timing, fit_all_timing, timing_evidence
-from aftcore.diagnostics.timing import mean_start
+from aftcore.diagnostics._timing_tests import mean_start
 from aftcore.findings import has_code
 from aftcore.simulation import simulate
 from aftcore.terms import courses_of

@@ -17,7 +17,7 @@ from aftcore.prediction import contrast, favours_early_start, gain_map, unseen_p
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.settings import Settings
-from aftcore_app.reporting.results.timing import timing_sections
+from aftcore_app.reporting.results.timing_sections import timing_sections
 from tests.support import shared
 
 COURSES = {

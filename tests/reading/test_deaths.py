@@ -5,7 +5,12 @@ import pandas as pd
 import pytest
 
 from aftcore import InputError
-from aftcore_app.dashboard.upload.stories import entry_sentence, follow_up_sentence, outcome_sentence, stories
+from aftcore_app.dashboard.upload.reading_summary import (
+    entry_sentence,
+    follow_up_sentence,
+    outcome_sentence,
+    stories,
+)
 from aftcore_app.reporting.figures.swimmer import swimmer_figure
 from tests.reading.tables import codes_of, csv, named, public, read
 from tests.reading.test_draft import holding

@@ -6,12 +6,12 @@ import numpy as np
 
 from aftcore.arrays import Floats
 from aftcore.errors import InputError
+from aftcore.reading._cell_parsing import number_text
 from aftcore.reading.covariates.assembly import CovariateRows, common_rows, leave_out_missing
 from aftcore.reading.covariates.variables import Variable
 from aftcore.reading.followup.patients import Patients
 from aftcore.reading.followup.timeline import firsts
 from aftcore.reading.messages import as_flags, quoted
-from aftcore.reading.spelling import number_text
 from aftcore.terms import Histories, RawValues
 from aftcore.trial.description import Covariate
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
-from aftcore.reading import limits, names, spelling
+from aftcore.reading import _cell_parsing, limits, names
 from aftcore.reading.covariates.cautions import leaving_out
 from aftcore.reading.covariates.variables import Variable
 from aftcore.reading.followup.patients import Patients
@@ -175,7 +175,7 @@ def _covariate(
             variable.findings.note(
                 "rare_level", f"In '{name}', just one patient has {quoted(lone)}. Check the spelling.", name
             )
-        for spellings in spelling.synonyms(present):
+        for spellings in _cell_parsing.synonyms(present):
             variable.findings.warn(
                 "similar_levels",
                 f"In '{name}', {quoted(spellings)} are separate levels. If they mean the same, spell them alike.",
@@ -196,7 +196,7 @@ def _covariate(
         commonest = high if (at_start == high).mean() > 0.5 else low
         shown = _choice_labels(variable, (low, high), options)
         return Covariate(kind="binary", low=low, high=high, typical=commonest, choice_labels=shown, **common)
-    if code := spelling.missing_code(values):
+    if code := _cell_parsing.missing_code(values):
         # `where` removes rows, which are whole patients only if each has one.
         one_row = column and not variable.timeline and len(column.cells) == len(variable.values)
         unknown = {"It means 'not known': leave those patients out": {"where": [f"{name}!={code:g}"]}}
@@ -222,8 +222,8 @@ def _given(texts: dict[str, str], name: str) -> str:
 def _reference(variable: Variable, present: list[str], named: str) -> str:
     if not named:
         return [*filter(names.is_reference, present), *filter(names.is_usual_care, present), *present][0]
-    spelt = {spelling.key(level): level for level in present}
-    level = spelt.get(spelling.key(named)) or (variable.column and variable.column.level_named(named))
+    spelt = {_cell_parsing.key(level): level for level in present}
+    level = spelt.get(_cell_parsing.key(named)) or (variable.column and variable.column.level_named(named))
     if level not in present:
         raise InputError(f"'{variable.name}' has no level '{named}'. Its levels are {quoted(present)}.")
     return str(level)
@@ -231,7 +231,7 @@ def _reference(variable: Variable, present: list[str], named: str) -> str:
 
 def _choice_labels(variable: Variable, choices: tuple[Value, ...], options: Options) -> tuple[str, ...]:
     """The user's label for `column[level]`, or else the file's; none if there are neither."""
-    codes = [choice if isinstance(choice, str) else spelling.number_text(choice) for choice in choices]
+    codes = [choice if isinstance(choice, str) else _cell_parsing.number_text(choice) for choice in choices]
     from_file = variable.column.value_labels if variable.column and not variable.levels else {}
     labels = [_given(options.labels, f"{variable.name}[{code}]") or from_file.get(code, "") for code in codes]
     if not any(labels):

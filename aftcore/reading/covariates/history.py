@@ -6,12 +6,12 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats
 from aftcore.reading import names
+from aftcore.reading._cell_parsing import switch_position
 from aftcore.reading.covariates.variables import Variable, coded
 from aftcore.reading.followup.rows import TOLERANCE
 from aftcore.reading.followup.spans import Spans
 from aftcore.reading.followup.timeline import Timeline, carried_forward, firsts, within
 from aftcore.reading.options import Options
-from aftcore.reading.spelling import switch_position
 from aftcore.reading.tables.column import Column
 from aftcore.trial.description import YEARS_PER_UNIT
 

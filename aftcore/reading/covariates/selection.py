@@ -10,8 +10,8 @@ import numpy as np
 from aftcore.arrays import Floats
 from aftcore.errors import InputError
 from aftcore.reading import names
+from aftcore.reading.covariates._value_checks import Scrutiny
 from aftcore.reading.covariates.objections import MOST_LEVELS, Objection
-from aftcore.reading.covariates.scrutiny import Scrutiny
 from aftcore.reading.covariates.variables import Candidate, Variable
 from aftcore.reading.followup.deaths import Deaths
 from aftcore.reading.followup.patients import Patients

@@ -4,7 +4,7 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
-from aftcore.reading import names, spelling
+from aftcore.reading import _cell_parsing, names
 from aftcore.reading.followup.deaths import Deaths
 from aftcore.reading.followup.rows import Rows, same_time
 from aftcore.reading.followup.spans import Spans
@@ -154,7 +154,7 @@ def _from_bounds(
     if timebase.zero is not None and not timebase.dated:
         left = np.where(left == -timebase.zero, 0, left)
     left = np.where(left == -np.inf, np.nan, left)
-    if not np.isnan(right).any() and (code := spelling.missing_code(right)):
+    if not np.isnan(right).any() and (code := _cell_parsing.missing_code(right)):
         findings.warn(
             "possible_missing_code",
             f"Took {code:g} in '{upper}' as a time. If it means that the event was not seen, empty those cells.",

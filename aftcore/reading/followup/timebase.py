@@ -6,7 +6,7 @@ import numpy as np
 
 from aftcore.arrays import Floats, Ints
 from aftcore.errors import InputError
-from aftcore.reading import spelling
+from aftcore.reading import _cell_parsing
 from aftcore.reading.followup.patients import Patients
 from aftcore.reading.messages import Findings, Question
 from aftcore.reading.tables.column import Column
@@ -80,7 +80,7 @@ class TimeBase:
         """Days since 1970 for dates, and the trial's unit for numbers."""
         if is_dated(column):
             return days_since_1970(column)
-        values = column.numbers(also_blank=spelling.NEVER)
+        values = column.numbers(also_blank=_cell_parsing.NEVER)
         size = np.abs(values)
         absurd = ((size > 1e15) & (size < np.inf)) | ((size < 1e-15) & (size > 0))
         column.refuse(absurd, "is too large or too small for a time", "Correct the cell.")

@@ -13,7 +13,7 @@ import pyarrow.csv
 
 from aftcore.errors import InputError
 from aftcore.findings import Finding
-from aftcore.reading import limits, spelling
+from aftcore.reading import _cell_parsing, limits
 from aftcore.reading.formats.encodings import as_utf8
 from aftcore.reading.formats.headers import HEADER_WITHIN, check_header, find_header
 from aftcore.reading.formats.sheet import Cells, Sheet, make_sheet
@@ -89,7 +89,7 @@ class _Split:
         self.evenness = (len(self.even) + widths.total()) / (4 if separator == " " else 1)
 
     def has_values(self, at: int) -> bool:
-        return at in self.even and any(map(spelling.is_value, self.rows[at]))
+        return at in self.even and any(map(_cell_parsing.is_value, self.rows[at]))
 
     def misses_header(self, other: "_Split") -> bool:
         """Whether its first row is one that the other, with as many even rows, shows to be data under a header."""

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from aftcore.errors import InputError
-from aftcore.reading import names, spelling
+from aftcore.reading import _cell_parsing, names
 from aftcore.reading.messages import quoted
 
 Row = Sequence[str]
@@ -47,7 +47,7 @@ def find_header(rows: Sequence[Row]) -> Header | None:
 
 def check_header(source: str, header: Row) -> None:
     filled = [cell for cell in header if cell]
-    values = [spelling.is_value(name) for name in filled]
+    values = [_cell_parsing.is_value(name) for name in filled]
     if all(values) or (sum(values) * 2 >= len(filled) and any(values[:2])):
         raise InputError(
             f"{source} seems to have no header: its first row is {quoted(filled, 5)}. "
@@ -56,7 +56,7 @@ def check_header(source: str, header: Row) -> None:
 
 
 def _has_values(row: Row) -> bool:
-    return any(spelling.is_value(cell) for cell in row if cell)
+    return any(_cell_parsing.is_value(cell) for cell in row if cell)
 
 
 def _without_comments(rows: Sequence[Row]) -> Sequence[Row]:
@@ -88,12 +88,15 @@ def _fullest_row(rows: Sequence[Row]) -> int | None:
 
 def _is_unlike(row: Row, below: Sequence[Row]) -> bool:
     """Whether a row is no patient's: it has no number, date or word for a blank, and no cell recurs below."""
-    words = {at: key for at, cell in enumerate(row) if (key := spelling.key(cell)) and key not in _DASHES}
+    words = {
+        at: key for at, cell in enumerate(row) if (key := _cell_parsing.key(cell)) and key not in _DASHES
+    }
     return not (
         _has_values(row)
-        or set(words.values()) & (spelling.BLANKS | spelling.BLANKS_AMONG_NUMBERS | spelling.NEVER)
+        or set(words.values())
+        & (_cell_parsing.BLANKS | _cell_parsing.BLANKS_AMONG_NUMBERS | _cell_parsing.NEVER)
         or any(
-            other != row and any(words.get(at) == spelling.key(cell) for at, cell in enumerate(other))
+            other != row and any(words.get(at) == _cell_parsing.key(cell) for at, cell in enumerate(other))
             for other in below[:BODY_SAMPLE]
         )
     )
@@ -124,7 +127,7 @@ def _joined(upper: Row, lower: Row, below: Sequence[Row]) -> list[str]:
 
 
 def _is_unit(cell: str) -> bool:
-    word = spelling.key(cell)
+    word = _cell_parsing.key(cell)
     is_time = word in _TIME_LETTERS or (names.unit(word) and word.isalpha())
     return bool(is_time or _MEASURE.fullmatch(word))
 
@@ -138,8 +141,8 @@ def units_in(row: Row, below: Sequence[Row]) -> dict[int, str] | None:
         return {}
     units = {}
     for at, cell in said.items():
-        cells = [other[at] for other in below if spelling.key(other[at]) not in spelling.BLANKS]
-        if 2 * sum(map(spelling.is_value, cells)) > len(cells):
+        cells = [other[at] for other in below if _cell_parsing.key(other[at]) not in _cell_parsing.BLANKS]
+        if 2 * sum(map(_cell_parsing.is_value, cells)) > len(cells):
             units[at] = cell
     # A number that is mistyped, such as `<5` or `12 months`, is a patient's.
     if any(re.search(r"(?<![^\W\d])\d", cell) and not _is_unit(cell) for cell in units.values()):

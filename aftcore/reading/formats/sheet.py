@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 
 from aftcore.arrays import Bools, Ints
 from aftcore.findings import Finding
-from aftcore.reading import limits, spelling
+from aftcore.reading import _cell_parsing, limits
 from aftcore.reading.formats.headers import BODY_SAMPLE, units_in
 from aftcore.reading.messages import NoRows, count, quoted
 
@@ -88,7 +88,7 @@ def cell_text(value: object) -> str:
     if pd.isna(value) is True:
         return ""
     if isinstance(value, float | np.floating | Decimal):
-        return spelling.number_text(float(value))
+        return _cell_parsing.number_text(float(value))
     if isinstance(value, datetime.datetime):
         return value.replace(tzinfo=None).isoformat(" ").removesuffix(" 00:00:00")
     return str(value)
@@ -101,7 +101,7 @@ def cells_of(values: Sequence[object]) -> Cells:
     written = [cell_text(value) for value in values]
     # A stored number is never in doubt, so it must not look like 1.234 typed for a thousand and more.
     written = [
-        f"{text}0" if isinstance(value, float) and re.fullmatch(spelling.DOUBTFUL_NUMBER, text) else text
+        f"{text}0" if isinstance(value, float) and re.fullmatch(_cell_parsing.DOUBTFUL_NUMBER, text) else text
         for value, text in zip(values, written, strict=True)
     ]
     return pa.array(written, pa.string())
@@ -160,7 +160,7 @@ def make_sheet(
 
 
 def column_name(title: object) -> str:
-    return " ".join(unicodedata.normalize("NFC", cell_text(title)).strip(spelling.SPACES).split())
+    return " ".join(unicodedata.normalize("NFC", cell_text(title)).strip(_cell_parsing.SPACES).split())
 
 
 def _distinct(titles: Sequence[str]) -> list[str]:
@@ -176,7 +176,7 @@ def _distinct(titles: Sequence[str]) -> list[str]:
 def _without_units(sheet: Sheet) -> Sheet:
     """A row of units under the header goes into the columns' labels."""
     columns = list(sheet.cells.values())
-    if len(sheet.rows) < 2 or any(spelling.is_value(texts(cells[:1])[0]) for cells in columns):
+    if len(sheet.rows) < 2 or any(_cell_parsing.is_value(texts(cells[:1])[0]) for cells in columns):
         return sheet
     sample = ([column_name(text) for text in texts(cells[: BODY_SAMPLE + 1])] for cells in columns)
     first, *below = zip(*sample, strict=True)
@@ -197,7 +197,7 @@ def _present(cells: Cells) -> Bools:
 def _equal_to(cells: Cells, text: str) -> Bools:
     if isinstance(cells, np.ndarray) or text.encode() not in bytes(cells.buffers()[2] or b""):
         return np.zeros(len(cells), dtype=bool)
-    return np.asarray(pc.equal(pc.utf8_trim(cells, spelling.SPACES), text))
+    return np.asarray(pc.equal(pc.utf8_trim(cells, _cell_parsing.SPACES), text))
 
 
 def _footer(cells: Mapping[str, Cells], filled: Ints, rows: Ints) -> Bools:

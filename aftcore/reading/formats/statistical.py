@@ -12,7 +12,7 @@ import pandas as pd
 
 from aftcore.errors import InputError
 from aftcore.findings import Finding
-from aftcore.reading import limits, spelling
+from aftcore.reading import _cell_parsing, limits
 from aftcore.reading.formats.encodings import field_decoder
 from aftcore.reading.formats.sheet import Sheet, column_name
 from aftcore.reading.formats.stored_dates import as_displayed, is_unformatted_date
@@ -168,10 +168,10 @@ def _data_set(source: str, contents: _Contents, kind: str, title: str = "") -> S
 
 def _is_unknown(code: object, labels: Mapping[Any, str]) -> bool:
     """Whether a code's label says that the value is not known. With no label, the custom of .U and .M decides."""
-    return spelling.says_unknown(labels[code]) if code in labels else str(code).lower() in ("u", "m")
+    return _cell_parsing.says_unknown(labels[code]) if code in labels else str(code).lower() in ("u", "m")
 
 
 def _codes_among_measurements(numbers: pd.Series, labels: Mapping[Any, str]) -> list[Any]:
     """Numbers such as 999 that are labelled unknown, though not declared missing."""
-    codes = [code for code, label in labels.items() if spelling.says_unknown(label)]
+    codes = [code for code, label in labels.items() if _cell_parsing.says_unknown(label)]
     return codes if codes and numbers[~numbers.isin(list(labels))].nunique() > _FEW_CODES else []

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.errors import InputError
-from aftcore.reading import spelling
+from aftcore.reading import _cell_parsing
 from aftcore.reading.formats.sheet import column_name, texts
 from aftcore.reading.messages import Findings, Question, some
 from aftcore.reading.tables.distinct import Words, distinct_words
@@ -43,7 +43,7 @@ class Column:
     @cached_property
     def blank_words(self) -> Bools:
         signs = self.words.among(["+"]).any()
-        return self.words.among(spelling.BLANKS - {"-", "–"} if signs else spelling.BLANKS)
+        return self.words.among(_cell_parsing.BLANKS - {"-", "–"} if signs else _cell_parsing.BLANKS)
 
     @cached_property
     def _plain_numbers(self) -> Floats | None:
@@ -53,18 +53,18 @@ class Column:
         mark = self.notation.decimal_mark
         try:
             for cells in (self.cells[:SAMPLE], self.cells):
-                numbers = spelling.read_plain_numbers(cells, mark)
+                numbers = _cell_parsing.read_plain_numbers(cells, mark)
         except ValueError:
             return None
         return numbers
 
     @cached_property
-    def _numbers(self) -> spelling.Parses:
-        return spelling.read_numbers(self.words.keys)
+    def _numbers(self) -> _cell_parsing.Parses:
+        return _cell_parsing.read_numbers(self.words.keys)
 
     @cached_property
-    def _dates(self) -> spelling.Parses:
-        return spelling.read_dates(self.words.keys)
+    def _dates(self) -> _cell_parsing.Parses:
+        return _cell_parsing.read_dates(self.words.keys)
 
     @cached_property
     def kind(self) -> Literal["number", "date", "text"]:
@@ -74,14 +74,14 @@ class Column:
         if isinstance(self.cells, np.ndarray):
             return "date"
         cells = np.bincount(self.words.codes)
-        cells[self.blank_words | self.words.among(spelling.BLANKS_AMONG_NUMBERS)] = 0
+        cells[self.blank_words | self.words.among(_cell_parsing.BLANKS_AMONG_NUMBERS)] = 0
         readable = self._numbers.readable
         numbers, others = cells[readable].sum(), cells[~readable].sum()
         few_others = others <= max(0.02 * numbers, 2 if numbers >= 20 else 0)
         if (numbers and few_others) or (numbers >= others and readable.sum() >= _MANY_NUMBERS):
             return "number"
         dates = cells[self._dates.readable].sum()
-        others -= cells[self.words.among(spelling.NEVER)].sum()
+        others -= cells[self.words.among(_cell_parsing.NEVER)].sum()
         if dates and 2 * dates >= others:
             return "date"
         return "number" if self._are_adorned_numbers(cells) else "text"
@@ -100,7 +100,7 @@ class Column:
             return np.isnan(self._plain_numbers)
         blanks = self.blank_words
         if self.kind != "text":
-            blanks = blanks | self.words.among(spelling.BLANKS_AMONG_NUMBERS)
+            blanks = blanks | self.words.among(_cell_parsing.BLANKS_AMONG_NUMBERS)
         return blanks[self.words.codes]
 
     @cached_property
@@ -108,7 +108,7 @@ class Column:
         """The cells that say in words that the value is not known."""
         if self._plain_numbers is not None or isinstance(self.cells, np.ndarray):
             return np.zeros(len(self.cells), dtype=bool)
-        return self.words.among(spelling.UNKNOWN)[self.words.codes]
+        return self.words.among(_cell_parsing.UNKNOWN)[self.words.codes]
 
     def numbers(self, *, also_blank: frozenset[str] = frozenset()) -> Floats:
         """The values, with NaN for a blank. Any other cell is refused."""
@@ -154,7 +154,7 @@ class Column:
         parses, notation = self._dates, self.notation
         infinite = np.isinf(self._numbers.first)
         self._refuse_strays(
-            parses, spelling.NEVER | set(self.words.keys.filter(infinite).to_pylist()), "a date"
+            parses, _cell_parsing.NEVER | set(self.words.keys.filter(infinite).to_pylist()), "a date"
         )
         evidence = parses.evidence
         if notation.day_first is not None or len(evidence) == 2:
@@ -182,8 +182,8 @@ class Column:
         days = np.where(infinite, self._numbers.first, parses.under(min(evidence, default=0)))
         return days[self.words.codes]
 
-    def _refuse_strays(self, parses: spelling.Parses, also_blank: frozenset[str], wanted: str) -> None:
-        blanks = self.blank_words | self.words.among(spelling.BLANKS_AMONG_NUMBERS | also_blank)
+    def _refuse_strays(self, parses: _cell_parsing.Parses, also_blank: frozenset[str], wanted: str) -> None:
+        blanks = self.blank_words | self.words.among(_cell_parsing.BLANKS_AMONG_NUMBERS | also_blank)
         strays = (~parses.readable & ~blanks)[self.words.codes]
         self.refuse(strays, f"is not {wanted}", "Correct the cell, or empty it if the value is not known.")
 
@@ -205,7 +205,7 @@ class Column:
     def value_labels(self) -> dict[str, str]:
         """The label of each code in the file, by the code's key."""
         labels = self.sheet.value_labels.get(self.name, {})
-        return {spelling.key(column_name(code)): column_name(label) for code, label in labels.items()}
+        return {_cell_parsing.key(column_name(code)): column_name(label) for code, label in labels.items()}
 
     @cached_property
     def levels(self) -> tuple[Floats, tuple[str, ...]]:
@@ -214,18 +214,20 @@ class Column:
         keys, shown = words.keys.to_pylist(), words.shown.to_pylist()
         present = np.flatnonzero(np.bincount(words.codes[~self.blank], minlength=len(keys)))
         numbers = self._numbers.under(int(self.notation.decimal == ",")).tolist()
-        given = {spelling.key(level): at for at, level in enumerate(self.sheet.orders.get(self.name, ()))}
-        yes_no = {keys[at] for at in present} <= spelling.YES | spelling.NO
+        given = {
+            _cell_parsing.key(level): at for at, level in enumerate(self.sheet.orders.get(self.name, ()))
+        }
+        yes_no = {keys[at] for at in present} <= _cell_parsing.YES | _cell_parsing.NO
         answers: dict[bool, str] = {}
         names = {}
         for at in present[np.argsort(-np.bincount(words.codes)[present], kind="stable")]:
             name = (
-                spelling.number_text(numbers[at])
+                _cell_parsing.number_text(numbers[at])
                 if self.kind == "number" and numbers[at] == numbers[at]
                 else shown[at]
             )
-            name = answers.setdefault(keys[at] in spelling.YES, name) if yes_no else name
-            names[at] = self.value_labels.get(spelling.key(name)) or name
+            name = answers.setdefault(keys[at] in _cell_parsing.YES, name) if yes_no else name
+            names[at] = self.value_labels.get(_cell_parsing.key(name)) or name
 
         def order(at: int) -> tuple[int, float, str]:
             return given.get(keys[at], 0), numbers[at] if numbers[at] == numbers[at] else np.inf, keys[at]
@@ -252,23 +254,23 @@ class Column:
         if not self.has_few_values(2):
             return None
         positions, levels = self.levels
-        meanings = [spelling.switch_position(level) for level in levels]
-        if not levels or None in meanings or {spelling.key(level) for level in levels} <= {"f", "n"}:
+        meanings = [_cell_parsing.switch_position(level) for level in levels]
+        if not levels or None in meanings or {_cell_parsing.key(level) for level in levels} <= {"f", "n"}:
             return None
         return np.array([*meanings, np.nan], dtype=float)[np.nan_to_num(positions, nan=-1).astype(np.intp)]
 
     def level_named(self, value: str) -> str | None:
         """The level that a user means by a word, a number or a labelled code."""
-        word = spelling.key(value)
-        number = spelling.read_numbers(pa.array([word])).under(0)[0]
-        code = word if np.isnan(number) else spelling.number_text(float(number))
-        levels = {spelling.key(level): level for level in self.levels[1]}
-        for spelt in (spelling.key(self.value_labels.get(code, word)), word, code):
+        word = _cell_parsing.key(value)
+        number = _cell_parsing.read_numbers(pa.array([word])).under(0)[0]
+        code = word if np.isnan(number) else _cell_parsing.number_text(float(number))
+        levels = {_cell_parsing.key(level): level for level in self.levels[1]}
+        for spelt in (_cell_parsing.key(self.value_labels.get(code, word)), word, code):
             if spelt in levels:
                 return levels[spelt]
-        if self.flag is not None and (wanted := spelling.switch_position(code)) is not None:
+        if self.flag is not None and (wanted := _cell_parsing.switch_position(code)) is not None:
             return next(
-                (level for level in levels.values() if spelling.switch_position(level) == wanted), None
+                (level for level in levels.values() if _cell_parsing.switch_position(level) == wanted), None
             )
         return None
 

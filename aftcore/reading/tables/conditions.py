@@ -7,7 +7,7 @@ import numpy as np
 
 from aftcore.arrays import Bools
 from aftcore.errors import InputError
-from aftcore.reading import names, spelling
+from aftcore.reading import _cell_parsing, names
 from aftcore.reading.messages import Question, quoted
 from aftcore.reading.options import Condition
 from aftcore.reading.tables.column import Column
@@ -49,7 +49,7 @@ def event_values(column: Column) -> tuple[str, ...]:
     levels = column.levels[1]
     if not levels:
         raise InputError(f"{column} is blank, so it cannot say who had the event.")
-    keys = {spelling.key(level): level for level in levels}
+    keys = {_cell_parsing.key(level): level for level in levels}
     spoken = set(names.words(column.name).split())
     # Some registries write the code before the word, as in 1:DECEASED.
     said = {level: re.sub(r"^\d+ ?[:=.)-] ?(?=\D)", "", key) for key, level in keys.items()}
@@ -59,7 +59,7 @@ def event_values(column: Column) -> tuple[str, ...]:
         return _some(column, events)
     if len(levels) == 2 and len(events) == 1:
         return tuple(events)
-    if len(levels) == 2 and len(others) == 1 and not spelling.BLANKS_AMONG_NUMBERS & set(keys):
+    if len(levels) == 2 and len(others) == 1 and not _cell_parsing.BLANKS_AMONG_NUMBERS & set(keys):
         return tuple(level for level in levels if level not in others)
     if "cnsr" in spoken and column.kind == "number" and not column.value_labels:
         return _some(column, [level for level in levels if level == "0"])

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from aftcore.arrays import Bools, Ints
-from aftcore.reading import spelling
+from aftcore.reading import _cell_parsing
 from aftcore.reading.formats.sheet import Cells, texts
 
 _MANY = 1000
@@ -40,8 +40,8 @@ def distinct_words(cells: Cells) -> Words:
     else:
         encoded = cells.dictionary_encode()
         codes, written = np.asarray(encoded.indices).astype(np.intp), encoded.dictionary
-    shown = spelling.tidy(written)
-    keys = spelling.keys_of(shown)
+    shown = _cell_parsing.tidy(written)
+    keys = _cell_parsing.keys_of(shown)
     if keys.equals(written) or _surely_distinct(keys):
         return Words(codes, shown, keys)
     merged = keys.dictionary_encode()

@@ -5,7 +5,7 @@ from functools import cached_property
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from aftcore.reading import spelling
+from aftcore.reading import _cell_parsing
 from aftcore.reading.formats.sheet import Sheet
 
 SAMPLE = 2000
@@ -21,11 +21,11 @@ class Notation:
     @cached_property
     def _sample(self) -> pa.Array:
         written = [cells[:SAMPLE] for cells in self.sheet.cells.values() if isinstance(cells, pa.Array)]
-        return spelling.keys_of(spelling.tidy(pc.unique(pa.chunked_array(written, pa.string()))))
+        return _cell_parsing.keys_of(_cell_parsing.tidy(pc.unique(pa.chunked_array(written, pa.string()))))
 
     @cached_property
     def decimal_evidence(self) -> set[int]:
-        evidence = spelling.read_numbers(self._sample).evidence
+        evidence = _cell_parsing.read_numbers(self._sample).evidence
         return evidence or ({0} if self.sheet.point_is_decimal and not self._has_commas else set())
 
     @cached_property
@@ -39,4 +39,4 @@ class Notation:
 
     @cached_property
     def date_evidence(self) -> set[int]:
-        return spelling.read_dates(self._sample).evidence
+        return _cell_parsing.read_dates(self._sample).evidence

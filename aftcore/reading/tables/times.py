@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from aftcore.arrays import Floats
-from aftcore.reading import names, spelling
+from aftcore.reading import _cell_parsing, names
 from aftcore.reading.tables.column import Column, find_column
 
 _COMPACT_DATES = (19_000_101, 21_001_231)
@@ -71,7 +71,7 @@ def days_since_1970(column: Column) -> Floats:
     """The dates in a column that `is_dated`."""
     if column.kind == "date":
         return column.days()
-    values = column.numbers(also_blank=spelling.NEVER)
+    values = column.numbers(also_blank=_cell_parsing.NEVER)
     if _is_serial(column):
         column.findings.note(
             "spreadsheet_dates", f"Read the numbers in '{column.name}' as a spreadsheet's dates.", column.name

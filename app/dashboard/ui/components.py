@@ -11,7 +11,7 @@ from ..browser_files import FILES
 from ..caching import PLOTLY
 
 _LINK = ("link.js", PLOTLY, "predict.js", "live.js", "panel.js", "query.js", "sections.js")
-_SCRIPTS = {"panel": _LINK, "view": _LINK, "keeper": ("keeper.js",)}
+_SCRIPTS = {"panel": _LINK, "view": _LINK, "tab_token": ("tab_token.js",)}
 """Each component's scripts. The first's `start` takes the others' addresses, and gives components by name."""
 
 # Streamlit sends a component's script with every redraw, so this one only points to the real one.

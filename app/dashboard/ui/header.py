@@ -8,15 +8,15 @@ from aftcore.trial.description import SYNTHETIC_LABEL
 from ...reporting import markup
 from ...reporting.results import words
 from ...reporting.results.transitions import death_counts
-from .. import demo, state
-from . import alerts, headings, keeper, pages, results, scenarios
+from .. import demo, workspace
+from . import alerts, headings, pages, results, scenarios, tab_token
 from .opening import json_opener
 
 _DEMO_NAMES = {"spline": "Spline", "gaussian": "Paper’s basis", demo.DEATHS: "With deaths"}
 
 
 def render(page: str) -> None:
-    work = state.current()
+    work = workspace.current()
     model, description = work.model, work.model.description
     with st.container(horizontal=True, vertical_alignment="center", key="header"):
         deaths = sum(death_counts(model).values())
@@ -35,10 +35,10 @@ def render(page: str) -> None:
             if page in ("predict", "timing"):
                 scenarios.menu()
             _model_menu()
-            if state.has_own_work():
-                keeper.forget_button()
+            if workspace.has_own_work():
+                tab_token.forget_button()
     with st.container():
-        keeper.confirm_forgetting()
+        tab_token.confirm_forgetting()
         for warning in model.warnings:
             alerts.warning(warning)
 
@@ -46,9 +46,9 @@ def render(page: str) -> None:
 def _demo_switch() -> None:
     def switch() -> None:
         if name := st.session_state["demo-baseline"]:
-            state.use(demo.model(name))
+            workspace.use(demo.model(name))
 
-    model = state.current().model
+    model = workspace.current().model
     in_use = model.baseline.name if model.death is None else demo.DEATHS
     st.session_state["demo-baseline"] = in_use if in_use in demo.MODELS else None
     st.segmented_control(
@@ -62,14 +62,14 @@ def _demo_switch() -> None:
 
 
 def _model_menu() -> None:
-    work = state.current()
+    work = workspace.current()
     with st.popover("Model file"):
         st.caption("A model file holds no patient’s record, so a colleague can open it without the data.")
         st.download_button(
             "Download this model", work.model.to_json, "model.json", "application/json", on_click="ignore"
         )
-        json_opener("Open a model file", "model-file", lambda file: state.use(aftcore.load(file)))
+        json_opener("Open a model file", "model-file", lambda file: workspace.use(aftcore.load(file)))
         if not demo.has_shipped_terms(work.model):
-            st.button("Show the demo", on_click=lambda: state.use(demo.model()))
+            st.button("Show the demo", on_click=lambda: workspace.use(demo.model()))
         if demo.is_demo(work.model) and work.own:
-            st.button("Back to my model", on_click=state.return_to_own)
+            st.button("Back to my model", on_click=workspace.return_to_own)

@@ -11,7 +11,7 @@ import streamlit as st
 
 from ...reporting.results.controls import apply_changes
 from ...reporting.results.live import live_facts, live_settings
-from .. import state
+from .. import workspace
 from . import headings
 from .components import mount
 
@@ -30,7 +30,7 @@ def beside_controls(key: str, *, but: Collection[str] = ()) -> Iterator[None]:
 @contextmanager
 def controls(key: str, *, only: Collection[str] | None = None, but: Collection[str] = ()) -> Iterator[None]:
     """Show the controls: `only` those with these ids, or all `but` these. The results drawn within follow them."""
-    work, key = state.current(), f"panel-{key}"
+    work, key = workspace.current(), f"panel-{key}"
     edit = (st.session_state.get(key) or {}).get("edit") or {"token": -1, "changes": {}}
     if edit["changes"] and edit["token"] != st.session_state.get("answered"):
         work.settings = apply_changes(work.model, work.settings, edit["changes"])
@@ -55,7 +55,7 @@ def controls(key: str, *, only: Collection[str] | None = None, but: Collection[s
 
 def _source(lacking: bool) -> dict[str, Any]:
     """A name for the model and level in use. Their tables go with it once, and again if the browser lacks them."""
-    work, sent = state.current(), st.session_state.get("source")
+    work, sent = workspace.current(), st.session_state.get("source")
     if sent and sent[0]() is work.model and sent[1] == work.level and not lacking:
         return {"source": sent[2]}
     name, facts = secrets.token_hex(8), live_facts(work.model, work.level)

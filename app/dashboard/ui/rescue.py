@@ -9,7 +9,7 @@ from aftcore import FitError, InputError, Model, Trial
 
 from ...reporting.results import rescue, words
 from ...reporting.results.section import Section
-from .. import state
+from .. import workspace
 from . import alerts
 from .results import show_section
 from .text import plain
@@ -37,7 +37,7 @@ def show_rescue(model: Model, trial: Trial | None) -> None:
     """Show nothing for a model with no timed therapy. The model in use is never changed."""
     if model.description.therapy is None:
         return
-    parts = state.current().parts
+    parts = workspace.current().parts
     kept = parts["rescue"] = parts.get("rescue") or _KeptComparison(model, trial)
     with st.container(border=True) if kept.suspect else st.expander(kept.title):
         show_section(kept.screen, titled=kept.suspect)
@@ -56,7 +56,7 @@ def _show_comparison(kept: _KeptComparison, trial: Trial) -> None:
             kept.lag = lag
     if kept.lag is None:
         return
-    asked = kept.lag, state.current().level
+    asked = kept.lag, workspace.current().level
     with result_place:
         if asked not in kept.results:
             try:

@@ -7,7 +7,7 @@ import pandas as pd
 from ...reporting import markup
 from ...reporting.figures.style import Figure
 from ...reporting.results.section import Section, labelled
-from .. import state
+from .. import workspace
 from .components import mount
 from .panel import ANSWERING
 
@@ -16,7 +16,7 @@ def show_section(section: Section, *, titled: bool = True, height: int | str | N
     """Show a section. `height` is its plot's, in pixels or as a CSS length."""
     figure = section.plot and labelled(
         section.plot.figure(),
-        state.current().model,
+        workspace.current().model,
         key=section.key,
         title=section.title,
         warnings=section.warnings,

@@ -7,13 +7,13 @@ import streamlit as st
 
 from ...reporting.results.saved import load_scenarios, scenarios_json
 from ...reporting.results.settings import MAX_PINS, Settings
-from .. import state
+from .. import workspace
 from .opening import json_opener
 from .text import plain
 
 
 def menu() -> None:
-    work = state.current()
+    work = workspace.current()
     st.button(
         "Reset", on_click=_show, args=[Settings.default(work.model)], help="Go back to the default patient"
     )
@@ -47,7 +47,7 @@ def menu() -> None:
 
 def _free_name(wanted: str = "") -> str:
     """The wanted name or a numbered one, so that a pin never replaces another."""
-    pins = state.current().pins
+    pins = workspace.current().pins
     if wanted and wanted not in pins:
         return wanted
     return next(
@@ -56,19 +56,19 @@ def _free_name(wanted: str = "") -> str:
 
 
 def _pin() -> None:
-    work = state.current()
+    work = workspace.current()
     if len(work.pins) < MAX_PINS:
         work.pins[_free_name(st.session_state["pin-name"].strip())] = work.settings
 
 
 def _unpin(name: str) -> None:
-    state.current().pins.pop(name, None)
+    workspace.current().pins.pop(name, None)
 
 
 def _show(settings: Settings) -> None:
-    state.current().settings = settings
+    workspace.current().settings = settings
 
 
 def _load(file: IO[bytes]) -> None:
-    work = state.current()
+    work = workspace.current()
     work.settings, work.pins = load_scenarios(file, work.model)

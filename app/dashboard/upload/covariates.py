@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
+from aftcore.reading._cell_parsing import number_text
 from aftcore.reading.covariates.offers import Offer
 from aftcore.reading.messages import count
-from aftcore.reading.spelling import number_text
 from aftcore.trial.description import Covariate
 
 from ..ui.text import plain

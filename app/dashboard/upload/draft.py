@@ -15,10 +15,10 @@ from aftcore.reading.options import Options, parse_options
 from aftcore.reading.reader import Reader
 from aftcore.reading.tables.roles import MEANINGS, SHARED_WITH
 
-from ..dropping import drop
+from ..dropped_files import drop
 from ..keywords import added_to
+from .added_terms_form import TermRequest
 from .replies import Prompt, Reply
-from .terms import TermRequest
 
 ROW_ROLES = {"patient": (), "stretch": ("start", "stop"), "visit": ("visit",)}
 OUTCOME_ROLES = {

@@ -10,12 +10,12 @@ from aftcore import AftcoreError, Model, Trial
 from aftcore.baselines import BaselineName
 from aftcore.diagnostics import with_stability_check
 from aftcore.diagnostics.refitting import refit
-from aftcore.model.succession import with_choices_of
+from aftcore.model._inherited_findings import with_choices_of
 
 from ...reporting.results.times import TimeScale
-from .. import state
+from .. import workspace
 from ..ui import alerts, pages
-from .terms import TermRequest
+from .added_terms_form import TermRequest
 
 
 def fit_and_show(trial: Trial, baseline: BaselineName, terms: TermRequest) -> None:
@@ -27,7 +27,7 @@ def fit_and_show(trial: Trial, baseline: BaselineName, terms: TermRequest) -> No
 
 def refit_and_show(terms: TermRequest) -> None:
     """Fit the model in use again, with these terms in place of those that it adds."""
-    work = state.current()
+    work = workspace.current()
     assert work.trial is not None
     trial = work.trial.described_by(work.model.description)
     if _fit_and_use(partial(refit, work.model, trial), work.trial, terms, TimeScale.of(work.model).factor):
@@ -48,8 +48,10 @@ def _fit_and_use(fit: Callable[..., Model], trial: Trial, terms: TermRequest, fa
             lag = terms.lag or 0.0
             alerts.error(str(error).replace(f"lag of {lag / factor:g},", f"lag of {lag:g},"))
             return False
-    earlier = state.current().model
-    state.use(with_choices_of(model, earlier) if earlier.provenance.digest == trial.digest else model, trial)
+    earlier = workspace.current().model
+    workspace.use(
+        with_choices_of(model, earlier) if earlier.provenance.digest == trial.digest else model, trial
+    )
     return True
 
 

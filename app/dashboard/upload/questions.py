@@ -11,8 +11,8 @@ from aftcore.trial.description import YEARS_PER_UNIT
 
 from ..keywords import answers_to
 from .draft import LAYOUT_ROLES, Draft
+from .reading_summary import is_death, time_text
 from .replies import Prompt
-from .stories import is_death, time_text
 from .widgets import values_meeting
 
 SCANS = "scans"

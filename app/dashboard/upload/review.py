@@ -14,7 +14,7 @@ from aftcore.trial.description import SYNTHETIC_LABEL
 
 from ...reporting.figures.swimmer import swimmer_figure
 from ...reporting.results.words import baseline_title
-from .. import state
+from .. import workspace
 from ..keywords import answers_to, note_text
 from ..ui import alerts
 from ..ui.results import chart, table
@@ -23,7 +23,7 @@ from .asking import show_question
 from .draft import Draft
 from .fitting import fit_and_show
 from .questions import open_questions
-from .stories import count_sentence, overview, stories
+from .reading_summary import count_sentence, overview, stories
 from .widgets import choose
 
 _BAR_STYLE = """<style>
@@ -84,8 +84,8 @@ def _show_patients(groups: Mapping[str, Sequence[str]], heading: str, *, key: st
 
 def offer_to_model(draft: Draft) -> None:
     """Give these data to a model that was opened without them, if they are its own."""
-    work, trial = state.current(), draft.attempt.trial
-    if trial and state.offer(trial):
+    work, trial = workspace.current(), draft.attempt.trial
+    if trial and workspace.offer(trial):
         st.success("These are the data of the model in use, so its checks can now be run.")
     elif work.trial is None and draft.is_source_of(work.model):
         alerts.info("The model in use was fitted to these files, but read them in another way.")

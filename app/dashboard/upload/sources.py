@@ -7,7 +7,7 @@ import streamlit as st
 from aftcore.reading.messages import count
 
 from ...reporting.exports.template import template_workbook
-from .. import demo, privacy, state
+from .. import demo, privacy, workspace
 from ..ui import alerts
 from ..ui.results import table
 from ..ui.text import plain
@@ -40,7 +40,7 @@ def show_uploader(draft: Draft) -> None:
 
     def take() -> None:
         if uploads := privacy.take_uploads(key):
-            work = state.current()
+            work = workspace.current()
             draft.take(uploads, None if work.trial else work.model)
             privacy.collect_after_run()
 

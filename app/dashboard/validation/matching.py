@@ -16,7 +16,7 @@ from ...reporting.results import words
 from ..keywords import answers_to, naming_inputs, note_text
 from ..ui import alerts
 from ..ui.text import plain
-from ..upload.stories import count_sentence, overview
+from ..upload.reading_summary import count_sentence, overview
 from ..upload.widgets import (
     choose,
     choose_values,

@@ -11,7 +11,7 @@ from aftcore.diagnostics import Validation, last_horizon
 
 from ...reporting.checks.validation import validation_sections
 from ...reporting.results.times import TimeScale
-from .. import privacy, state
+from .. import privacy, workspace
 from ..ui import alerts
 from ..ui.progress import run_if
 from ..ui.results import show_section
@@ -22,7 +22,7 @@ from .matching import show_matching
 
 
 def show_validation() -> None:
-    work = state.current()
+    work = workspace.current()
     request = work.validation
     st.caption(
         "Are the model’s risks right for patients it has not seen? Drop in another cohort"

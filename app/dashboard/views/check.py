@@ -12,7 +12,7 @@ from ...reporting.checks.validation import TITLE, for_verdict
 from ...reporting.checks.verdict import verdict_section
 from ...reporting.figures.panels import PanelPlot
 from ...reporting.results.words import baseline_title
-from .. import state
+from .. import workspace
 from ..check_request import CheckRequest
 from ..ui import alerts, headings, pages
 from ..ui.progress import run_if
@@ -33,7 +33,7 @@ _REPLICATES = (200, 500, 1000, 2000)
 
 
 def render() -> None:
-    work, top = state.current(), st.container()
+    work, top = workspace.current(), st.container()
     if work.trial is None:
         _without_data()
         result = work.validation.result
@@ -76,14 +76,14 @@ def render() -> None:
 
 def _asked() -> CheckRequest:
     """Callbacks get it from here. Streamlit keeps them, and they would keep an earlier model's data."""
-    work = state.current()
+    work = workspace.current()
     assert work.trial is not None
     work.checks = work.checks or CheckRequest(Checks(work.model, work.trial), work.model.description.arm)
     return work.checks
 
 
 def _without_data() -> None:
-    model = state.current().model
+    model = workspace.current().model
     if model.death is not None:
         show_section(split_section(model))
     alerts.info(
@@ -96,7 +96,7 @@ def _without_data() -> None:
 
 
 def _standard(asked: CheckRequest, name: str) -> None:
-    work = state.current()
+    work = workspace.current()
     st.caption(_QUESTIONS[name])
     if name == "hazards" and work.model.death is not None and name not in asked.names:
         alerts.info(NO_HAZARDS_WITH_DEATH)
@@ -121,7 +121,7 @@ def _standard(asked: CheckRequest, name: str) -> None:
 
 def _choose_groups(by: str | None) -> None:
     """The options are positions, since two covariates may have one label."""
-    categories = [covariate for covariate in state.current().model.description.fixed if covariate.choices]
+    categories = [covariate for covariate in workspace.current().model.description.fixed if covariate.choices]
     if not categories:
         return
     names = [None, *(covariate.name for covariate in categories)]
@@ -161,8 +161,8 @@ def _use_baseline(name: BaselineName) -> None:
     asked = _asked()
     if comparison := asked.checks.comparison:
         model, trial = comparison.models[name], asked.checks.trial
-        state.use(model, trial)
-        state.current().checks = CheckRequest(Checks(model, trial, comparison), asked.by, {"baselines"})
+        workspace.use(model, trial)
+        workspace.current().checks = CheckRequest(Checks(model, trial, comparison), asked.by, {"baselines"})
 
 
 def _bootstrap(asked: CheckRequest) -> None:
@@ -180,7 +180,7 @@ def _bootstrap(asked: CheckRequest) -> None:
     if asked.resampled is None:
         return
     with st.spinner("Predicting from each refit"):
-        sections = asked.bootstrap_sections(state.current().query)
+        sections = asked.bootstrap_sections(workspace.current().query)
     for section in sections:
         show_section(section)
     pages.link("predict", "Change the patient on the Predict page")

@@ -10,7 +10,7 @@ from ...reporting.exports.bundle import Bundle
 from ...reporting.exports.formats import FORMATS
 from ...reporting.results import words
 from ...reporting.results.methods import methods_section
-from .. import state
+from .. import workspace
 from ..ui import headings, pages
 from ..ui.results import show_section
 from ..ui.text import plain
@@ -36,7 +36,7 @@ _OFFERS = {
 
 
 def render() -> None:
-    work = state.current()
+    work = workspace.current()
     with st.spinner("Bringing the checks up to date"):
         checks = work.checks.sections(work.query, work.validation.result) if work.checks else []
     # A file is built on another thread when its button is clicked, so the bundle takes copies.

@@ -3,20 +3,20 @@
 import streamlit as st
 
 from ...reporting.results import words
+from ...reporting.results.added_terms import joint_test_sections, term_sections
 from ...reporting.results.baseline import baseline_sections
 from ...reporting.results.model import cohort_section, details_section, effects_section
-from ...reporting.results.terms import joint_test_sections, term_sections
-from .. import state
+from .. import workspace
 from ..ui.panel import beside_controls
 from ..ui.results import show_section
+from ..upload.added_terms_form import TermRequest, show_terms, terms_title
 from ..upload.fitting import refit_and_show
-from ..upload.terms import TermRequest, show_terms, terms_title
 
 _LEVELS = (0.8, 0.9, 0.95, 0.99)
 
 
 def render() -> None:
-    work = state.current()
+    work = workspace.current()
     st.session_state.setdefault("level", work.level)
     work.level = st.radio(
         "Confidence level, on every page", _LEVELS, format_func=words.level_name, horizontal=True, key="level"
@@ -40,7 +40,7 @@ def render() -> None:
 
 @st.fragment
 def _terms() -> None:
-    work = state.current()
+    work = workspace.current()
     title = terms_title(work.model.description)
     if work.trial is None or not title:
         return
@@ -60,7 +60,7 @@ def _baseline() -> None:
     )
     current = chosen == patients[1]
     with beside_controls("model") if current else st.container():
-        sections = baseline_sections(state.current().query, current=current)
+        sections = baseline_sections(workspace.current().query, current=current)
         for column, section in zip(st.columns(2, gap="medium"), sections, strict=True):
             with column:
-                show_section(section, height=420 if state.current().model.death else 360)
+                show_section(section, height=420 if workspace.current().model.death else 360)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from ...reporting.results.pins import pinned_lines, pins_section
 from ...reporting.results.prediction import Prediction
-from .. import state
+from .. import workspace
 from ..ui.panel import beside_controls
 from ..ui.results import show_section
 
@@ -12,7 +12,7 @@ from ..ui.results import show_section
 @st.fragment
 def render() -> None:
     with beside_controls("predict"):
-        work = state.current()
+        work = workspace.current()
         prediction = Prediction(work.query)
         curves = prediction.curves(pinned_lines(prediction.query, work.pins), view=work.settings.view)
         show_section(curves, titled=False, height="clamp(380px, 100vh - 20rem, 62vw)")

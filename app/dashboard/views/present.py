@@ -5,7 +5,7 @@ import streamlit as st
 from ...reporting import markup
 from ...reporting.results.prediction import Prediction
 from ...reporting.results.stage import stage_section
-from .. import state
+from .. import workspace
 from ..ui.panel import controls
 from ..ui.results import html, show_section
 
@@ -13,7 +13,7 @@ from ..ui.results import html, show_section
 @st.fragment
 def render() -> None:
     with st.container(key="stage"), controls("present", only=("chance", "view", "landmark", "duration")):
-        work = state.current()
+        work = workspace.current()
         prediction = Prediction(work.query)
         plot, numbers = st.columns([3.4, 1])
         with numbers:

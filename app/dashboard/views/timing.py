@@ -6,11 +6,11 @@ import streamlit as st
 
 from aftcore import AftcoreError
 from aftcore.diagnostics import TimingAnswer
-from aftcore.diagnostics.timing import timing_terms
+from aftcore.diagnostics._timing_tests import timing_terms
 
 from ...reporting.results.timing_evidence import TimingFit, answer_rows, evidence_of, evidence_section
 from ...reporting.results.timing_ratios import ratio_sections
-from .. import state
+from .. import workspace
 from ..ui import alerts, pages
 from ..ui.panel import beside_controls
 from ..ui.rescue import show_rescue
@@ -19,7 +19,7 @@ from ..ui.text import plain
 
 
 def render() -> None:
-    work = state.current()
+    work = workspace.current()
     # One container, so that the sliders keep their place on the page whatever it holds.
     with st.container():
         if work.model.description.therapy is not None:
@@ -34,7 +34,7 @@ def render() -> None:
 def _explore() -> None:
     """All that a drag redraws."""
     with beside_controls("timing", but=["view"]):
-        work = state.current()
+        work = workspace.current()
         if work.model.description.therapy is None:
             st.info(
                 "This model has no therapy that starts and stops. These plots show the outlook as time passes."
@@ -44,7 +44,7 @@ def _explore() -> None:
 
 
 def _timing_fit() -> TimingFit:
-    work = state.current()
+    work = workspace.current()
     if work.timing_fit is not None:
         return work.timing_fit
     with st.spinner("Fitting the timing terms"):
@@ -55,7 +55,7 @@ def _timing_fit() -> TimingFit:
 
 
 def _evidence(fit: TimingFit) -> None:
-    work = state.current()
+    work = workspace.current()
     section, source = evidence_section(work.model, fit, work.level), fit.model or work.model
     show_section(replace(section, table=None, remarks=()))
     if section.table is not None:
@@ -80,7 +80,7 @@ def _evidence(fit: TimingFit) -> None:
 
 
 def _action(answer: TimingAnswer) -> None:
-    work = state.current()
+    work = workspace.current()
     former = work.before_adoption.get(work.model)
     if answer.kind not in timing_terms(work.model):
         if answer.estimated and work.trial is not None:
@@ -93,7 +93,9 @@ def _action(answer: TimingAnswer) -> None:
                 width="stretch",
             )
     elif former is not None and answer.kind not in timing_terms(former):
-        st.button("Undo", key="undo-adoption", on_click=state.undo_adoption, type="primary", width="stretch")
+        st.button(
+            "Undo", key="undo-adoption", on_click=workspace.undo_adoption, type="primary", width="stretch"
+        )
     else:
         st.caption("In the model")
 
@@ -101,13 +103,13 @@ def _action(answer: TimingAnswer) -> None:
 def _adopt(kind: str) -> None:
     try:
         with st.spinner("Fitting the model with this term"):
-            state.adopt(kind)
+            workspace.adopt(kind)
     except AftcoreError as error:
         st.session_state["adoption-error"] = str(error)
 
 
 def _ratios(fit: TimingFit) -> None:
-    work = state.current()
+    work = workspace.current()
     if sections := ratio_sections(work.model, fit, work.level):
         with st.expander("Plots of the effect over time", expanded=bool(timing_terms(work.model))):
             for column, section in zip(st.columns(len(sections)), sections, strict=True):

@@ -4,14 +4,14 @@ import streamlit as st
 
 from aftcore.reading.tables.roles import MEANINGS
 
-from .. import keeping
+from .. import tab_memory
 from ..ui import alerts, headings
-from ..upload import asking, covariates, death_settings, deaths, mapping, review, sources, terms
+from ..upload import added_terms_form, asking, covariates, death_settings, deaths, mapping, review, sources
 from ..upload.draft import Draft
 
 
 def render() -> None:
-    draft = keeping.kept("draft", Draft)
+    draft = tab_memory.kept("draft", Draft)
     headings.show("1. Choose your data")
     sources.show_uploader(draft)
     if not draft.files:
@@ -51,10 +51,10 @@ def _show_reading(draft: Draft) -> None:
 
 def _show_terms(draft: Draft) -> None:
     trial = draft.attempt.trial
-    if trial and (title := terms.terms_title(trial.description)):
+    if trial and (title := added_terms_form.terms_title(trial.description)):
         with st.expander(title):
             unit = trial.description.time_unit or "time units"
-            terms.show_terms(draft.terms, trial.description, unit, key="terms")
+            added_terms_form.show_terms(draft.terms, trial.description, unit, key="terms")
 
 
 def _show_settings(draft: Draft) -> None:

@@ -13,7 +13,7 @@ from ..figures.lines import LinePlot
 from ..results import words
 from ..results.section import Section
 from ..results.times import TimeScale
-from . import at_risk, gaps
+from . import agreement_parts, group_risk_tables
 
 _TWO_CURVES = (
     "An event can go unseen before a death or the last news, so the data give two curves. The hopeful one takes it "
@@ -32,7 +32,7 @@ def agreement_sections(model: Model, trial: Trial, level: float, by: str | None)
 
 
 def _survival_section(model: Model, trial: Trial, level: float, by: str | None) -> Section:
-    groups = gaps.named(model, by, survival_agreement(model, trial, by=by, level=level))
+    groups = agreement_parts.named(model, by, survival_agreement(model, trial, by=by, level=level))
     first, outcome = trial.event_or_death(), model.description.outcome
     exact = not (first.censoring["left"] or first.censoring["interval"])
     estimate = "Kaplan–Meier" if exact else "Turnbull"
@@ -56,7 +56,9 @@ def _overall_section(model: Model, trial: Trial, level: float, by: str | None) -
             "This check does not apply: with no death recorded after the event, there is no overall survival."
         )
         return replace(section, message=reason)
-    groups = gaps.named(model, by, survival_agreement(model, trial, by=by, level=level, chance="alive"))
+    groups = agreement_parts.named(
+        model, by, survival_agreement(model, trial, by=by, level=level, chance="alive")
+    )
     section = replace(section, remarks=(_how("The Kaplan–Meier curve", level),))
     section = _plotted(section, model, trial, by, groups, "Kaplan–Meier", "Alive", alive=True)
     return _judged(section, model, trial, groups, "still alive", "Deaths")
@@ -68,7 +70,7 @@ def _incidence_section(model: Model, trial: Trial, level: float, by: str | None)
         reason = "This check does not apply: Aalen–Johansen curves need exact times, and no event that went unseen."
         return replace(section, message=reason)
     events, deaths = (
-        gaps.named(model, by, survival_agreement(model, trial, by=by, level=level, chance=chance))
+        agreement_parts.named(model, by, survival_agreement(model, trial, by=by, level=level, chance=chance))
         for chance in ("event", "death")
     )
     outcome = model.description.outcome
@@ -96,14 +98,16 @@ def _plotted(
     """The section with each group's curves over time, and its numbers at risk."""
 
     def draw(group: Agreement) -> LinePlot:
-        lines = gaps.data_lines(f"Data ({estimate})", group, lambda table: table)
-        lines.append(gaps.model_line("Model’s average", group.expected))
-        counts = at_risk.of_group(model, trial, by, group.group, alive=alive)
-        return gaps.time_plot(lines, TimeScale.of(model), y_title, counts)
+        lines = agreement_parts.data_lines(f"Data ({estimate})", group, lambda table: table)
+        lines.append(agreement_parts.model_line("Model’s average", group.expected))
+        counts = group_risk_tables.of_group(model, trial, by, group.group, alive=alive)
+        return agreement_parts.time_plot(lines, TimeScale.of(model), y_title, counts)
 
-    if (plot := gaps.plot(groups, draw)) is None:
+    if (plot := agreement_parts.plot(groups, draw)) is None:
         return section
-    return replace(section, plot=plot, remarks=(*section.remarks, gaps.at_risk_remark(trial, alive=alive)))
+    return replace(
+        section, plot=plot, remarks=(*section.remarks, agreement_parts.at_risk_remark(trial, alive=alive))
+    )
 
 
 def _how(curve: str, level: float) -> str:
@@ -130,10 +134,10 @@ def _judged(
     """The section with its sentence, table and caution, and what the comparison assumes."""
     scale, remarks = TimeScale.of(model), list(section.remarks)
     close, apart = "The model’s curve stays with the data", "The model’s curve leaves the data"
-    message = gaps.message(groups, close, apart, kind)
+    message = agreement_parts.message(groups, close, apart, kind)
     advice = "Try another baseline, or a covariate that the model lacks."
     if trial.entered.any():
-        remarks.append(gaps.entry_remark(groups, scale))
+        remarks.append(agreement_parts.entry_remark(groups, scale))
     if varying := [words.in_sentence(covariate.label) for covariate in model.description.varying]:
         remarks.append(
             f"This comparison rests on an assumption. A patient’s record of {words.joined(varying)} ends at the "
@@ -142,19 +146,19 @@ def _judged(
         )
         message += f" This assumes no change in {words.joined(varying)} after a patient’s record ends."
         advice = "That assumption can cause this, so go by the residuals."
-    apart = gaps.departing(groups)
+    apart = agreement_parts.departing(groups)
     return replace(
         section,
         message=message,
-        table=gaps.table(groups, scale.say, counted),
-        numbers=gaps.numbers(groups, f"at ({scale.unit})", scale.factor),
+        table=agreement_parts.table(groups, scale.say, counted),
+        numbers=agreement_parts.numbers(groups, f"at ({scale.unit})", scale.factor),
         cautions=(f"The gap is more than chance explains for {apart}. {advice}",) if apart else (),
-        remarks=(*remarks, gaps.remark(groups, share)),
+        remarks=(*remarks, agreement_parts.remark(groups, share)),
     )
 
 
 def _residual_section(model: Model, trial: Trial, level: float, by: str | None) -> Section:
-    groups = gaps.named(model, by, residual_agreement(model, trial, by=by, level=level))
+    groups = agreement_parts.named(model, by, residual_agreement(model, trial, by=by, level=level))
     end = 1.05 * max(group.supported_until for group in groups.values())
     diagonal = pd.DataFrame(dict.fromkeys(("time", "survival"), np.linspace(0, end, 41)))
 
@@ -166,8 +170,8 @@ def _residual_section(model: Model, trial: Trial, level: float, by: str | None) 
 
         return LinePlot(
             lines=(
-                *gaps.data_lines("Residuals", group, as_hazards),
-                gaps.model_line("A right model", diagonal),
+                *agreement_parts.data_lines("Residuals", group, as_hazards),
+                agreement_parts.model_line("A right model", diagonal),
             ),
             x_title="Cox–Snell residual",
             y_title="Their cumulative hazard",
@@ -175,7 +179,7 @@ def _residual_section(model: Model, trial: Trial, level: float, by: str | None) 
             y_range=(0, 1.3 * end),
         )
 
-    apart = gaps.departing(groups)
+    apart = agreement_parts.departing(groups)
     caution = (
         f"The gap is more than chance explains for {apart}. Try another baseline, proportional hazards, or a "
         "covariate that the model lacks."
@@ -183,12 +187,14 @@ def _residual_section(model: Model, trial: Trial, level: float, by: str | None) 
     return Section(
         key="check_residuals",
         title="Residuals",
-        message=gaps.message(groups, "The residuals follow the diagonal", "The residuals leave the diagonal"),
-        plot=gaps.plot(groups, draw),
-        table=gaps.table(
+        message=agreement_parts.message(
+            groups, "The residuals follow the diagonal", "The residuals leave the diagonal"
+        ),
+        plot=agreement_parts.plot(groups, draw),
+        table=agreement_parts.table(
             groups, "residual {:.2f}".format, "Events" if trial.died is None else "Events or deaths"
         ),
-        numbers=gaps.numbers(groups, "at (residual)", 1.0),
+        numbers=agreement_parts.numbers(groups, "at (residual)", 1.0),
         cautions=(caution,) if apart else (),
         remarks=(
             "A residual is the risk that the model says a patient had built up by the event; it is an interval "
@@ -202,6 +208,6 @@ def _residual_section(model: Model, trial: Trial, level: float, by: str | None) 
             ),
             *(["The risk is counted from each patient’s entry."] if trial.entered.any() else []),
             *_two_curves(groups),
-            gaps.remark(groups),
+            agreement_parts.remark(groups),
         ),
     )

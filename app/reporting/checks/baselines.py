@@ -15,7 +15,7 @@ from ..results import words
 from ..results.section import Section
 from ..results.settings import Settings
 from ..results.times import TimeScale
-from . import ratios, terms
+from . import coefficient_labels, ratios
 
 _NAMES = words.BASELINE_NAMES
 _WITH_DEATH = (
@@ -127,10 +127,10 @@ def _hazard_plot(model: Model, comparison: BaselineComparison) -> LinePlot:
 
 
 def _coefficient_section(model: Model, comparison: BaselineComparison, level: float) -> Section:
-    labels, conclusions = terms.labels(model), comparison.conclusions(level=level)
+    labels, conclusions = coefficient_labels.labels(model), comparison.conclusions(level=level)
     summaries = {name: fitted.summary(level=level) for name, fitted in comparison.models.items()}
     credible = [name for name in summaries if name in comparison.plausible or name == model.baseline.name]
-    notional = terms.notional(model)
+    notional = coefficient_labels.notional(model)
     disputed = [term for term in comparison.disputed(credible, level=level) if term not in notional]
     by_name = {term.name: term for term in model.terms}
 
@@ -138,7 +138,7 @@ def _coefficient_section(model: Model, comparison: BaselineComparison, level: fl
         found = conclusions.loc[term, credible]
         sides = [
             f"{text} with the {words.joined([_NAMES[name] for name in found.index[found == conclusion]])}"
-            for conclusion, text in terms.conclusions(by_name[term]).items()
+            for conclusion, text in coefficient_labels.conclusions(by_name[term]).items()
             if (found == conclusion).any()
         ]
         return f"The conclusion on “{labels[term]}” depends on the baseline: {'; '.join(sides)}."
@@ -165,7 +165,7 @@ def _coefficient_section(model: Model, comparison: BaselineComparison, level: fl
                 ratios.series(words.baseline_title(name), summary, colour(BASELINES.index(name)))
                 for name, summary in summaries.items()
             ),
-            x_title=terms.axis_title(model, level),
+            x_title=coefficient_labels.axis_title(model, level),
         ),
         table=pd.DataFrame(
             {"Term": list(labels.values())}
@@ -173,5 +173,9 @@ def _coefficient_section(model: Model, comparison: BaselineComparison, level: fl
         ),
         numbers=ratios.stacked({str(name): summary for name, summary in summaries.items()}, "baseline"),
         cautions=tuple(map(dispute, disputed)),
-        remarks=(" ".join(remarks), *terms.of_the_event(model), *terms.remarks(model)),
+        remarks=(
+            " ".join(remarks),
+            *coefficient_labels.of_the_event(model),
+            *coefficient_labels.remarks(model),
+        ),
     )

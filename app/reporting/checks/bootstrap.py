@@ -15,7 +15,7 @@ from ..figures.style import PALETTE
 from ..results import words
 from ..results.cases import Query
 from ..results.section import Section
-from . import ratios, terms
+from . import coefficient_labels, ratios
 
 _MOST_NAMED = 3
 _TOO_NARROW = "The analytic one may be too narrow, so report both."
@@ -23,7 +23,7 @@ _TOO_NARROW = "The analytic one may be too narrow, so report both."
 
 def effects_section(resampled: Bootstrap, level: float) -> Section:
     model, name = resampled.model, words.level_name(level)
-    labels, compared = terms.labels(model), IntervalComparison(resampled, level)
+    labels, compared = coefficient_labels.labels(model), IntervalComparison(resampled, level)
 
     cautions = []
     if compared.many_failed:
@@ -50,7 +50,11 @@ def effects_section(resampled: Bootstrap, level: float) -> Section:
         message=f"The model was fitted again to {compared.resamples} resamples of the patients, and "
         f"{resampled.failed} of those refits failed.",
         cautions=tuple(cautions),
-        remarks=(" ".join(remarks), *terms.of_the_event(model), *terms.remarks(model)),
+        remarks=(
+            " ".join(remarks),
+            *coefficient_labels.of_the_event(model),
+            *coefficient_labels.remarks(model),
+        ),
     )
     return _with_ratios(section, compared, "event")
 
@@ -68,7 +72,7 @@ def death_sections(resampled: Bootstrap, level: float) -> list[Section]:
             compared,
             name,
         )
-        for name, said in terms.transition_names(model).items()
+        for name, said in coefficient_labels.transition_names(model).items()
         if model.transition_fits[name].terms
     ]
 
@@ -81,13 +85,17 @@ def _with_ratios(section: Section, compared: IntervalComparison, transition: str
         model.transition_fits[transition].summary(level=level),
         resampled.summary(level=level, transition=transition),
     )
-    labels = {term: label for term, label in terms.labels(model).items() if term in analytic.index}
+    labels = {
+        term: label for term, label in coefficient_labels.labels(model).items() if term in analytic.index
+    }
     if not labels:
         return section
     effects, cautions = compared.effects(transition=transition), list(section.cautions)
     if wider := ratios.quoted(labels, effects["much_wider"]):
         cautions.append(f"The bootstrap’s interval is much wider for {wider}. {_TOO_NARROW}")
-    if differing := ratios.quoted(labels, effects["disputed"].drop(terms.notional(model), errors="ignore")):
+    if differing := ratios.quoted(
+        labels, effects["disputed"].drop(coefficient_labels.notional(model), errors="ignore")
+    ):
         cautions.append(f"Only one of the two intervals shows a clear effect of {differing}.")
     columns = {
         "Term": list(labels.values()),
@@ -105,7 +113,7 @@ def _with_ratios(section: Section, compared: IntervalComparison, transition: str
                 ratios.series("Analytic", analytic, PALETTE[0]),
                 ratios.series("Bootstrap", drawn, PALETTE[1]),
             ),
-            x_title=terms.axis_title(model, level),
+            x_title=coefficient_labels.axis_title(model, level),
         ),
         table=pd.DataFrame(columns),
         numbers=ratios.stacked({"analytic": analytic, "bootstrap": drawn}, "interval"),
@@ -176,7 +184,7 @@ def _with_each_chance(section: Section, resampled: Bootstrap, query: Query) -> S
     """For a model with death: a table of all its chances at the horizon."""
     model, level, scenario, time = query.model, query.level, query.planned.scenario, query.settings.horizon
     rows, numbers, cautions = [], {}, list(section.cautions)
-    for chance, said in terms.chance_names(model).items():
+    for chance, said in coefficient_labels.chance_names(model).items():
         curve = chance_of(chance)
         analytic = numbers[chance, "analytic"] = survival_curve(
             model, scenario, [time], level=level, curve=curve

@@ -10,28 +10,31 @@ from aftcore.diagnostics.stability import is_unstable
 
 from ..results import words
 from ..results.section import Section
-from . import ratios, terms
+from . import coefficient_labels, ratios
 
 _READINGS = {"longer": "later", "shorter": "sooner", "unclear": "no clear difference"}
 
 
 def hazards_section(model: Model, hazards: ProportionalHazards, level: float) -> Section:
-    labels, name = terms.labels(model), words.level_name(level)
+    labels, name = coefficient_labels.labels(model), words.level_name(level)
     times, rates = model.summary(level=level), hazards.summary(level=level)
     by_time, by_rate = term_conclusions(times), term_conclusions(rates)
-    wordings = [terms.conclusions(term) if terms.is_modifier(term) else _READINGS for term in model.terms]
+    wordings = [
+        coefficient_labels.conclusions(term) if coefficient_labels.is_modifier(term) else _READINGS
+        for term in model.terms
+    ]
     readings = [
         f"Both: {said[a]}" if a == b else f"Time ratio: {said[a]}; hazard ratio: {said[b]}"
         for said, a, b in zip(wordings, by_time, by_rate, strict=True)
     ]
-    notional = terms.notional(model)
+    notional = coefficient_labels.notional(model)
     readings = ["–" if term in notional else reading for term, reading in zip(labels, readings, strict=True)]
     columns = {
         "Term": list(labels.values()),
         f"Time ratio ({name} interval)": ratios.intervals(times),
         f"Hazard ratio ({name} interval)": ratios.intervals(rates, "hazard_ratio"),
         "p, hazard ratio": [words.p_value(row.p) if row.se < math.inf else "–" for row in rates.itertuples()],
-        "Reading" if any(map(terms.is_modifier, model.terms)) else "The event comes": readings,
+        "Reading" if any(map(coefficient_labels.is_modifier, model.terms)) else "The event comes": readings,
     }
 
     compared, cautions = compare_families(model, hazards), []
@@ -65,7 +68,7 @@ def hazards_section(model: Model, hazards: ProportionalHazards, level: float) ->
             "A hazard ratio below 1 and a time ratio above 1 both mean a later event. Proportional hazards is the "
             f"assumption of a Cox model. Both fits use the {words.BASELINE_NAMES[hazards.baseline]} baseline and "
             "the same data, so their AICs compare; lower is better.",
-            *terms.remarks(model),
+            *coefficient_labels.remarks(model),
         ),
     )
 

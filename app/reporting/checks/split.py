@@ -8,7 +8,7 @@ from aftcore.fitting.records import LARGEST_SPLIT_SHIFT
 from ..results import words
 from ..results.section import Section
 from ..results.times import TimeScale
-from . import terms
+from . import coefficient_labels
 
 TITLE = "The split between event and death"
 
@@ -34,7 +34,9 @@ def split_section(model: Model) -> Section:
         return Section(key="check_split", title=TITLE, message=hidden, cautions=(caution,))
 
     scale = TimeScale.of(model)
-    names = {name: text for name, text in terms.chance_names(model).items() if name in split.fitted}
+    names = {
+        name: text for name, text in coefficient_labels.chance_names(model).items() if name in split.fitted
+    }
     numbers = pd.DataFrame({"fitted": split.fitted, "none_unseen": split.none_unseen}).loc[list(names)]
     numbers["change"] = numbers["none_unseen"] - numbers["fitted"]
     columns = {

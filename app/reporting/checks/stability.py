@@ -10,13 +10,13 @@ from aftcore.terms import Interaction
 
 from ..results import words
 from ..results.section import Section
-from . import terms
+from . import coefficient_labels
 
 
 def stability_section(model: Model, stability: Stability) -> Section:
     assert isinstance(model.baseline, Spline)
     separated = np.isinf(model.summary()["se"].to_numpy())
-    columns = {"Term": list(terms.labels(model).values())}
+    columns = {"Term": list(coefficient_labels.labels(model).values())}
     for knots, values in stability.coefficients.items():
         title = f"{knots} knots{' (in use)' if knots == model.baseline.parts else ''}"
         columns[title] = list(np.where(separated, "–", values.map(lambda value: words.significant(value, 3))))
@@ -44,7 +44,7 @@ def stability_section(model: Model, stability: Stability) -> Section:
         remarks=(
             "The table gives coefficients, the logarithms of the time ratios. The number of knots sets how finely "
             "the spline can bend, and should not matter. A move of over one standard error counts as unstable.",
-            *terms.of_the_event(model),
+            *coefficient_labels.of_the_event(model),
             *([at_mean] if centred else []),
         ),
     )

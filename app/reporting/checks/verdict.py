@@ -16,7 +16,7 @@ from aftcore.prediction import supported_until
 from ..results import words
 from ..results.section import Section
 from ..results.times import TimeScale
-from . import terms
+from . import coefficient_labels
 
 _ABOUT_THE_FIT = ("unstable", "separation", "chosen_after_data", "split_assumed", "death_baseline_anchored")
 """The codes of the warnings that have a row of their own. All others are about the data."""
@@ -94,7 +94,7 @@ def _events(model: Model, trial: Trial | None) -> _Row:
 def _deaths(model: Model) -> list[_Row]:
     if (death := model.death) is None:
         return []
-    names = terms.transition_names(model)
+    names = coefficient_labels.transition_names(model)
     text = "; ".join(f"{said}: {death.transitions[name].info.events}" for name, said in names.items())
     text = f"{words.opening(text)}."
     few = [
@@ -123,7 +123,7 @@ def _deaths(model: Model) -> list[_Row]:
 def _separation(model: Model) -> _Row:
     labels = model.term_labels
     lost = list(dict.fromkeys(f"“{labels[term]}”" for each in model.separation for term in each.terms))
-    for name, said in terms.transition_names(model).items():
+    for name, said in coefficient_labels.transition_names(model).items():
         lost += [f"“{labels[term]}” on {said}" for term in model.transition_fits[name].unbounded]
     if not lost:
         return _Row("Estimates", "The data put limits on every effect (no separation).")

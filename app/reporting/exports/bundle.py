@@ -15,6 +15,7 @@ from aftcore.trial.description import SYNTHETIC_LABEL
 from ..checks.validation import validation_sections
 from ..figures.lines import Line
 from ..results import words
+from ..results.added_terms import joint_test_sections, term_sections
 from ..results.baseline import baseline_sections
 from ..results.cases import Query
 from ..results.methods import cautions_section, methods_section
@@ -24,10 +25,9 @@ from ..results.prediction import Prediction
 from ..results.rescue import rescue_sections
 from ..results.section import Section
 from ..results.settings import Settings
-from ..results.terms import joint_test_sections, term_sections
-from ..results.timing import timing_sections
 from ..results.timing_evidence import TimingFit, evidence_section
 from ..results.timing_ratios import ratio_sections
+from ..results.timing_sections import timing_sections
 from ..results.transitions import death_counts
 
 _SUMMARIES = ("check_verdict", "check_events")

@@ -12,11 +12,11 @@ from aftcore.prediction.states import ChanceName
 from .. import markup
 from ..figures.heat import HeatPlot
 from ..results.chances import offered
-from ..results.lasting import lasting_sections
+from ..results.general_text import lasting_sections
 from ..results.live import live_facts, live_settings
 from ..results.section import Section, labelled
 from .bundle import Bundle, patient_section
-from .still import heat_caption, heat_table
+from .printed_map import heat_caption, heat_table
 
 
 def report_html(bundle: Bundle) -> bytes:

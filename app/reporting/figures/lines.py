@@ -8,8 +8,8 @@ import pandas as pd
 
 from aftcore.arrays import Bools, Floats
 
-from .at_risk import AtRisk
 from .labels import End, end_labels, head_label, label_rows, right_margin, value_label
+from .risk_table import AtRisk
 from .style import GREY, PALETTE, Figure, axis, escape, faded, layout, listed, shortened
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from .at_risk import AtRisk
 from .lines import LinePlot
+from .risk_table import AtRisk
 from .style import Figure, escape, layout
 
 _PANEL, _UNDER, _TITLE = 250, 80, 30

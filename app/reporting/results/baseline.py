@@ -11,8 +11,8 @@ from aftcore.prediction import extrapolation_reasons, hazard_curve, survival_cur
 
 from ..figures.lines import Line, LinePlot
 from . import words
-from .at_risk import who_is_at_risk, with_numbers_at_risk
 from .cases import Case, Query
+from .numbers_at_risk import who_is_at_risk, with_numbers_at_risk
 from .section import Section
 from .settings import Settings, first_landmark
 from .times import round_below

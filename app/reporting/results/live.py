@@ -8,13 +8,13 @@ from aftcore.prediction import browser_tables
 
 from ..figures.style import FATE_COLOURS, PALETTE
 from . import words
-from .at_risk import few_at_risk, with_numbers_at_risk
 from .cases import GRID, Query
 from .chances import offered
 from .comparison import REACHES
 from .controls import control_groups, offered_views
-from .fates import FATES
+from .numbers_at_risk import few_at_risk, with_numbers_at_risk
 from .settings import Settings
+from .state_probabilities import FATES
 from .times import TimeScale
 
 

@@ -8,9 +8,9 @@ from aftcore.terms import After, Begun, Nonlinear, Since
 from aftcore.trial.description import SYNTHETIC_LABEL, Covariate
 
 from . import words
+from .added_terms import pairs_of
 from .chances import DEATH_LEFT_OUT
 from .section import Section
-from .terms import pairs_of
 from .times import TimeScale
 from .transitions import deaths_sentence, transitions_of
 

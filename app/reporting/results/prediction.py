@@ -11,9 +11,9 @@ import pandas as pd
 from aftcore.prediction import Contrast, Estimate, Outlook
 
 from ..figures.lines import Line
-from . import comparison, estimates, fates, words
-from .at_risk import horizon_cautions, who_is_at_risk, with_numbers_at_risk
+from . import comparison, estimates, state_probabilities, words
 from .cases import Case, Query
+from .numbers_at_risk import horizon_cautions, who_is_at_risk, with_numbers_at_risk
 from .section import Headline, IconArray, Section
 from .settings import View
 
@@ -132,7 +132,7 @@ class Prediction:
         if self.query.model.death is None:
             return []
         case = replace(self.query.planned, therapy=self._in_words.therapy)
-        return [fates.stack_section(self.query, case)]
+        return [state_probabilities.stack_section(self.query, case)]
 
     def table(self) -> Section:
         scale, settings, cases = self.scale, self.settings, self.query.cases
@@ -194,7 +194,7 @@ class Prediction:
 
     def icon_arrays(self) -> Section:
         if self.query.model.death is not None:
-            return fates.icons_section(self.query)
+            return state_probabilities.icons_section(self.query)
         icon_arrays = []
         for case, seen in zip(self.query.cases, self.outlooks, strict=True):
             chance = seen.survival

@@ -7,7 +7,7 @@ import pandas as pd
 
 from aftcore import AftcoreError, Model, Trial
 from aftcore.diagnostics import TimingAnswer, TimingEvidence, fit_all_timing, timing_evidence
-from aftcore.diagnostics.timing import mean_start, timing_terms
+from aftcore.diagnostics._timing_tests import mean_start, timing_terms
 from aftcore.terms import Since
 
 from . import words

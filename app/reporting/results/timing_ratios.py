@@ -9,7 +9,7 @@ import pandas as pd
 
 from aftcore import Model, Scenario
 from aftcore.arrays import Floats
-from aftcore.diagnostics.timing import mean_start, therapy_modifiers, timing_terms
+from aftcore.diagnostics._timing_tests import mean_start, therapy_modifiers, timing_terms
 from aftcore.prediction import time_ratio
 from aftcore.terms import Since
 

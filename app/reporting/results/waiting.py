@@ -9,8 +9,8 @@ from aftcore.prediction import Contrast, Estimate
 from ..figures.lines import Mark, Shade
 from ..figures.style import colour
 from . import estimates, words
-from .at_risk import horizon_cautions
 from .cases import Case, Query
+from .numbers_at_risk import horizon_cautions
 from .plans import start_caution
 from .prediction import outlook_numbers
 from .section import Headline, Section

@@ -1,4 +1,4 @@
-// Words on a plot of curves, as app/reporting/figures/{style,labels,at_risk}.py give them.
+// Words on a plot of curves, as app/reporting/figures/{style,labels,risk_table}.py give them.
 
 const LINE = 0.075; // The height allowed for a line of text, as a share of the y axis.
 const WIDTHS = [24, 32, 40]; // The most characters in a line of a label: usually, and then for long or many names.

@@ -1,4 +1,4 @@
-// The live sections of Predict and Present, as app/reporting/results/{prediction,comparison,pins,fates}.py.
+// The live sections of Predict and Present, as app/reporting/results/{prediction,comparison,pins,state_probabilities}.py.
 
 import { SYMBOLS } from "./labels.js";
 import { heightAt, lineFigure, stackFigure } from "./lines.js";

@@ -1,4 +1,4 @@
-// The live curves of Timing, as app/reporting/results/{waiting,landmarks,timing}.py and figures/panels.py.
+// The live curves of Timing, as app/reporting/results/{waiting,landmarks,timing_sections}.py and figures/panels.py.
 
 import { lineFigure, lineShapes, lineTraces, retitled } from "./lines.js";
 import { register } from "./live.js";

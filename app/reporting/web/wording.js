@@ -1,7 +1,7 @@
 // What the report says once a control has moved, in place of the prose that Python worded for the exported patient.
 //
 // Each section gives its `message`, the `body` under its plot, and the `cautions` that depend on the settings. Those
-// that do not are from app/reporting/results/lasting.py. Tables and icons are as results/{prediction,fates}.py.
+// that do not are from app/reporting/results/general_text.py. Tables and icons are as results/{prediction,state_probabilities}.py.
 
 import { cellText, decimalsFor } from "./heat.js";
 import { chance as chanceText, chanceLimits, difference, fixed, of100, opening, round } from "./numbers.js";
@@ -199,7 +199,7 @@ function waiting(query) {
   return { message: said.join(" "), cautions: extrapolation(query, "The comparison", nowAndLater(query)) };
 }
 
-// On paper nobody can point at a cell, so the limits go in a table, as in exports/still.py.
+// On paper nobody can point at a cell, so the limits go in a table, as in exports/printed_map.py.
 function heatTable({ layout, map }) {
   const [every, decimals] = [Math.ceil(map.x.length / MOST_COLUMNS), decimalsFor(map.reach())];
   const kept = (list) => list.filter((_, at) => at % every === 0);

@@ -10,8 +10,8 @@ import pptx
 import pytest
 from numpy.testing import assert_allclose
 
+from aftcore_app.reporting.exports.printed_map import heat_table
 from aftcore_app.reporting.exports.slides.deck import deck_pptx
-from aftcore_app.reporting.exports.still import heat_table
 from aftcore_app.reporting.figures.forest import ForestPlot, Ratios
 from aftcore_app.reporting.figures.heat import HeatPlot
 from aftcore_app.reporting.results.section import Section

@@ -14,11 +14,11 @@ from aftcore_app.reporting.exports.bundle import Bundle
 from aftcore_app.reporting.exports.numbers import number_tables
 from aftcore_app.reporting.exports.slides.deck import deck_pptx
 from aftcore_app.reporting.figures.style import FATE_COLOURS
+from aftcore_app.reporting.results.added_terms import term_sections
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.chances import DEATH_LEFT_OUT
 from aftcore_app.reporting.results.methods import cautions_section, methods_section
 from aftcore_app.reporting.results.settings import Settings
-from aftcore_app.reporting.results.terms import term_sections
 from tests.cli.test_deaths import COLUMNS, DATA
 from tests.reporting.exports.reading import charts, heights, places, slides
 

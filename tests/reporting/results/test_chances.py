@@ -16,13 +16,13 @@ from aftcore.prediction import chance_of, survival_curve
 from aftcore_app.reporting.figures.style import FATE_COLOURS
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import control_groups
-from aftcore_app.reporting.results.fates import out_of_100
 from aftcore_app.reporting.results.gain import gain_section
 from aftcore_app.reporting.results.pins import pins_section
 from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.saved import load_scenarios, scenarios_json
 from aftcore_app.reporting.results.settings import Settings
-from aftcore_app.reporting.results.timing import TimingSections, timing_sections
+from aftcore_app.reporting.results.state_probabilities import out_of_100
+from aftcore_app.reporting.results.timing_sections import TimingSections, timing_sections
 from tests.examples import example
 from tests.reporting.results.mortal import with_death
 

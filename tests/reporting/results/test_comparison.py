@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 from aftcore_app.dashboard import demo
 from aftcore_app.reporting.figures.labels import LINE, End, label_rows, spread
-from aftcore_app.reporting.results.at_risk import BORROWED
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes
+from aftcore_app.reporting.results.numbers_at_risk import BORROWED
 from aftcore_app.reporting.results.pins import pinned_lines
 from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.saved import scenarios_json

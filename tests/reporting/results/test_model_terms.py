@@ -12,13 +12,13 @@ from scipy.interpolate import CubicSpline
 import aftcore
 from aftcore import InputError
 from aftcore.findings import Finding, has_code
-from aftcore.model.succession import with_choices_of
+from aftcore.model._inherited_findings import with_choices_of
 from aftcore.prediction.subgroups import covariate_curve, subgroup_effects
 from aftcore.simulation import simulate
-from aftcore_app.dashboard.upload.terms import TermRequest, terms_title
+from aftcore_app.dashboard.upload.added_terms_form import TermRequest, terms_title
+from aftcore_app.reporting.results.added_terms import joint_test_sections, term_sections
 from aftcore_app.reporting.results.methods import methods_section
 from aftcore_app.reporting.results.model import effects_section
-from aftcore_app.reporting.results.terms import joint_test_sections, term_sections
 from aftcore_app.reporting.results.times import TimeScale
 
 T = "systemic_therapy"

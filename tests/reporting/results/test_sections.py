@@ -23,7 +23,7 @@ from aftcore_app.reporting.results.pins import pinned_lines, pins_section
 from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.settings import Settings
 from aftcore_app.reporting.results.times import TimeScale
-from aftcore_app.reporting.results.timing import TimingSections, timing_sections
+from aftcore_app.reporting.results.timing_sections import TimingSections, timing_sections
 from tests.examples import NAMES, TAG, example
 
 

@@ -25,7 +25,7 @@ from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.settings import Settings
 from aftcore_app.reporting.results.stage import stage_section
 from aftcore_app.reporting.results.times import TimeScale
-from aftcore_app.reporting.results.timing import timing_sections
+from aftcore_app.reporting.results.timing_sections import timing_sections
 from tests import examples
 from tests.examples import bare_table
 from tests.reporting.results.mortal import DEATH_MODELS, with_death

@@ -10,7 +10,7 @@ from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.gain import gain_section
 from aftcore_app.reporting.results.plans import slider_counts
 from aftcore_app.reporting.results.settings import Settings
-from aftcore_app.reporting.results.timing import TimingSections, timing_sections
+from aftcore_app.reporting.results.timing_sections import TimingSections, timing_sections
 from aftcore_app.reporting.results.waiting import waiting_section
 from tests.prediction.test_plans import fitted, plan
 

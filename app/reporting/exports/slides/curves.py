@@ -11,9 +11,9 @@ from pptx.enum.text import PP_ALIGN
 
 from aftcore.arrays import Floats
 
-from ...figures.at_risk import AtRisk
 from ...figures.labels import spread
 from ...figures.lines import Line, LinePlot
+from ...figures.risk_table import AtRisk
 from ...figures.style import GREY
 from .areas import Area, AreaGrid, Label, Stroke, add_area_chart, round_step
 from .bands import Ribbon, strips

@@ -17,7 +17,7 @@ from ...figures.stack import StackPlot
 from ...results.prediction import Prediction
 from ...results.section import Headline, IconArray, Section
 from ..bundle import Bundle
-from ..still import heat_caption
+from ..printed_map import heat_caption
 from .curves import draw_curves, draw_panels
 from .forest import forests, whole_forest
 from .frame import BODY, FINDING, Frame, Slides, add_notes, those_within

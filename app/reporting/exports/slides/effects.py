@@ -8,8 +8,8 @@ from aftcore.model.labels import labels_among
 
 from ...figures.forest import ForestPlot
 from ...results import words
+from ...results.added_terms import in_order, pairs_of
 from ...results.section import Section
-from ...results.terms import in_order, pairs_of
 from ...results.times import TimeScale
 from ...results.transitions import CAUSE_SPECIFIC, transitions_of
 from ..bundle import Bundle

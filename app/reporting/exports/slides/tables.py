@@ -11,7 +11,7 @@ from pptx.oxml.xmlchemy import OxmlElement
 from pptx.util import Pt
 
 from ...figures.heat import GAIN, LOSS, HeatPlot
-from ..still import coarse, heat_table
+from ..printed_map import coarse, heat_table
 from .text import BLUE, BOLD, Box, height_of, rgb, width_of, write
 
 _SIZES = (18, 16, 14, 13, 12)

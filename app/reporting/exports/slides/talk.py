@@ -11,10 +11,10 @@ from ...checks.verdict import DOUBTFUL, SPLIT_TOPIC
 from ...figures.lines import LinePlot
 from ...figures.panels import PanelPlot
 from ...results import estimates, words
-from ...results.at_risk import horizon_cautions, who_is_at_risk
 from ...results.cases import Query
 from ...results.comparison import difference_plot, sides
 from ...results.gain import gained
+from ...results.numbers_at_risk import horizon_cautions, who_is_at_risk
 from ...results.prediction import STAR_LEGEND, Prediction
 from ...results.section import Headline, Section
 from ..bundle import Bundle

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aftcore.arrays import Floats, Ints
-from aftcore.diagnostics.truncation import TruncatedIntervals
 from aftcore.errors import FitError, InputError
+from aftcore.nonparametric._left_truncation import TruncatedIntervals
 
 _MAX_ROUNDS = 20_000
 

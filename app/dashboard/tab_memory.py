@@ -1,4 +1,4 @@
-"""Keeping a tab's work when its page is reloaded, which starts a new Streamlit session, and forgetting it."""
+"""This tab's memory, which outlasts a reload, and how it is claimed and forgotten."""
 
 import gc
 import threading
@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from . import insides, privacy
-from .store import Store, Work
+from . import privacy, streamlit_internals
+from .tab_registry import Store, Work
 
 _T = TypeVar("_T")
 _STORE = Store()
@@ -39,13 +39,13 @@ def is_claimed() -> bool:
 
 def has_moved() -> bool:
     """Whether a later session has claimed this one's work."""
-    return is_claimed() and _work().sessions[-1] != insides.session_id()
+    return is_claimed() and _work().sessions[-1] != streamlit_internals.session_id()
 
 
 def claim(token: object) -> None:
     """Give this session the work under a tab's token, and take it from any other session."""
     _start_sweeping()
-    st.session_state["work"] = work = _STORE.claim(token, insides.session_id(), time.time())
+    st.session_state["work"] = work = _STORE.claim(token, streamlit_internals.session_id(), time.time())
     _dismiss(work.sessions[:-1])
 
 
@@ -57,7 +57,7 @@ def forget() -> None:
     """Drop this tab's work. Draw nothing more in this run, so that the old page's widgets go too."""
     work = _work()
     _STORE.drop(work)
-    _dismiss(other for other in work.sessions if other != insides.session_id())
+    _dismiss(other for other in work.sessions if other != streamlit_internals.session_id())
     privacy.empty_session()
 
 
@@ -70,7 +70,7 @@ def _work() -> Work:
 def _dismiss(sessions: Iterable[str]) -> None:
     """Make sessions let go of work that is no longer theirs. One that is still open finds that it has moved."""
     for session in sessions:
-        insides.dismiss(session)
+        streamlit_internals.dismiss(session)
 
 
 @cache
@@ -79,7 +79,7 @@ def _start_sweeping() -> None:
         while True:
             time.sleep(_SWEEP_EVERY)
             # The wall clock, unlike the monotonic one, runs on while the computer sleeps.
-            if abandoned := _STORE.drop_abandoned(insides.is_open, time.time()):
+            if abandoned := _STORE.drop_abandoned(streamlit_internals.is_open, time.time()):
                 _dismiss(session for work in abandoned for session in work.sessions)
                 time.sleep(1)  # The sessions are closed on another thread.
                 gc.collect()

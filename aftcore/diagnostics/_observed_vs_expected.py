@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from aftcore.arrays import Floats, Ints
-from aftcore.diagnostics.incidence import RiskSets
-from aftcore.diagnostics.npmle import Turnbull, innermost
-from aftcore.diagnostics.truncation import Window, window
 from aftcore.fitting.inference import check_level
+from aftcore.nonparametric._aalen_johansen import RiskSets
+from aftcore.nonparametric._left_truncation import Window, window
+from aftcore.nonparametric._turnbull import Turnbull, innermost
 from aftcore.trial.follow_up import FollowUp
 
 _MOST_CORNERS = 400

@@ -1,4 +1,4 @@
-"""What a possible covariate's values say against it, whatever its name."""
+"""Checks of a possible covariate's values, whatever its name, that give a reason to leave it out."""
 
 from collections.abc import Sequence
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""How long a trial followed its patients."""
+"""The reverse Kaplan–Meier curve, of the chance of being still followed, and the median follow-up."""
 
 import math
 

@@ -9,9 +9,9 @@ import pandas as pd
 from aftcore import Model, Trial
 from aftcore.diagnostics import Agreement
 
-from ..figures.at_risk import AtRisk
 from ..figures.lines import Line, LinePlot
 from ..figures.panels import CountedPanels, PanelPlot
+from ..figures.risk_table import AtRisk
 from ..figures.style import PALETTE
 from ..results import words
 from ..results.times import TimeScale

@@ -6,8 +6,8 @@ from dataclasses import replace
 from aftcore import Scenario
 from aftcore.fitting.records import SUPPORTING_PATIENTS
 
-from ..figures.at_risk import AtRisk, RiskRow
 from ..figures.lines import LinePlot
+from ..figures.risk_table import AtRisk, RiskRow
 from . import words
 from .cases import Query
 

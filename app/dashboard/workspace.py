@@ -1,4 +1,4 @@
-"""What one browser is working on. It outlasts a reload, and is nowhere that others can reach."""
+"""The model in use in one tab, with its data, settings and results. It is kept in `tab_memory`."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -12,9 +12,9 @@ from aftcore.trial.description import Description
 from ..reporting.results.cases import Query
 from ..reporting.results.settings import Settings, first_landmark
 from ..reporting.results.times import TimeScale
-from ..reporting.results.timing import TimingSections
 from ..reporting.results.timing_evidence import TimingFit
-from . import demo, keeping, privacy
+from ..reporting.results.timing_sections import TimingSections
+from . import demo, privacy, tab_memory
 from .check_request import CheckRequest
 from .validation_request import ValidationRequest
 
@@ -76,7 +76,7 @@ class Workspace:
 
 
 def current() -> Workspace:
-    return keeping.kept("workspace", _opening)
+    return tab_memory.kept("workspace", _opening)
 
 
 def _opening() -> Workspace:
@@ -86,7 +86,7 @@ def _opening() -> Workspace:
 
 def has_own_work() -> bool:
     """Whether the user has brought or made anything: a file, a model or a pin."""
-    work, draft = current(), keeping.things().get("draft")
+    work, draft = current(), tab_memory.things().get("draft")
     models = [(work.model, work.trial), *([work.own] if work.own else [])]
     return bool(
         (draft and draft.files)

@@ -1,4 +1,4 @@
-"""A heat map where nobody can point at it: on paper and on a slide, its intervals go in a table."""
+"""The heat map for paper and slides, with its intervals in a table in place of the hover text."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""What a model hands on to another fit of the same data."""
+"""Carrying the warning that a term was chosen after seeing the data over to a refit."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""What can be said of a result whatever the patient. The report keeps this once a control has moved."""
+"""The sentences of each section that hold for any patient. The report shows them once a control has moved."""
 
 import math
 from collections.abc import Mapping
@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from aftcore.terms import Interaction, TimedTerm
 
-from . import fates, plans, words
-from .at_risk import BORROWED, who_is_at_risk, with_numbers_at_risk
+from . import plans, state_probabilities, words
 from .cases import Query
 from .chances import split_cautions, split_warnings
 from .gain import gain_title
 from .landmarks import landmark_cautions
+from .numbers_at_risk import BORROWED, who_is_at_risk, with_numbers_at_risk
 from .pins import pins_cautions, pins_section
 from .prediction import held_as_set
 from .section import Section
@@ -59,13 +59,16 @@ def lasting_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
             key="icon_arrays",
             title="Out of 100 such patients",
             cautions=split_cautions(model),
-            remarks=(fates.READING,) if model.death else (),
+            remarks=(state_probabilities.READING,) if model.death else (),
         ),
         Section(
             key="fates",
             title="What becomes of 100 such patients",
             cautions=split_warnings(model),
-            remarks=(f"{fates.READING} A paler stretch is an extrapolation.", *fates.death_notes(model)),
+            remarks=(
+                f"{state_probabilities.READING} A paler stretch is an extrapolation.",
+                *state_probabilities.death_notes(model),
+            ),
         ),
         over_time,
         replace(over_time, key="ahead", title=f"The next {query.scale.say(stride)}, as time goes by"),

@@ -1,4 +1,4 @@
-"""When a therapy starts, and for how long it is given."""
+"""Predictions over a range of starts and durations of therapy."""
 
 from dataclasses import replace
 

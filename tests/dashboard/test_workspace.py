@@ -8,7 +8,7 @@ import pytest
 
 import aftcore
 from aftcore.diagnostics import bootstrap
-from aftcore_app.dashboard import demo, keeping, privacy, state
+from aftcore_app.dashboard import demo, privacy, tab_memory, workspace
 from aftcore_app.dashboard.check_request import CheckRequest
 from aftcore_app.reporting.checks.running import Checks
 from tests.examples import exact_table
@@ -17,9 +17,9 @@ from tests.examples import exact_table
 @pytest.fixture
 def work(monkeypatch):
     things = {}
-    monkeypatch.setattr(keeping, "things", lambda: things)
+    monkeypatch.setattr(tab_memory, "things", lambda: things)
     monkeypatch.setattr(privacy, "collect_after_run", lambda: None)
-    return state.current()
+    return workspace.current()
 
 
 def fitted(table, **keywords):
@@ -28,30 +28,30 @@ def fitted(table, **keywords):
 
 
 def test_own_data_outlast_a_look_at_the_demo_but_not_another_fit(work):
-    state.use(*fitted(exact_table(1)))
+    workspace.use(*fitted(exact_table(1)))
     first = weakref.ref(work.trial)
-    state.use(demo.model())
-    state.return_to_own()
+    workspace.use(demo.model())
+    workspace.return_to_own()
     assert work.trial is first() is not None
     work.checks = CheckRequest(Checks(work.model, work.trial), None)
     work.parts["rescue"] = work.trial
-    state.use(*fitted(exact_table(2)))
+    workspace.use(*fitted(exact_table(2)))
     gc.collect()
     assert first() is None
 
 
 def test_a_refit_keeps_the_settings_unless_their_times_lie_on_another_axis(work):
     table = exact_table(1).assign(time=lambda table: table["time"] + 60, came=60.0)
-    state.use(*fitted(table))
+    workspace.use(*fitted(table))
     work.settings = work.pins["mine"] = mine = replace(work.settings, patient={"age": 70.0}, landmark=1.0)
-    state.use(*fitted(table))
+    workspace.use(*fitted(table))
     assert work.settings == mine
-    state.use(*fitted(table, entry="came"))
+    workspace.use(*fitted(table, entry="came"))
     assert (work.settings.patient, work.settings.landmark, work.pins) == (mine.patient, 60, {"mine": mine})
 
 
 def test_exported_checks_follow_the_level_and_the_patient_and_leave_out_what_did_not_finish(work):
-    state.use(*fitted(exact_table(1)))
+    workspace.use(*fitted(exact_table(1)))
     asked = CheckRequest(Checks(work.model, work.trial), None, {"hazards", "baselines"})
     asked.checks.run(["hazards"], work.level, None)
     work.level, asked.resampled = 0.9, bootstrap(work.model, work.trial, replicates=20, jobs=1)

@@ -1,4 +1,4 @@
-"""When a therapy starts, and for how long it is given."""
+"""The sections of the Timing page, kept between redraws."""
 
 from collections.abc import Callable
 from dataclasses import replace

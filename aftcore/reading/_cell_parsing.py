@@ -1,4 +1,4 @@
-"""The ways in which people write numbers, dates, blanks, yes and no."""
+"""Parsing the text of cells: the ways in which people write numbers, dates, blanks, yes and no."""
 
 import datetime
 import math

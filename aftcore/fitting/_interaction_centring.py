@@ -1,4 +1,4 @@
-"""Interactions as the solver needs them.
+"""Centring the numbers in an interaction, which keeps the Hessian well conditioned.
 
 A covariate far from 0, such as a calendar year, makes its product with another all but a copy of that other. So
 inside a fit each number in a product is taken from its mean. That changes no fitted value, and is undone afterwards.

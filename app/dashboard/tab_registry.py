@@ -1,4 +1,4 @@
-"""Each browser tab's work, in memory, under a token that only that tab knows."""
+"""The server's register of every tab's memory, each under a token that only that tab knows."""
 
 import secrets
 import threading

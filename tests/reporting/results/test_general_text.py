@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import aftcore
 from aftcore_app.reporting.results.cases import Query
-from aftcore_app.reporting.results.lasting import lasting_sections
+from aftcore_app.reporting.results.general_text import lasting_sections
 from aftcore_app.reporting.results.settings import Settings
 from tests.examples import LINK, awkward_table
 

@@ -7,7 +7,7 @@ import pytest
 import aftcore
 from aftcore import FitError
 from aftcore.fitting import newton
-from aftcore.fitting.causes import likely_cause
+from aftcore.fitting._failure_diagnosis import likely_cause
 from tests.diagnostics.trials import build
 from tests.fitting.public import READINGS, public_trial
 from tests.support import shared

@@ -2,7 +2,7 @@
 
 import pytest
 
-from aftcore_app.dashboard.store import KEPT_FOR, Store
+from aftcore_app.dashboard.tab_registry import KEPT_FOR, Store
 
 
 @pytest.mark.parametrize("token", [None, "", "chosen by the browser", 7, ["a list"]])

@@ -1,4 +1,4 @@
-"""The reading said back in words, so that a wrong one sounds wrong. All of it is plain text."""
+"""The trial as it was read, in plain sentences and a few example patients, for the user to check."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from aftcore import Trial
 from aftcore.arrays import Bools
-from aftcore.diagnostics.follow_up import median_follow_up
+from aftcore.nonparametric._kaplan_meier import median_follow_up
 from aftcore.reading import names
 from aftcore.reading.messages import count
 from aftcore.trial.description import YEARS_PER_UNIT

@@ -7,7 +7,7 @@ from uuid import uuid4
 
 import streamlit as st
 
-from .. import insides, keeping, privacy
+from .. import privacy, streamlit_internals, tab_memory
 from .components import mount
 
 
@@ -15,33 +15,33 @@ def resume() -> bool:
     """Find this tab's work, and say whether a page can be drawn."""
     session = st.session_state
     if session.get("forget"):
-        keeping.forget()
+        tab_memory.forget()
         session["forgotten"] = True
-    elif keeping.has_moved():
+    elif tab_memory.has_moved():
         privacy.empty_session()
         session["moved"] = True
     if "moved" in session:
         st.info("Your work is now open in another tab. It can be open in one at a time.")
         st.button("Continue in this tab", type="primary", on_click=session.pop, args=["moved", None])
         return False
-    if not keeping.is_claimed():
+    if not tab_memory.is_claimed():
         if not st.context.url:  # Streamlit's own tester has no browser to ask.
             return True
-        answer = (session.get("keeper") or {}).get("answer") or {}
+        answer = (session.get("tab_token") or {}).get("answer") or {}
         question = session.setdefault("question", uuid4().hex)
         if answer.get("question") != question:
             _tell_tab(question=question)
             return False
-        keeping.claim(answer.get("token"))
-    _tell_tab(token=keeping.token())
+        tab_memory.claim(answer.get("token"))
+    _tell_tab(token=tab_memory.token())
     return True
 
 
 def confirm_forgetting() -> None:
     if st.session_state.pop("forgotten", False):
         st.success("Your data, model and pins have been forgotten.")
-        if insides.have_changed():
-            st.warning(insides.CAUTION)
+        if streamlit_internals.have_changed():
+            st.warning(streamlit_internals.CAUTION)
         privacy.collect_after_run()  # The run that forgot may have been cut short, before its downloads were dropped.
 
 
@@ -55,4 +55,4 @@ def forget_button() -> None:
 
 
 def _tell_tab(**data: str) -> None:
-    mount("keeper", key="keeper", data=data, on_answer_change=lambda: None)
+    mount("tab_token", key="tab_token", data=data, on_answer_change=lambda: None)

@@ -1,4 +1,4 @@
-// Holds the token under which the server keeps this tab's work. See app/dashboard/ui/keeper.py.
+// Holds the token under which the server keeps this tab's work. See app/dashboard/ui/tab_token.py.
 
 // Session storage belongs to one tab and one port. The path tells apart dashboards behind one proxy.
 const NAME = `aftcore ${new URL(import.meta.url).pathname}`;
@@ -25,4 +25,4 @@ function render({ data, setStateValue }) {
 }
 
 // Gives the function that Streamlit calls at each redraw.
-export const start = () => ({ keeper: render });
+export const start = () => ({ tab_token: render });

@@ -6,7 +6,9 @@ import numpy as np
 
 from aftcore.arrays import Floats, Ints
 from aftcore.errors import FitError
-from aftcore.fitting.records import SUPPORTING_PATIENTS
+
+SUPPORTING_PATIENTS = 10
+"""A curve or a prediction that rests on fewer patients than this is an extrapolation."""
 
 _MAX_ROUNDS = 20_000
 _SHARE_OF_PEAK = 0.1

@@ -5,8 +5,8 @@ import math
 import pandas as pd
 import pytest
 
-from aftcore.diagnostics.follow_up import median_follow_up
-from aftcore_app.dashboard.upload.stories import follow_up_sentence, stories
+from aftcore.nonparametric._kaplan_meier import median_follow_up
+from aftcore_app.dashboard.upload.reading_summary import follow_up_sentence, stories
 from aftcore_app.reporting.exports.template import template_workbook
 from tests.reading.tables import named, read
 from tests.support import shared

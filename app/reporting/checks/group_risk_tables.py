@@ -3,9 +3,9 @@
 import numpy as np
 
 from aftcore import Model, Trial
-from aftcore.model.at_risk import numbers_at_risk
+from aftcore.model._risk_set_counts import numbers_at_risk
 
-from ..figures.at_risk import AtRisk, RiskRow
+from ..figures.risk_table import AtRisk, RiskRow
 from ..results.times import TimeScale
 
 

@@ -13,7 +13,7 @@ from aftcore.terms import Nonlinear, Since, TimingTerm
 from aftcore.trial.description import Description
 
 from ...reporting.results import words
-from ...reporting.results.terms import pairs_of
+from ...reporting.results.added_terms import pairs_of
 from ...reporting.results.times import TimeScale
 from ..ui.text import plain
 from .death_settings import DeathRequest
