@@ -18,6 +18,7 @@ from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes, control_groups
 from aftcore_app.reporting.results.settings import Settings
 from tests.examples import example
+from tests.reporting.figures import figures
 from tests.support import ROOT
 
 pytestmark = pytest.mark.slow
@@ -81,12 +82,14 @@ def assert_same_curves(ours, theirs, key):
 
 
 def assert_same_map(ours, plot):
-    (cells, grey, *bars), theirs = ours, plot.figure()["data"]
+    theirs = figures(plot)[0]["data"]
+    assert [each["type"] for each in ours] == [each["type"] for each in theirs]
+    (cells, *grey), bars = ([each for each in ours if each["type"] == kind] for kind in ("heatmap", "bar"))
     for part in ("z", "customdata", "zmax"):
         assert_allclose(cells[part], theirs[0][part], atol=1e-4)
     for part in ("text", "hovertext", "hovertemplate"):
         assert cells[part] == theirs[0][part]
-    greyed = {(plot.x[x], plot.y[y]) for y, x in np.argwhere(np.array(grey["z"]) == 0)}
+    greyed = {(plot.x[x], plot.y[y]) for each in grey for y, x in np.argwhere(np.array(each["z"]) == 0)}
     assert greyed == plot.greyed
     assert [each["text"] for each in bars] == [each["text"] for each in theirs if each["type"] == "bar"]
 
@@ -110,7 +113,7 @@ def test_moved_controls_give_pythons_results_and_reset_the_exported_ones(open_re
             assert_same_map(ours["data"], theirs.plot)
             table = heat_table(theirs.plot)
         elif theirs.plot:
-            assert_same_curves(ours["data"], theirs.plot.figure()["data"], key)
+            assert_same_curves(ours["data"], figures(theirs.plot)[0]["data"], key)
         assert ours["title"] == theirs.title
         assert ours["rows"] == ([] if table is None else [list(table), *table.to_numpy().tolist()])
         assert ours["headlines"] == [text for each in theirs.headlines for text in each[:3]]

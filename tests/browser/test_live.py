@@ -9,6 +9,7 @@ import pytest
 
 from aftcore_app.dashboard import demo
 from aftcore_app.reporting import markup
+from aftcore_app.reporting.figures.browser import plot_data
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes, control_groups
 from aftcore_app.reporting.results.gain import gain_plot
@@ -16,15 +17,17 @@ from aftcore_app.reporting.results.live import live_facts, live_settings
 from aftcore_app.reporting.results.pins import pinned_lines, pins_section
 from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.settings import Settings
+from aftcore_app.reporting.results.state_probabilities import states
 from tests.browser.driving import go_to, new_page, point_on, section, settle, slider
 from tests.examples import example
+from tests.reporting.figures import figures
 
 TAU = "Event-free so far (τ)"
 
 # Each section is given once, as Python first drew it, and then follows the changes alone.
 FOLLOW = """(given) => {
     const [facts, sections, pins, changes] = JSON.parse(given);
-    const { View, Query, applyChange, controlGroups, load } = Object.assign({}, ...Object.values(modules));
+    const { View, Query, applyChange, controlGroups, figureOf, load } = Object.assign({}, ...Object.values(modules));
     const views = sections.map(() => new View(document.createElement("div")));
     views.forEach((view, at) => view.show(sections[at]));
     let [model, settings] = [load(facts.tables), facts.default];
@@ -33,7 +36,7 @@ FOLLOW = """(given) => {
         for (const view of views) view.follow(new Query(model, facts, settings, pins), false);
         const controls = controlGroups(facts, settings).flatMap((group) => group.controls);
         const headlines = [...views[0].head.querySelectorAll("[data-headline] > *")].map((each) => each.textContent);
-        return { settings, controls, headlines, figures: views.map((view) => view.figure) };
+        return { settings, controls, headlines, figures: views.map((view) => figureOf(view.plot)) };
     }));
 }"""
 
@@ -74,7 +77,7 @@ def sections(model, settings, pins):
     query = Query(model, settings)
     prediction = Prediction(query)
     curves = prediction.curves(pinned_lines(query, pins), view=settings.view)
-    return [curves, *prediction.fates(), pins_section(query, pins)]
+    return [curves, *([prediction.stack()] if states(model) else []), pins_section(query, pins)]
 
 
 def specs(model, settings):
@@ -105,8 +108,17 @@ def assert_same(ours, theirs, where=""):
         assert ours == theirs, where
 
 
-@pytest.mark.parametrize("name", ["spline", demo.DEATHS, "laboratory", "awkward", "bare"])
-def test_every_control_gives_pythons_settings_figures_and_headlines(scripts, name):
+@pytest.mark.parametrize(
+    ("name", "first_view"),
+    [
+        ("spline", "pair"),
+        (demo.DEATHS, "pair"),
+        ("laboratory", "all"),
+        ("awkward", "difference"),
+        ("bare", "pair"),
+    ],
+)
+def test_every_control_gives_pythons_settings_figures_and_headlines(scripts, name, first_view):
     model = demo.model(name) if name == demo.DEATHS else example(name)
     rng, settings = np.random.default_rng(15), Settings.default(model)
     pins = {
@@ -115,8 +127,8 @@ def test_every_control_gives_pythons_settings_figures_and_headlines(scripts, nam
         )
     }
     first = [
-        {"key": each.key, "head": markup.parts().head(each), "figure": each.plot.figure()}
-        for each in sections(model, settings, pins)
+        {"key": each.key, "head": markup.parts().head(each), "plot": plot_data(each.plot)}
+        for each in sections(model, replace(settings, view=first_view), pins)
     ]
     changes, reached = [], []
 
@@ -147,9 +159,9 @@ def test_every_control_gives_pythons_settings_figures_and_headlines(scripts, nam
         assert_same(answer["settings"], live_settings(now), made)
         assert_same(answer["controls"], specs(model, now), made)
         assert answer["headlines"] == [text for each in expected[0].headlines for text in each[:3]]
-        for figure, each in zip(answer["figures"], expected, strict=True):
+        for figure, drawn in zip(answer["figures"], figures(*(each.plot for each in expected)), strict=True):
             figure["layout"].pop("meta", None)
-            assert_same(figure, each.plot.figure(), f"{made} {each.key}")
+            assert_same(figure, drawn, made)
 
 
 def test_a_drag_needs_no_server_and_an_older_answer_changes_nothing(page):
@@ -180,7 +192,7 @@ def test_a_drag_needs_no_server_and_an_older_answer_changes_nothing(page):
     page.mouse.move(*point_on(slider(page, TAU), 0.6), steps=4)
     page.evaluate("new Promise(requestAnimationFrame)")
     sketched = chart.evaluate(SKETCHED)
-    traces = [each for each in expected().plot.figure()["data"] if re.match("line|band", each["uid"])]
+    traces = [each for each in figures(expected().plot)[0]["data"] if re.match("line|band", each["uid"])]
     assert sketched.keys() == {each["uid"] for each in traces}
     for trace in traces:
         points = [point for point in zip(trace["x"], trace["y"], strict=True) if None not in point]
@@ -196,7 +208,7 @@ def test_a_drag_needs_no_server_and_an_older_answer_changes_nothing(page):
     page.wait_for_function("document.querySelector('[data-test-script-state=notRunning]')")
     assert_live_and_the_prose_stale()
     drawn = chart.evaluate("chart => chart.data.map(trace => trace.y)")
-    assert_same(drawn, [trace["y"] for trace in expected().plot.figure()["data"]])
+    assert_same(drawn, [trace["y"] for trace in figures(expected().plot)[0]["data"]])
 
     page.evaluate("window.setTimeout = timer, letGo()")
     settle(page)

@@ -13,9 +13,11 @@ from aftcore.diagnostics import bootstrap, with_stability_check
 from aftcore.findings import Finding
 from aftcore_app.dashboard import demo
 from aftcore_app.reporting.checks.running import Checks, bootstrap_sections, standard_checks, with_verdict
+from aftcore_app.reporting.figures.browser import plot_data
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.settings import Settings
 from tests.diagnostics.trials import build, public
+from tests.reporting.figures import figures
 
 
 def by_key(sections):
@@ -153,7 +155,7 @@ def test_each_panel_has_its_own_groups_numbers_at_risk():
     )
     for panel, own in zip(survival.plot.panels.values(), (times[1::2], times[::2]), strict=True):
         assert list(panel.at_risk.rows[0].counts) == [(own >= x).sum() for x in panel.at_risk.x]
-    written = [each for each in survival.plot.figure()["layout"]["annotations"] if each["xref"] == "x2"]
+    written = [each for each in figures(survival.plot)[0]["layout"]["annotations"] if each["xref"] == "x2"]
     assert [each["text"].rpartition(">")[2] for each in written] == ["30", "25", "20", "15", "10", "5", "0"]
     assert not any(panel.at_risk for panel in residuals.plot.panels.values())
 
@@ -195,7 +197,7 @@ def test_no_section_holds_an_id_or_the_times_of_a_small_group():
     frames = [frame for s in sections for frame in (s.table, s.numbers, s.plot and s.plot.numbers())]
     text = "".join(frame.to_csv(float_format="%.8f") for frame in frames if frame is not None)
     text += json.dumps(
-        [[s.message, s.remarks, s.plot and s.plot.figure()] for s in sections], allow_nan=False
+        [[s.message, s.remarks, s.plot and plot_data(s.plot)] for s in sections], allow_nan=False
     )
     assert "patient-" not in text and f"{trial.left[3]:.8f}" in text
     assert not any(f"{time:.8f}" in text for time in trial.left[:3])

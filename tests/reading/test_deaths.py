@@ -22,7 +22,7 @@ DEATH = {"death": "dead", "death_time": "news"}
 FOUR = "id,left,right,dead,news\nA,6,9,1,14\nB,8,,1,11\nC,,,1,2\nD,12,,0,20"
 
 
-def fates(trial):
+def outcomes(trial):
     return list(zip(trial.left, trial.right, trial.death_time, trial.died, strict=True))
 
 
@@ -88,9 +88,9 @@ def test_deaths_before_any_scan_raise_the_doubt_though_those_patients_are_left_o
         ),
     ],
 )
-def test_every_layout_gives_the_same_fates(tables, options):
+def test_every_layout_gives_the_same_outcomes(tables, options):
     trial = read(*map(named, tables), **options)
-    assert fates(trial) == [(6, 9, 14, True), (8, INF, 11, True), (0, INF, 2, True), (12, INF, 20, False)]
+    assert outcomes(trial) == [(6, 9, 14, True), (8, INF, 11, True), (0, INF, 2, True), (12, INF, 20, False)]
     assert (list(trial.end), trial.description.terms, trial.warnings) == ([9, 11, 2, 20], (), ())
 
 
@@ -106,12 +106,12 @@ def test_every_layout_gives_the_same_fates(tables, options):
 def test_competing_risks_come_from_one_status_column(text, event):
     layout = {"left": "left", "right": "right"} if "left" in text else {}
     trial = read(named(text), event=event, death="status=2", **layout)
-    assert fates(trial) == [(6, 6, 6, False), (9, INF, 9, True), (12, INF, 12, False)]
+    assert outcomes(trial) == [(6, 6, 6, False), (9, INF, 9, True), (12, INF, 12, False)]
 
 
 def test_a_scan_interval_moves_no_death():
     trial = read(named("time,status\n6,1\n9,2\n12,0"), event="status=1", death="status=2", scan_interval=3)
-    assert fates(trial)[:2] == [(3, 6, 6, False), (9, INF, 9, True)]
+    assert outcomes(trial)[:2] == [(3, 6, 6, False), (9, INF, 9, True)]
 
 
 def test_a_history_runs_to_death_only_where_no_event_was_seen():
@@ -163,15 +163,15 @@ def test_the_living_are_alive_until_their_last_scan():
 def test_a_flag_that_counts_deaths_gives_deaths_without_the_event(flag, doubts):
     text = f"time,{flag},dead,news\n4,1,1,9\n5,1,1,5\n6,0,0,8"
     trial = read(named(text), **DEATH)
-    assert fates(trial)[:2] == [(4, 4, 9, True), (5, INF, 5, True)]
+    assert outcomes(trial)[:2] == [(4, 4, 9, True), (5, INF, 5, True)]
     assert [doubt.code for doubt in trial.doubts] == doubts
     found = read(named(text), **DEATH, event_at_death="event")
-    assert (fates(found)[1], found.doubts) == ((5, 5, 5, True), ())
+    assert (outcomes(found)[1], found.doubts) == ((5, 5, 5, True), ())
 
 
 def test_an_event_may_be_found_at_death():
     trial = read(named(f"{FOUR}\nE,5,7,1,7"), **DEATH)
-    assert (fates(trial)[-1], trial.warnings) == ((5, 7, 7, True), ())
+    assert (outcomes(trial)[-1], trial.warnings) == ((5, 7, 7, True), ())
 
 
 def test_deaths_at_the_events_own_time_are_doubted_and_their_time_is_offered():

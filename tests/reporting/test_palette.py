@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from aftcore_app.reporting.figures.heat import GAIN, LOSS
-from aftcore_app.reporting.figures.style import FATE_COLOURS, PALETTE
+from aftcore_app.reporting.figures.style import PALETTE, STATE_COLOURS
 
 # On linear RGB, from Machado, Oliveira and Fernandes (2009), at full severity.
 VISION = {
@@ -34,7 +34,7 @@ def nearest(colours, vision):
 
 @pytest.mark.parametrize("name", VISION)
 def test_colours_that_share_a_plot_stay_apart(name):
-    for colours in (PALETTE, FATE_COLOURS, (LOSS, GAIN)):
+    for colours in (PALETTE, STATE_COLOURS, (LOSS, GAIN)):
         assert nearest(colours, VISION[name]) > APART
 
 
@@ -42,5 +42,5 @@ def test_the_simulation_confuses_what_people_do():
     assert nearest(("#0f7fc2", "#8a6fd1"), VISION["deuteranopia"]) < APART
 
 
-def test_the_fates_stay_apart_in_greyscale():
-    assert nearest(FATE_COLOURS, XYZ[[1, 1, 1]]) > APART
+def test_the_states_stay_apart_in_greyscale():
+    assert nearest(STATE_COLOURS, XYZ[[1, 1, 1]]) > APART

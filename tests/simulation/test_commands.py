@@ -70,8 +70,8 @@ def test_study_writes_a_page_with_its_tables_and_figures(run, tmp_path):
     run(f"{QUICK} --design demo --truth gentle --truth falling -o study.html")
     page = (tmp_path / "study.html").read_text(encoding="utf-8")
     assert SYNTHETIC_LABEL in page and page.count("<table") == 2
-    figures = json.loads(page.split("const figures = ")[1].split(";\n")[0])
-    assert [figure["layout"]["meta"]["key"] for figure in figures] == ["study-hazard", "study-survival"] * 2
+    figures = json.loads(page.split("const figures = ")[1].split(".map(figureOf)")[0])
+    assert [figure["meta"]["key"] for figure in figures] == ["study-hazard", "study-survival"] * 2
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...reporting import markup
 from ...reporting.figures.style import Figure
-from ...reporting.results.section import Section, labelled
+from ...reporting.results.section import Section
 from .. import workspace
 from .components import mount
 from .panel import ANSWERING
@@ -14,22 +14,13 @@ from .panel import ANSWERING
 
 def show_section(section: Section, *, titled: bool = True, height: int | str | None = None) -> None:
     """Show a section. `height` is its plot's, in pixels or as a CSS length."""
-    figure = section.plot and labelled(
-        section.plot.figure(),
-        workspace.current().model,
-        key=section.key,
-        title=section.title,
-        warnings=section.warnings,
-    )
-    parts = markup.parts()
-    _view(
-        section.key, head=parts.head(section, titled), figure=figure, height=height, foot=parts.foot(section)
-    )
+    parts, plot = markup.parts(), section.chart_data(workspace.current().model)
+    _view(section.key, head=parts.head(section, titled), plot=plot, height=height, foot=parts.foot(section))
 
 
 def chart(figure: Figure, *, key: str) -> None:
     """Show a figure that is not a result of the model in use."""
-    _view(key, figure=figure)
+    _view(key, plot=figure)
 
 
 def table(frame: pd.DataFrame, *, key: str) -> None:

@@ -1,4 +1,4 @@
-"""Does the model fit its data? Each check runs when asked, and its result stays with the model."""
+"""The Check page: goodness of fit, the bootstrap and validation. Each runs when asked, and stays with the model."""
 
 import streamlit as st
 
@@ -7,7 +7,7 @@ from aftcore.diagnostics import bootstrap
 from aftcore.diagnostics.validation.scoring import Progress
 
 from ...reporting.checks.running import NO_HAZARDS_WITH_DEATH, TITLES, Checks
-from ...reporting.checks.split import split_section
+from ...reporting.checks.split import split_sections
 from ...reporting.checks.validation import TITLE, for_verdict
 from ...reporting.checks.verdict import verdict_section
 from ...reporting.figures.panels import PanelPlot
@@ -83,9 +83,8 @@ def _asked() -> CheckRequest:
 
 
 def _without_data() -> None:
-    model = workspace.current().model
-    if model.death is not None:
-        show_section(split_section(model))
+    for section in split_sections(workspace.current().model):
+        show_section(section)
     alerts.info(
         "The other checks need the patients’ data, which a model file does not hold. Upload the file to which "
         "this model was fitted, with the same columns. There is no need to fit again."
@@ -113,8 +112,9 @@ def _standard(asked: CheckRequest, name: str) -> None:
     with st.spinner("Checking"):
         sections = asked.checks.run([name], work.level, asked.by)
     for section in sections:
-        one_row = type(section.plot) is PanelPlot and len(section.plot.panels) <= 2
-        show_section(section, height=420 if one_row else None)
+        plot = section.plot
+        low = isinstance(plot, PanelPlot) and len(plot.panels) <= 2 and not plot.counted
+        show_section(section, height=420 if low else None)
         if section.key == "check_baselines":
             _offer_baselines(asked.checks)
 

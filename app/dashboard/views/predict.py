@@ -1,4 +1,4 @@
-"""What does this mean for my patient?"""
+"""The Predict page: one patient's curves, table and icon arrays, beside the controls."""
 
 import streamlit as st
 
@@ -16,8 +16,7 @@ def render() -> None:
         prediction = Prediction(work.query)
         curves = prediction.curves(pinned_lines(prediction.query, work.pins), view=work.settings.view)
         show_section(curves, titled=False, height="clamp(380px, 100vh - 20rem, 62vw)")
-        table, icons, fates = prediction.table(), prediction.icon_arrays(), prediction.fates()
-        for section in [*fates, icons, table] if fates else [table, icons]:
+        for section in prediction.under_curves():
             show_section(section)
         if work.pins:
             show_section(pins_section(prediction.query, work.pins))

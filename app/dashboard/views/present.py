@@ -1,4 +1,4 @@
-"""One large plot for the projector."""
+"""The Present page: one large plot for the projector."""
 
 import streamlit as st
 

@@ -1,4 +1,4 @@
-"""When, and for how long?"""
+"""The Timing page: tests of the timing terms, and predictions by a therapy's start and duration."""
 
 from dataclasses import replace
 

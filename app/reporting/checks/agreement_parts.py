@@ -10,7 +10,7 @@ from aftcore import Model, Trial
 from aftcore.diagnostics import Agreement
 
 from ..figures.lines import Line, LinePlot
-from ..figures.panels import CountedPanels, PanelPlot
+from ..figures.panels import PanelPlot
 from ..figures.risk_table import AtRisk
 from ..figures.style import PALETTE
 from ..results import words
@@ -57,7 +57,7 @@ def plot(groups: dict[str, Agreement], draw: Callable[[Agreement], LinePlot]) ->
         return None
     if len(groups) == 1:
         return next(iter(panels.values()))
-    return CountedPanels(panels) if all(each.at_risk for each in panels.values()) else PanelPlot(panels)
+    return PanelPlot(panels)
 
 
 def departing(groups: dict[str, Agreement]) -> str:

@@ -1,4 +1,4 @@
-"""Hazard ratios beside the time ratios, and which of the two families fits better."""
+"""Proportional hazards beside accelerated failure time: their ratios, and which fits better."""
 
 import math
 

@@ -1,8 +1,9 @@
-"""How much the split between the event and death rests on assumption."""
+"""Sensitivity of the chances of the event and of death to events that no scan saw before death."""
 
 import pandas as pd
 
 from aftcore import Model
+from aftcore.fitting.aft import IllnessDeath
 from aftcore.fitting.records import LARGEST_SPLIT_SHIFT
 
 from ..results import words
@@ -13,10 +14,13 @@ from . import coefficient_labels
 TITLE = "The split between event and death"
 
 
-def split_section(model: Model) -> Section:
-    """For a model with death. It needs no data, since the fit made the comparison."""
-    assert model.death is not None
-    death, outcome = model.death, model.description.outcome
+def split_sections(model: Model) -> list[Section]:
+    """One section, or none for a model without death. It needs no data, since the fit made the comparison."""
+    return [_split_section(model, model.death)] if model.death else []
+
+
+def _split_section(model: Model, death: IllnessDeath) -> Section:
+    outcome = model.description.outcome
     if not death.hidden:
         message = "This check does not apply: the model takes no death to follow an event that no scan saw."
         if "death_after_event" not in death.transitions:

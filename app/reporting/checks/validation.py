@@ -1,4 +1,4 @@
-"""Does it predict? A validation's verdict, scores and cohorts, as sections."""
+"""Validation of predictions on other patients: the verdict, scores and cohorts, as sections."""
 
 import math
 from dataclasses import replace

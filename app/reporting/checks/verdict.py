@@ -1,4 +1,4 @@
-"""A few plain lines on whether a fit can be relied on. They need no refit, and little of the data."""
+"""The summary of a model's diagnostics, a line for each. It needs no refit, and little of the data."""
 
 from collections.abc import Sequence
 from dataclasses import replace

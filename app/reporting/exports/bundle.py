@@ -131,11 +131,10 @@ class Bundle:
     def _prediction(self) -> list[Section]:
         """The patient and the Predict page."""
         query, prediction = self.query, Prediction(self.query)
-        table, icons, fates = prediction.table(), prediction.icon_arrays(), prediction.fates()
         return [
             patient_section(query),
             prediction.curves(self.pinned_lines),
-            *([*fates, icons, table] if fates else [table, icons]),
+            *prediction.under_curves(),
             *([pins_section(query, self.pins)] if self.pins else []),
         ]
 

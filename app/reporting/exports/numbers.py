@@ -52,7 +52,7 @@ def number_tables(bundle: Bundle) -> dict[str, pd.DataFrame]:
     for section in bundle.sections.values():
         caution = " ".join([*words.cautions(bundle.model), *section.warnings])
         own = _tables(section)
-        texts = [section.message, *section.cautions, *section.still().remarks]
+        texts = [section.message, *section.cautions, *section.printed().remarks]
         if own:
             texts.insert(0, section.title)
         about += [(", ".join(own) or section.title, text) for text in texts if text]

@@ -12,9 +12,9 @@ from aftcore.prediction.states import ChanceName
 from .. import markup
 from ..figures.heat import HeatPlot
 from ..results.chances import offered
-from ..results.general_text import lasting_sections
+from ..results.general_text import general_sections
 from ..results.live import live_facts, live_settings
-from ..results.section import Section, labelled
+from ..results.section import Section
 from .bundle import Bundle, patient_section
 from .printed_map import heat_caption, heat_table
 
@@ -34,7 +34,7 @@ def report_html(bundle: Bundle) -> bytes:
         beside=[
             chapter
             for chapter in bundle.chapters
-            if any(s.key in data["lasting"]["survival"] for s in chapter.sections)
+            if any(s.key in data["general"]["survival"] for s in chapter.sections)
         ],
         styles=_web("results.css") + _web("panel.css") + _web("report.css"),
         scripts=scripts,
@@ -50,7 +50,7 @@ def _data(bundle: Bundle) -> dict[str, Any]:
     query = bundle.query
     return {
         "views": {key: _view(bundle, section) for key, section in bundle.sections.items()},
-        "lasting": {name: _lasting(bundle, name) for name in offered(bundle.model)},
+        "general": {name: _general_text(bundle, name) for name in offered(bundle.model)},
         "facts": _without_extremes(live_facts(bundle.model, query.level), bundle),
         "settings": live_settings(replace(query.settings, view="pair")),
         "pins": [(name, live_settings(settings)) for name, settings in bundle.pins.items()],
@@ -80,11 +80,11 @@ def _without_extremes(facts: dict[str, Any], bundle: Bundle) -> dict[str, Any]:
     return facts | {"tables": tables | {"covariates": [rounded(each) for each in tables["covariates"]]}}
 
 
-def _lasting(bundle: Bundle, chance: ChanceName) -> dict[str, dict[str, str]]:
+def _general_text(bundle: Bundle, chance: ChanceName) -> dict[str, dict[str, str]]:
     """The HTML of each section that follows the controls, for when they have moved and show this chance."""
     query = replace(bundle.query, settings=replace(bundle.query.settings, chance=chance))
-    macros: Any = markup.templates.get_template("lasting.html").module
-    sections = [replace(patient_section(query), table=None), *lasting_sections(query, bundle.pins)]
+    macros: Any = markup.templates.get_template("general_text.html").module
+    sections = [replace(patient_section(query), table=None), *general_sections(query, bundle.pins)]
     led = {key: bool(section.headlines) for key, section in bundle.sections.items()}
     return {
         each.key: {"head": macros.head(each, led[each.key]), "foot": macros.foot(each, led[each.key])}
@@ -94,17 +94,18 @@ def _lasting(bundle: Bundle, chance: ChanceName) -> dict[str, dict[str, str]]:
 
 
 def _view(bundle: Bundle, section: Section) -> dict[str, Any]:
-    parts, plot = markup.parts(), section.plot
-    figure = plot and labelled(
-        plot.figure(), bundle.model, key=section.key, title=section.title, warnings=section.warnings
-    )
-    return {"head": parts.head(section), "figure": figure, "foot": parts.foot(section)}
+    parts = markup.parts()
+    return {
+        "head": parts.head(section),
+        "plot": section.chart_data(bundle.model),
+        "foot": parts.foot(section),
+    }
 
 
 def _printed_tables(bundle: Bundle) -> dict[str, Section]:
     """For each heat map, what stands under it on paper."""
     return {
-        key: replace(section.still(), table=heat_table(section.plot), message=heat_caption(section.plot))
+        key: replace(section.printed(), table=heat_table(section.plot), message=heat_caption(section.plot))
         for key, section in bundle.sections.items()
         if isinstance(section.plot, HeatPlot)
     }

@@ -7,7 +7,7 @@ from aftcore.simulation import Study
 from aftcore.trial.description import SYNTHETIC_LABEL
 
 from ..figures.study import cell_title, curve_figure, failure_notes
-from ..markup import WEB, plotly_script, templates
+from ..markup import plotly_script, script, templates
 from ..results.study_tables import baseline_legend, cell_table, legend
 
 
@@ -21,5 +21,5 @@ def study_page(cells: Sequence[Study]) -> str:
         cells=[{"title": cell_title(c), "table": cell_table(c), "notes": failure_notes(c)} for c in cells],
         figures=[curve_figure(cell, kind) for cell in cells for kind in ("hazard", "survival")],
         plotly=plotly_script().read_text(encoding="utf-8"),
-        chart=(WEB / "chart.js").read_text(encoding="utf-8"),
+        chart=script("chart.js", "figure.js"),
     )

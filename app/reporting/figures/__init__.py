@@ -1,1 +1,1 @@
-"""Tables in, Plotly figures out. Nothing here imports Streamlit, so exports reuse the figures."""
+"""Plots as plain data, for the browser, the slides and the spreadsheets. Nothing here imports Streamlit."""

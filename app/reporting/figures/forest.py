@@ -1,5 +1,6 @@
 """Ratios with their confidence intervals, a row for each term."""
 
+import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from aftcore.arrays import Floats
 
-from .style import GREY, PALETTE, Figure, axis, escape, layout, listed
+from .style import GREY, PALETTE, Figure, listed
 
 _WIDEST = 100.0
 _LABEL_WIDTH = 48
@@ -62,32 +63,32 @@ class ForestPlot:
         return [tick for tick in ticks if low <= tick <= high]
 
     def figure(self) -> Figure:
-        labels = [escape(label, width=_LABEL_WIDTH) for label in self.labels]
-        tallest = max(label.count("<br>") for label in labels) + 1
+        labels = [textwrap.fill(label, _LABEL_WIDTH) for label in self.labels]
+        tallest = max(label.count("\n") for label in labels) + 1
         row_height = max(34, 18 * tallest + 8, 13 * len(self.series) + 12)
         at_one = {"type": "line", "x0": 1, "x1": 1, "yref": "y domain", "y0": 0, "y1": 1, "layer": "below"}
         return {
             "data": [self._trace(position) for position in range(len(self.series))],
-            "layout": layout(
-                height=100 + row_height * max(len(labels), 3),
-                xaxis=axis(
-                    self.x_title,
-                    type="log",
-                    range=np.log10(self.x_range).tolist(),
-                    tickvals=self.ticks,
-                    ticktext=[f"{tick:g}" for tick in self.ticks],
-                ),
-                yaxis=axis(
-                    "",
-                    tickvals=list(range(len(labels))),
-                    ticktext=labels,
-                    range=(len(labels) - 0.5, -0.5),
-                    showline=False,
-                    ticklabelstandoff=8,
-                ),
-                shapes=[at_one | {"line": {"color": GREY, "width": 1.5}}],
-                showlegend=len(self.series) > 1,
-            ),
+            "layout": {
+                "height": 100 + row_height * max(len(labels), 3),
+                "xaxis": {
+                    "title": self.x_title,
+                    "type": "log",
+                    "range": np.log10(self.x_range).tolist(),
+                    "tickvals": self.ticks,
+                    "ticktext": [f"{tick:g}" for tick in self.ticks],
+                },
+                "yaxis": {
+                    "title": "",
+                    "tickvals": list(range(len(labels))),
+                    "ticktext": labels,
+                    "range": (len(labels) - 0.5, -0.5),
+                    "showline": False,
+                    "ticklabelstandoff": 8,
+                },
+                "shapes": [at_one | {"line": {"color": GREY, "width": 1.5}}],
+                "showlegend": len(self.series) > 1,
+            },
         }
 
     def _trace(self, position: int) -> dict[str, Any]:
@@ -95,7 +96,7 @@ class ForestPlot:
         shape = _SHAPES[position % len(_SHAPES)]
         value, lower, upper = (part[ratios.drawn] for part in (ratios.value, ratios.lower, ratios.upper))
         return {
-            "name": escape(ratios.name),
+            "name": ratios.name,
             "x": listed(value),
             "y": listed(np.flatnonzero(ratios.drawn) + (position - (count - 1) / 2) * 0.7 / count),
             "mode": "markers",

@@ -1,13 +1,14 @@
 """A Monte Carlo study's figures, with their titles and the notes on what they leave out."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from aftcore.simulation import Performance, Study
 from aftcore.simulation.designs import DESIGNS
 from aftcore.trial.description import SYNTHETIC_LABEL
 
+from .browser import plot_data
 from .lines import Line, LinePlot
-from .style import PALETTE, Figure
+from .style import PALETTE
 
 
 def cell_title(cell: Study) -> str:
@@ -59,8 +60,6 @@ def curve_plot(cell: Study, kind: Literal["hazard", "survival"]) -> LinePlot:
     )
 
 
-def curve_figure(cell: Study, kind: Literal["hazard", "survival"]) -> Figure:
-    figure = curve_plot(cell, kind).figure()
+def curve_figure(cell: Study, kind: Literal["hazard", "survival"]) -> dict[str, Any]:
     meta = {"key": f"study-{kind}", "title": cell_title(cell), "stamp": SYNTHETIC_LABEL, "warnings": []}
-    figure["layout"]["meta"] = meta
-    return figure
+    return plot_data(curve_plot(cell, kind)) | {"meta": meta}

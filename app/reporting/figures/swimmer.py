@@ -8,7 +8,7 @@ from aftcore import Trial
 from aftcore.arrays import Floats, Ints
 from aftcore.trial.description import SYNTHETIC_LABEL
 
-from .style import GREY, PALETTE, Figure, axis, escape, faded, layout, listed
+from .style import GREY, PALETTE, Figure, faded, listed
 
 _THERAPY, _EVENT, _ENTRY = PALETTE[:3]
 _DEATH = PALETTE[6]
@@ -79,23 +79,24 @@ def swimmer_figure(trial: Trial, most: int = 20) -> Figure:
     shown = "All patients" if len(sample) == len(trial) else f"{len(sample)} of the {len(trial):,} patients"
     stamp = SYNTHETIC_LABEL if description.synthetic else ""
     return {
+        "kind": "traces",
+        "meta": {"key": "swimmer", "title": shown, "warnings": [], "stamp": stamp},
         "data": [trace for trace in traces if trace["x"]],
-        "layout": layout(
-            height=130 + 40 * (sample.died is not None) + 17 * max(len(sample), 8),
-            xaxis=axis(
-                f"Time ({description.time_unit})" if description.time_unit else "Time",
-                range=[max(0, first - margin), longest + margin],
-            ),
-            yaxis=axis(
-                f"{shown}, by {'id' if trial.mapping.get('id') else 'row'}",
-                tickvals=lanes.tolist(),
-                ticktext=[escape(str(name)[-24:]) for name in sample.ids],
-                range=[len(sample) - 0.4, -0.6],
-                showgrid=False,
-            ),
-            showlegend=True,
-            meta={"key": "swimmer", "title": shown, "warnings": [], "stamp": stamp},
-        ),
+        "layout": {
+            "height": 130 + 40 * (sample.died is not None) + 17 * max(len(sample), 8),
+            "xaxis": {
+                "title": f"Time ({description.time_unit})" if description.time_unit else "Time",
+                "range": [max(0, first - margin), longest + margin],
+            },
+            "yaxis": {
+                "title": f"{shown}, by {'id' if trial.mapping.get('id') else 'row'}",
+                "tickvals": lanes.tolist(),
+                "ticktext": [str(name)[-24:] for name in sample.ids],
+                "range": [len(sample) - 0.4, -0.6],
+                "showgrid": False,
+            },
+            "showlegend": True,
+        },
     }
 
 
@@ -104,7 +105,7 @@ def _bars(
 ) -> dict[str, Any]:
     gaps = np.full(len(lanes), np.nan)
     return {
-        "name": escape(name),
+        "name": name,
         "x": listed(np.column_stack([start, stop, gaps]).ravel()),
         "y": listed(np.column_stack([lanes, lanes, gaps]).ravel()),
         "mode": "lines",
@@ -115,7 +116,7 @@ def _bars(
 
 def _marks(name: str, lanes: Ints, times: Floats, colour: str, symbol: str) -> dict[str, Any]:
     return {
-        "name": escape(name),
+        "name": name,
         "x": listed(times),
         "y": listed(lanes),
         "mode": "markers",

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,19 +56,26 @@ class Case:
         """What follows "with" in a sentence."""
         return " and with ".join(filter(None, (self.arm, self.therapy)))
 
+    @property
+    def look(self) -> dict[str, Any]:
+        """Its line's name and style: colour and shape for the arm, and dashes for therapy."""
+        return {
+            "name": self.name,
+            "colour": self.colour,
+            "dashed": self.treated,
+            "muted": not self.selected,
+            "symbol": ("circle" if self.reference else "square") + "-open" * self.treated,
+        }
+
     def line(self, table: pd.DataFrame, x: np.ndarray, column: str = "survival") -> Line:
-        """A table of predictions in this case's style: colour and shape for the arm, and dashes for therapy."""
+        """A table of predictions in this case's `look`."""
         return Line(
-            name=self.name,
             x=x,
             y=table[column].to_numpy(),
             lower=table["lower"].to_numpy(),
             upper=table["upper"].to_numpy(),
             extrapolated=table["extrapolated"].to_numpy(),
-            colour=self.colour,
-            dashed=self.treated,
-            muted=not self.selected,
-            symbol=("circle" if self.reference else "square") + "-open" * self.treated,
+            **self.look,
         )
 
 

@@ -29,6 +29,10 @@ class Chance:
         What follows "Chance of" in a title, "the chance of" in a sentence, and "100 patients would".
     spent, gained
         Its restricted mean, and a change in that for the better. `{}` stands for the unit.
+    gain_heading, mean_unit
+        The same for the heading of the map of gains, and for a spreadsheet's row.
+    counted
+        What the model counts as a way to leave the event-free state.
     rising
         Whether it rises from 0, so that less is better and its restricted mean is time lost.
     cautions, remarks
@@ -43,6 +47,9 @@ class Chance:
     would: str
     spent: str
     gained: str
+    gain_heading: str
+    mean_unit: str
+    counted: str = "events and deaths"
     rising: bool = False
     cautions: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
@@ -89,6 +96,9 @@ def offered(model: Model) -> dict[ChanceName, Chance]:
             would=f"still be free of {outcome}",
             spent="{} event-free",
             gained="event-free {}",
+            gain_heading="event-free {} gained",
+            mean_unit="{}",
+            counted="events",
             remarks=(DEATH_LEFT_OUT,),
         )
         return {"survival": free}
@@ -98,7 +108,7 @@ def offered(model: Model) -> dict[ChanceName, Chance]:
         _exit(model, "death", "Died without the event", f"died without {outcome}", "death without the event"),
         _state("alive", "Alive", "alive", *_alive_remarks(model)),
     )
-    names = [name for name in chances(model) if name != "death" or name in model.death.transitions]
+    names = [name for name in chances(model) if name != "death" or name in model.transition_fits]
     return {chance.name: chance for chance in every if chance.name in names}
 
 
@@ -113,12 +123,15 @@ def _state(name: ChanceName, short: str, state: str, *remarks: str) -> Chance:
         would=f"be {state}",
         spent=time,
         gained=time,
+        gain_heading=f"{{}} gained {short.lower()}",
+        mean_unit=time,
         remarks=remarks,
     )
 
 
 def _exit(model: Model, name: ChanceName, short: str, done: str, cause: str) -> Chance:
     counted = ("Those who had the event and then died still count.",) if name == "event" else ()
+    lost, saved = f"{{}} lost to {cause}", f"{{}} saved from {cause}"
     return Chance(
         name=name,
         short=short,
@@ -126,8 +139,10 @@ def _exit(model: Model, name: ChanceName, short: str, done: str, cause: str) -> 
         title=f"having {done}",
         being=f"having {done}",
         would=f"have {done}",
-        spent=f"{{}} lost to {cause}",
-        gained=f"{{}} saved from {cause}",
+        spent=lost,
+        gained=saved,
+        gain_heading=saved,
+        mean_unit=lost,
         rising=True,
         cautions=split_cautions(model),
         remarks=(" ".join([*counted, _COMPETING]),),

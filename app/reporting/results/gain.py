@@ -44,7 +44,7 @@ def gain_section(query: Query, plot: HeatPlot | None = None) -> Section:
             *(each + drawn for each in courses),
             *legend,
         ),
-        still_remarks=(f"In brackets, the {interval}. {association}", *courses, *legend),
+        printed_remarks=(f"In brackets, the {interval}. {association}", *courses, *legend),
     )
 
 
@@ -53,10 +53,7 @@ def gain_title(query: Query) -> str:
 
 
 def gained(query: Query, unit: str) -> str:
-    name = words.opening(query.chance.gained.format(unit))
-    if query.chance.rising:
-        return name
-    return f"{name} gained" if query.model.death is None else name.replace(" alive", " gained alive", 1)
+    return words.opening(query.chance.gain_heading.format(unit))
 
 
 def gain_plot(query: Query, reach: float) -> HeatPlot:

@@ -18,7 +18,7 @@ from .section import Section
 from .settings import Settings
 
 
-def lasting_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section]:
+def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section]:
     """The title, cautions and remarks of each section that follows the controls. Only the chance shown alters them."""
     model, chance = query.model, query.chance
     description, interval = model.description, f"the {words.level_name(query.level)} confidence interval"
@@ -59,7 +59,7 @@ def lasting_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
             key="icon_arrays",
             title="Out of 100 such patients",
             cautions=split_cautions(model),
-            remarks=(state_probabilities.READING,) if model.death else (),
+            remarks=(state_probabilities.READING,) if state_probabilities.states(model) else (),
         ),
         Section(
             key="fates",
@@ -96,7 +96,7 @@ def lasting_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
                     " ".join([f"Point at a cell for {interval}. {grey} {alone}", *association]),
                     *legend,
                 ),
-                still_remarks=(f"{brackets} {alone}", *legend),
+                printed_remarks=(f"{brackets} {alone}", *legend),
             ),
         ]
     if pins:
@@ -112,10 +112,11 @@ def _start_caution(query: Query, subject: str) -> str:
     model = query.model
     timed = any(isinstance(term, TimedTerm) for term in model.terms)
     changing = len(model.description.varying) > 1
-    by_patient = model.death is not None and any(isinstance(term, Interaction) for term in model.terms)
+    competing = model.death is not None
+    by_patient = competing and any(isinstance(term, Interaction) for term in model.terms)
     if timed or query.chance.name != "survival" or not (changing or by_patient):
         return plans.start_caution(query, subject)
-    both = "" if model.death is None else " and the therapy moves both risks the same way"
+    both = " and the therapy moves both risks the same way" if competing else ""
     return (
         "The direction is an assumption, built into the model: with a constant effect, a helpful therapy gains most "
         f"when begun at once, as long as nothing else changes in the time ahead{both}. Any other direction also "

@@ -1,4 +1,4 @@
-"""The paper's curves from several landmarks, with a course of therapy that starts at each."""
+"""Dynamic predictions from several landmarks, with a course of therapy that starts at each."""
 
 from dataclasses import replace
 

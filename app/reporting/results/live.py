@@ -1,4 +1,4 @@
-"""What a browser needs to follow the controls by itself. app/reporting/web/live.js says how it does."""
+"""The model's tables, controls and styles with which web/live.js follows the controls in a browser."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -6,15 +6,15 @@ from typing import Any
 from aftcore import Model
 from aftcore.prediction import browser_tables
 
-from ..figures.style import FATE_COLOURS, PALETTE
-from . import words
+from ..figures.browser import plain
 from .cases import GRID, Query
 from .chances import offered
 from .comparison import REACHES
 from .controls import control_groups, offered_views
 from .numbers_at_risk import few_at_risk, with_numbers_at_risk
+from .pins import pin_looks
 from .settings import Settings
-from .state_probabilities import FATES
+from .state_probabilities import states
 from .times import TimeScale
 
 
@@ -24,14 +24,8 @@ def live_facts(model: Model, level: float = 0.95) -> dict[str, Any]:
     plans = model.support.plans
     varying = [each.name for each in description.varying if each.name != description.therapy]
     all_changing = replace(default, changes={name: (0.0, default.patient[name]) for name in varying})
-    showing = {name: replace(default, chance=name) for name in offered(model)}
-
-    def named(name: str | None) -> dict[str, Any] | None:
-        if name is None:
-            return None
-        covariate = description[name]
-        names = [words.choice_name(covariate, choice) for choice in covariate.choices]
-        return {"name": name, "label": covariate.label, "names": names}
+    arm, therapy = description.arm, description.therapy
+    in_each_arm = [default.with_value(arm, each) for each in description[arm].choices] if arm else [default]
 
     return {
         "tables": browser_tables(model, level=level),
@@ -41,20 +35,18 @@ def live_facts(model: Model, level: float = 0.95) -> dict[str, Any]:
             for group in control_groups(model, all_changing)
         ],
         "choices": {each.name: each.choices for each in description.covariates if each.choices},
-        "arm": named(description.arm),
-        "therapy": named(description.therapy),
+        "arm": arm,
+        "arms": [_with_arm_chosen(Query(model, each)) for each in in_each_arm],
+        "therapy": therapy and {"name": therapy, "label": description[therapy].label},
         "chances": {name: asdict(chance) for name, chance in offered(model).items()},
         "views": list(offered_views(model)),
         "reaches": REACHES,
-        "fates": [
-            (name, label.capitalize(), colour)
-            for (name, label), colour in zip(FATES.items(), FATE_COLOURS, strict=True)
-        ],
-        "at_risk": {name: _at_risk(model, each) for name, each in showing.items()},
-        "few_at_risk": {name: few_at_risk(Query(model, each)) for name, each in showing.items()},
+        "states": [(each.chance, each.label.capitalize(), each.colour) for each in states(model)],
+        "few_at_risk": {
+            name: few_at_risk(_changed(Query(model, default), chance=name)) for name in offered(model)
+        },
         "plans": plans and asdict(plans) | {"start_counts": plans.start_counts},
         "default": live_settings(default),
-        "palette": PALETTE,
         "grid": GRID.tolist(),
     }
 
@@ -63,11 +55,34 @@ def live_settings(settings: Settings) -> dict[str, Any]:
     return vars(settings) | {"patient": dict(settings.patient), "changes": dict(settings.changes)}
 
 
-def _at_risk(model: Model, settings: Settings) -> list[dict[str, Any] | None]:
-    """The numbers at risk, as they are drawn when each arm in turn is chosen."""
-    arm, found = model.description.arm, list[dict[str, Any] | None]()
-    for each in [settings.with_value(arm, c) for c in model.description[arm].choices] if arm else [settings]:
-        query = Query(model, each)
-        plot = with_numbers_at_risk(query.plot([]), query)
-        found.append({"names": plot.at_risk.names(), "traces": plot.risk_traces()} if plot.at_risk else None)
-    return found
+def _changed(query: Query, **changes: Any) -> Query:
+    return replace(query, settings=replace(query.settings, **changes))
+
+
+def _with_arm_chosen(query: Query) -> dict[str, Any]:
+    """What is drawn while this query's arm is the chosen one.
+
+    `cases` goes by whether a course began before the landmark, and then by whether one is planned.
+    """
+    now, plot = _changed(query, landmark=1.0, delay=0.0), query.plot([])
+    return {
+        "cases": [
+            [_cases(_changed(now, courses=past, duration=planned)) for planned in (0.0, 1.0)]
+            for past in ((), ((0.0, 0.5),))
+        ],
+        "pins": pin_looks(query),
+        "at_risk": {
+            name: plain(with_numbers_at_risk(plot, _changed(query, chance=name)).at_risk)
+            for name in offered(query.model)
+        },
+    }
+
+
+def _cases(query: Query) -> list[dict[str, Any]]:
+    """The query's cases, each with the arm's `choice` in place of a scenario."""
+    arm = query.model.description.arm
+    return [
+        {name: getattr(case, name) for name in ("key", "arm", "therapy", "treated", "selected", "look")}
+        | {"choice": arm and case.scenario.patient[arm], "paired": case in query.pair}
+        for case in query.cases
+    ]

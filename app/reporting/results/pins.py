@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from ..figures.lines import Line
-from ..figures.style import PALETTE, SYMBOLS
+from ..figures.style import PALETTE
 from . import words
 from .cases import Query
 from .prediction import median_heading, outlook_cells, outlook_numbers, table_legend
 from .section import Section
 from .settings import Settings
+
+_SYMBOLS = ("diamond-open", "triangle-down", "triangle-up", "diamond")
 
 
 def _pinned(query: Query, settings: Settings) -> Query:
@@ -19,15 +22,19 @@ def _pinned(query: Query, settings: Settings) -> Query:
     return replace(query, settings=replace(settings, chance=query.settings.chance))
 
 
-def pinned_lines(query: Query, pins: Mapping[str, Settings]) -> tuple[Line, ...]:
-    """Each pin's selected arm with its planned therapy, in a colour and a symbol that no arm on show has."""
+def pin_looks(query: Query) -> list[dict[str, Any]]:
+    """For each pin in turn, a colour and a symbol that no arm on show has."""
     taken = {case.colour for case in query.cases}
     colours = [colour for colour in PALETTE[2:] if colour not in taken]
+    return [{"key": f"pin-{at}", "colour": colours[at], "symbol": each} for at, each in enumerate(_SYMBOLS)]
+
+
+def pinned_lines(query: Query, pins: Mapping[str, Settings]) -> tuple[Line, ...]:
+    """Each pin's selected arm with its planned therapy."""
     lines = []
-    for at, ((name, settings), colour) in enumerate(zip(pins.items(), colours, strict=False)):
+    for (name, settings), look in zip(pins.items(), pin_looks(query), strict=False):
         pinned = _pinned(query, settings)
-        line = pinned.chance_line(pinned.planned)
-        lines.append(replace(line, name=name, colour=colour, key=f"pin-{at}", symbol=list(SYMBOLS)[-1 - at]))
+        lines.append(replace(pinned.chance_line(pinned.planned), name=name, **look))
     return tuple(lines)
 
 

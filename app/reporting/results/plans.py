@@ -1,4 +1,4 @@
-"""The courses that the trial really had, and what the model can say about when to start."""
+"""The therapy courses observed in the trial, and cautions on comparing start times."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""What the model says about one patient: as curves, a sentence, a table, icon arrays and headlines."""
+"""One patient's prediction: as curves, a sentence, a table, icon arrays and headlines."""
 
 import math
 from collections.abc import Sequence
@@ -127,12 +127,16 @@ class Prediction:
             remarks=(" ".join(remarks), *held_as_set(query)),
         )
 
-    def fates(self) -> list[Section]:
-        """The stacked plot of the planned scenario, if the model has death."""
-        if self.query.model.death is None:
-            return []
+    def under_curves(self) -> list[Section]:
+        """The sections that follow the curves, in order."""
+        if not state_probabilities.states(self.query.model):
+            return [self.table(), self.icon_arrays()]
+        return [self.stack(), self.icon_arrays(), self.table()]
+
+    def stack(self) -> Section:
+        """The planned scenario's state probabilities, for a model with death."""
         case = replace(self.query.planned, therapy=self._in_words.therapy)
-        return [state_probabilities.stack_section(self.query, case)]
+        return state_probabilities.stack_section(self.query, case)
 
     def table(self) -> Section:
         scale, settings, cases = self.scale, self.settings, self.query.cases
@@ -193,7 +197,7 @@ class Prediction:
         return [] if result is None else outlook_numbers(self.query, name, result)
 
     def icon_arrays(self) -> Section:
-        if self.query.model.death is not None:
+        if state_probabilities.states(self.query.model):
             return state_probabilities.icons_section(self.query)
         icon_arrays = []
         for case, seen in zip(self.query.cases, self.outlooks, strict=True):
@@ -266,7 +270,7 @@ def outlook_cells(query: Query, seen: Outlook) -> list[str]:
 def outlook_numbers(query: Query, name: str, result: Outlook | Contrast) -> list[dict[str, Any]]:
     """The same unrounded, a row for each measure."""
     scale, chance = query.scale, query.chance
-    mean = scale.unit if query.model.death is None else chance.spent.format(scale.unit)
+    mean = chance.mean_unit.format(scale.unit)
     measures = [
         (
             f"{chance.short.lower()} {chance.at(scale.say(query.settings.horizon))}",

@@ -1,25 +1,18 @@
 """One result, in the form that the pages, the report and the slides all show."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from aftcore import Model
 from aftcore.trial.description import SYNTHETIC_LABEL
 
-from ..figures.forest import ForestPlot
-from ..figures.heat import HeatPlot
-from ..figures.lines import LinePlot
-from ..figures.panels import PanelPlot
-from ..figures.stack import StackPlot
-from ..figures.style import Figure
-
-Plot = LinePlot | PanelPlot | ForestPlot | HeatPlot | StackPlot
+from ..figures.browser import Plot, plot_data
 
 
 class IconGroup(NamedTuple):
-    """The icons of the patients who share a fate."""
+    """The icons of the patients in one state."""
 
     label: str
     size: int
@@ -70,7 +63,7 @@ class Section:
         Those of the cautions that also go with a saved picture and each row of numbers, as the model's own do.
     remarks
         How to read it. They are in small print.
-    still_remarks
+    printed_remarks
         The remarks for where nobody can point at the plot, if they differ.
     """
 
@@ -85,15 +78,14 @@ class Section:
     cautions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
-    still_remarks: tuple[str, ...] | None = None
+    printed_remarks: tuple[str, ...] | None = None
 
-    def still(self) -> "Section":
+    def printed(self) -> "Section":
         """The section as it is worded on paper, on a slide and in a spreadsheet."""
-        return self if self.still_remarks is None else replace(self, remarks=self.still_remarks)
+        return self if self.printed_remarks is None else replace(self, remarks=self.printed_remarks)
 
-
-def labelled(figure: Figure, model: Model, *, key: str, title: str, warnings: tuple[str, ...] = ()) -> Figure:
-    """The figure with what a saved picture of it needs: a file name, a title and the model's cautions."""
-    meta = {"key": key, "title": title, "warnings": [*model.warnings, *warnings]}
-    meta["stamp"] = SYNTHETIC_LABEL if model.description.synthetic else ""
-    return figure | {"layout": figure["layout"] | {"meta": meta}}
+    def chart_data(self, model: Model) -> dict[str, Any] | None:
+        """The plot for a browser, with what a saved picture of it needs: a file name, a title and the warnings."""
+        meta = {"key": self.key, "title": self.title, "warnings": [*model.warnings, *self.warnings]}
+        meta["stamp"] = SYNTHETIC_LABEL if model.description.synthetic else ""
+        return None if self.plot is None else plot_data(self.plot) | {"meta": meta}

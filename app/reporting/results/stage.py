@@ -1,4 +1,4 @@
-"""The prediction as it is shown on a projector."""
+"""The Present page's section: the prediction's curves, for a projector."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from aftcore import Model
 from aftcore.fitting.death_likelihood import AFTER, DEATH, EVENT
 
-from ..figures.style import FATE_COLOURS, PALETTE
+from ..figures.style import PALETTE, STATE_COLOURS
 from . import words
 
 CAUSE_SPECIFIC = (
@@ -34,7 +34,7 @@ class TransitionView(NamedTuple):
 def transitions_of(model: Model) -> list[TransitionView]:
     """The event first. A transition that nobody made is absent."""
     found = [TransitionView(EVENT, replace(model, death=None), PALETTE[4] if model.death else PALETTE[0])]
-    looks = {DEATH: ("without", FATE_COLOURS[2]), AFTER: ("after", PALETTE[5])}
+    looks = {DEATH: ("without", STATE_COLOURS[2]), AFTER: ("after", PALETTE[5])}
     for name, fit in model.death.transitions.items() if model.death else ():
         link, colour = looks[name]
         description = replace(model.description, outcome=f"death {link} {model.description.outcome}")

@@ -117,11 +117,11 @@ def _message(query: Query, change: Contrast, waiting: str) -> str:
 
 def _remark(query: Query, wait: float, duration: float) -> str:
     scale, settings = query.scale, query.settings
-    lasting = scale.shown(settings.landmark + duration) >= scale.span
-    counted = f"Events{' and deaths' if query.model.death else ''} during the wait are counted."
+    ongoing = scale.shown(settings.landmark + duration) >= scale.span
+    counted = f"{query.chance.counted.capitalize()} during the wait are counted."
     said = [
         f"Both are {query.free} at {scale.say(settings.landmark)}, and have one course "
-        f"{'that goes on' if lasting else f'of {scale.say(duration)}'}. {counted}"
+        f"{'that goes on' if ongoing else f'of {scale.say(duration)}'}. {counted}"
     ]
     if wait >= settings.ahead:
         said.append("The later course has not begun by the time looked at.")

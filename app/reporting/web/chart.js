@@ -1,14 +1,12 @@
-// Draws a figure from app/reporting/figures with plotly.js. Pages import this file, and reports hold a copy of it.
+// Draws a figure from figure.js with plotly.js. Pages import this file, and reports hold a copy of it.
+
+import { escapeLabel, wrap } from "./text.js";
 
 const FONT = '"Source Sans", "Source Sans Pro", "Segoe UI", Arial, sans-serif';
-const escaped = (text) =>
-  text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;").replace(/%\{/g, "%&#123;");
-const wrapped = (text, width) =>
-  (text.match(new RegExp(`\\S.{0,${width}}(?=\\s|$)|\\S{${width}}`, "g")) ?? []).map(escaped);
 
 function stamp(meta, margin) {
   const place = { xref: "paper", yref: "paper", x: 1, y: 0, xanchor: "right", yanchor: "bottom" };
-  const text = { text: escaped(meta.stamp), showarrow: false, opacity: 0.65, font: { size: 11 } };
+  const text = { text: escapeLabel(meta.stamp), showarrow: false, opacity: 0.65, font: { size: 11 } };
   return { ...place, ...text, yshift: -margin.b };
 }
 
@@ -27,14 +25,14 @@ function legendHeight(data) {
 function savePicture(element, format) {
   const { data, layout } = JSON.parse(JSON.stringify({ data: element.data, layout: element.layout }, storable));
   const meta = layout.meta ?? { key: "plot", title: "", warnings: [] };
-  const lines = meta.warnings.flatMap((warning) => wrapped(`Warning: ${warning}`, 140));
+  const lines = meta.warnings.flatMap((warning) => wrap(`Warning: ${warning}`, 140)).map((line) => escapeLabel(line));
   const above = 24 + Math.max(legendHeight(data), 26);
   const below = lines.length ? 16 * lines.length + 12 : 0;
   const place = { xref: "paper", yref: "paper", x: 1, y: 0, xanchor: "right", yanchor: "top", align: "right" };
   const warnings = { text: lines.join("<br>"), showarrow: false, font: { size: 12, color: "#9a3412" } };
   if (below) layout.annotations.push({ ...place, ...warnings, yshift: -layout.margin.b - 4 });
   Object.assign(layout, {
-    title: { text: escaped(meta.title), x: 0.01, y: 1, yanchor: "top", pad: { t: 14 } },
+    title: { text: escapeLabel(meta.title), x: 0.01, y: 1, yanchor: "top", pad: { t: 14 } },
     margin: { ...layout.margin, t: layout.margin.t + above, b: layout.margin.b + below },
     paper_bgcolor: "#fff",
     font: { family: "Arial, sans-serif", size: 14, color: "#222" },

@@ -1,9 +1,9 @@
 // The live map of time gained, as app/reporting/results/{gain,plans}.py.
 
-import { HEAT_SKETCH, heatFigure } from "./heat.js";
 import { register } from "./live.js";
 import { opening } from "./numbers.js";
 import { startBins } from "./settings.js";
+import { countText } from "./text.js";
 import { gainOf, unless } from "./timing.js";
 
 const MONTHS = [1, 2, 3, 6, 12];
@@ -16,23 +16,11 @@ function roundBelow(limit, choices) {
   return choices.findLast((each) => each <= most) ?? decimal.findLast((each) => each <= most);
 }
 
-function gained({ chance, facts }, unit) {
-  const name = opening(chance.gained.replace("{}", unit));
-  if (chance.rising) return name;
-  return "alive" in facts.chances ? name.replace(" alive", " gained alive") : `${name} gained`;
-}
-
-function lengthBins({ counts, length_width }, scale) {
-  const width = length_width * scale.factor;
-  const sizes = (counts[0] ?? []).map((_, at) => counts.reduce((sum, row) => sum + row[at], 0));
-  return sizes.map((size, at) => [at * width, (at + 1) * width, size]).filter(([, , size]) => size);
-}
-
 function coursesLike(plans, scale, start, length) {
   const [row, column] = [start / plans.start_width, length / plans.length_width].map((at) => Math.floor(at + 1e-9));
   const span = (at, width) => `${scale.number(at * width)} to ${scale.say((at + 1) * width)}`;
   const into = scale.zero === "the start of the study" ? "into the study" : `after ${scale.zero}`;
-  const count = (plans.counts[row]?.[column] ?? 0).toLocaleString("en");
+  const count = countText(plans.counts[row]?.[column] ?? 0);
   return `Courses begun ${span(row, plans.start_width)} ${into} and seen for ${span(column, plans.length_width)}: ${count}`;
 }
 
@@ -40,7 +28,7 @@ function colourReach(query) {
   const { model, facts, chance, scale, settings: { ahead } } = query;
   const usual = query.with({ ...facts.default, ahead });
   const patients = facts.arm
-    ? facts.choices[facts.arm.name].map((arm) => ({ ...facts.default.patient, [facts.arm.name]: arm }))
+    ? facts.choices[facts.arm].map((arm) => ({ ...facts.default.patient, [facts.arm]: arm }))
     : [facts.default.patient];
   const starts = [0, ahead / 2].map((delay) => facts.default.landmark + delay);
   const cells = patients.flatMap((patient) =>
@@ -50,7 +38,7 @@ function colourReach(query) {
 }
 
 // Rows of cells. Courses from one start that outlast the horizon gain the same, so only the first is computed.
-function cellsOf(query, delays, durations, { limits = true } = {}) {
+function cellsOf(query, delays, durations, { limits }) {
   const { model, facts, chance, scale, horizon, settings } = query;
   const lengths = durations.map(scale.modelTime);
   const columns = delays.map((delay) => {
@@ -67,29 +55,30 @@ function cellsOf(query, delays, durations, { limits = true } = {}) {
   return lengths.map((_, at) => columns.map((column) => column[at]));
 }
 
-function gain(query, figure) {
-  const { facts, scale, settings } = query;
+// A drag keeps the colours, and computes only some rows and columns, with no limits.
+function gain(query, given, { moving, shown }) {
+  const { facts, chance, scale, settings } = query;
   const ahead = scale.shown(settings.ahead);
   const step = roundBelow(ahead / 6, scale.unit === "months" ? MONTHS : []);
   const y = Array.from({ length: Math.floor(ahead / step + 1e-9) }, (_, at) => (at + 1) * step);
   const x = y.map((length) => length - step);
-  const known = {};
-  const inADrag = Math.ceil(x.length / IN_A_DRAG);
-  const thinned = (ticks) => ticks.filter((_, at) => at % inADrag === 0);
-  const map = {
+  const every = moving ? Math.ceil(x.length / IN_A_DRAG) : 1;
+  const thinned = (ticks) => ticks.filter((_, at) => at % every === 0);
+  const found = cellsOf(query, thinned(x), thinned(y), { limits: !moving });
+  const heading = (unit) => opening(chance.gain_heading.replace("{}", unit));
+  const starts = facts.plans ? startBins(facts.plans, scale, settings.landmark) : [];
+  const plot = {
+    ...given,
     x,
     y,
-    title: `${gained(query, "time")}, by start and length of therapy`,
-    xTitle: `Start of the course, in ${scale.unit} from now (${scale.say(settings.landmark)})`,
-    valueTitle: gained(query, scale.unit),
-    xBins: facts.plans ? startBins(facts.plans, scale, settings.landmark) : [],
-    yBins: facts.plans ? lengthBins(facts.plans, scale) : [],
-    cells: () => (known.cells ??= cellsOf(query, x, y)),
-    outline: () => cellsOf(query, thinned(x), thinned(y), NO_LIMITS),
-    reach: () => (known.reach ??= colourReach(query)),
-    inADrag,
+    cells: y.map((_, row) => x.map((_, column) => found[row / every]?.[column / every])),
+    reach: moving ? shown.reach : colourReach(query),
+    x_title: `Start of the course, in ${scale.unit} from now (${scale.say(settings.landmark)})`,
+    value_title: heading(scale.unit),
+    x_bins: starts.map(([low, high, size]) => ({ low, high, size })),
+    meta: { ...given.meta, title: `${heading("time")}, by start and length of therapy` },
   };
-  return { figure: heatFigure(figure, map) };
+  return { plot, rough: moving };
 }
 
-register("gain", unless(["delay", "duration"], gain), HEAT_SKETCH);
+register("gain", unless(["delay", "duration"], gain));

@@ -1,149 +1,132 @@
-// Puts new numbers into the map that app/reporting/figures/heat.py built, and sketches it during a drag.
+// The figure of a `HeatPlot`, and its sketch for a drag.
 //
-// A map is {x, y, title, xTitle, valueTitle, xBins, yBins, cells, reach, outline, inADrag}, and a bin [low, high, size].
-// `cells()` gives rows of {value, lower, upper, extrapolated, greyed, note}, and `reach()` the end of the colours. Both
-// are costly, so a drag keeps the colours and asks for `outline()`: every `inADrag` rows and columns, with no limits.
-//
-// Both axes run from 0 to 1 and their ticks are labels, so that no change of the cells needs Plotly.
+// `cells` holds rows of {value, lower, upper, extrapolated, greyed, note}, and a bin is {low, high, size}. In a drag a
+// cell may be missing, or lack its limits.
 
-import { escapeLabel } from "./labels.js";
-import { listed, retitled } from "./lines.js";
 import { fixed, significant } from "./numbers.js";
-import { make } from "./panel.js";
-import { sketch } from "./sketch.js";
+import { GREY, axis, faded, layout, listed } from "./style.js";
+import { countText, escapeLabel } from "./text.js";
 
-const [GREYED, GREYED_TEXT, WAITING, TEXT] = ["#cfd1d4", "#55595f", "#85898f14", "#222"];
-const GAP = 0.002; // On each side of a cell, as a share of the axis.
-
-const centres = (ticks) => ticks.map((_, at) => (at + 0.5) / ticks.length);
+const [NEUTRAL, GREYED, GREYED_TEXT, WAITING, TEXT] = ["#f3f3f1", "#cfd1d4", "#55595f", "#85898f14", "#222"];
+const GAP = 0.002; // On each side of a sketched cell, as a share of the axis.
+const COUNTS = 0.13; // The share of the plot that the bars take.
+const BAR_FONT = { size: 11 };
 
 export const decimalsFor = (reach) => Math.min(Math.max(1 - Math.floor(Math.log10(reach)), 0), 4);
 export const cellText = ({ value, extrapolated }, decimals) => fixed(value, decimals) + (extrapolated ? "*" : "");
 
-// A copy of a trace with these fields computed only when Plotly reads them, which a sketch never does.
-function deferred(trace, fields) {
-  const copy = { ...trace };
-  for (const [name, compute] of Object.entries(fields)) {
-    let known;
-    const [get, set] = [() => (known ??= compute()), (value) => void (known = value)];
-    Object.defineProperty(copy, name, { get, set, enumerable: true, configurable: true });
-  }
-  return copy;
-}
-
-function cellTraces(given, map) {
-  const each = (part) => () => map.cells().map((row) => row.map(part));
-  const text = (cell) => cellText(cell, decimalsFor(map.reach()));
-  const [title, place] = [escapeLabel(map.valueTitle), { x: centres(map.x), y: centres(map.y) }];
-  const number = (name) => `%{${name}:.${decimalsFor(map.reach()) + 1}f}`;
-  const colorbar = { ...given.colorbar, title: { ...given.colorbar.title, text: title } };
+// The map; and over it any grey cells, which leave their hover to it.
+function cellTraces({ x, y, cells, reach, value_title, colours }) {
+  const each = (part, missing = null) => cells.map((row) => row.map((cell) => (cell ? part(cell) : missing)));
+  const [title, decimals] = [escapeLabel(value_title), decimalsFor(reach)];
+  const number = (name) => `%{${name}:.${decimals + 1}f}`;
+  const grid = { type: "heatmap", x: listed(x), y: listed(y), texttemplate: "%{text}", xgap: 2, ygap: 2 };
   const values = {
+    ...grid,
     z: each(({ value }) => listed([value])[0]),
-    text: each(text),
+    text: each((cell) => cellText(cell, decimals), ""),
     customdata: each(({ lower, upper }) => listed([lower, upper])),
     hovertext: each(({ note }) => escapeLabel(note, 50)),
-    hovertemplate: () =>
-      `${title}: ${number("z")} (${number("customdata[0]")} to ${number("customdata[1]")})<br>%{hovertext}<extra></extra>`,
-    zmin: () => -map.reach(),
-    zmax: map.reach,
+    hovertemplate: `${title}: ${number("z")} (${number("customdata[0]")} to ${number("customdata[1]")})<br>%{hovertext}<extra></extra>`,
+    zmin: -reach,
+    zmax: reach,
+    colorscale: [[0, colours.loss], [0.5, NEUTRAL], [1, colours.gain]],
+    colorbar: { title: { text: title, side: "right" }, thickness: 12, outlinecolor: faded(GREY, 0.4) },
   };
-  const { type, texttemplate, xgap, ygap } = given;
-  const cover = { type, texttemplate, xgap, ygap, ...place, textfont: { color: GREYED_TEXT }, hoverinfo: "skip" };
-  const grey = { ...cover, colorscale: [[0, GREYED], [1, GREYED]], showscale: false };
-  return [
-    deferred({ ...given, ...place, colorbar }, values),
-    deferred(grey, { z: each(({ greyed }) => (greyed ? 0 : null)), text: each((cell) => (cell.greyed ? text(cell) : "")) }),
-  ];
+  const cover = {
+    ...grid,
+    z: each(({ greyed }) => (greyed ? 0 : null)),
+    text: each((cell) => (cell.greyed ? cellText(cell, decimals) : ""), ""),
+    textfont: { color: GREYED_TEXT },
+    colorscale: [[0, GREYED], [1, GREYED]],
+    showscale: false,
+    hoverinfo: "skip",
+  };
+  return cells.flat().some((cell) => cell?.greyed) ? [values, cover] : [values];
 }
 
-// The bins that show, in shares of the axis, each with its height as a share of the room for it.
-function barsOf(ticks, bins) {
-  const step = ticks[1] - ticks[0];
-  const share = (time) => Math.min(Math.max((time - ticks[0] + step / 2) / (step * ticks.length), 0), 1);
-  const shown = bins.filter(([low, high]) => (share(high) - share(low)) * ticks.length > 0.05);
-  const top = 1.7 * Math.max(...shown.map(([, , size]) => size));
-  return shown.map(([low, high, size]) => ({
-    middle: (share(low) + share(high)) / 2,
-    width: 0.94 * (share(high) - share(low)),
-    height: size / top,
-    text: size.toLocaleString("en"),
-  }));
+// The counts along the top and along the right. Each has the `range` of its axis, and the `top` of its own scale.
+function histograms(plot) {
+  return (plot.bin_title ? ["xy", "yx"] : []).map(([along, across]) => {
+    const [ticks, half] = [plot[along], (plot[along][1] - plot[along][0]) / 2];
+    const [first, last] = listed([ticks[0] - half, ticks.at(-1) + half]);
+    const bars = plot[`${along}_bins`]
+      .map(({ low, high, size }) => ({ low: Math.max(low, first), high: Math.min(high, last), size }))
+      .filter(({ low, high }) => high - low > half / 10)
+      .map(({ low, high, size }) => ({ middle: (low + high) / 2, width: 0.94 * (high - low), size, text: countText(size) }));
+    const top = 1.7 * Math.max(1, ...bars.map(({ size }) => size));
+    return { along, across, range: [first, last], top, bars, colour: faded(plot.colours.bars, 0.45) };
+  });
 }
 
-function barTrace(given, map) {
-  const [along, across] = given.orientation === "v" ? "xy" : "yx";
-  const bars = barsOf(map[along], map[`${along}Bins`]);
+function barTrace({ along, across, bars, colour }) {
   const each = (part) => bars.map((bar) => bar[part]);
-  return { ...given, [along]: each("middle"), [across]: each("height"), width: each("width"), text: each("text") };
-}
-
-function tickLabels({ x, y }) {
-  const label = (tick) => ({ text: String(significant(tick, 6)), showarrow: false });
-  return [
-    ...centres(x).map((at, k) => ({ ...label(x[k]), x: at, y: 0, xanchor: "center", yanchor: "top" })),
-    ...centres(y).map((at, k) => ({ ...label(y[k]), x: 0, y: at, xanchor: "right", yanchor: "middle" })),
-  ];
-}
-
-export function heatFigure({ data, layout }, map) {
-  const unit = (axis) => ({ ...axis, range: [0, 1], fixedrange: true });
-  const bare = (axis, standoff) => ({ ...unit(axis), tickvals: [], title: { ...axis.title, standoff } });
-  const bars = data.filter(({ type }) => type === "bar").map((trace) => barTrace(trace, map));
-  const changes = {
-    xaxis: bare(retitled(layout.xaxis, map.xTitle), 26),
-    yaxis: bare(layout.yaxis, 34),
-    ...(bars.length && { xaxis2: unit(layout.xaxis2), yaxis2: unit(layout.yaxis2) }),
-    meta: { ...layout.meta, title: map.title },
-    annotations: [...(layout.annotations ?? []), ...tickLabels(map)],
+  return {
+    type: "bar",
+    orientation: along === "x" ? "v" : "h",
+    [along]: listed(each("middle")),
+    [across]: each("size"),
+    [`${across}axis`]: `${across}2`,
+    width: listed(each("width")),
+    text: each("text"),
+    textposition: "outside",
+    constraintext: "none",
+    textfont: BAR_FONT,
+    marker: { color: colour },
+    hoverinfo: "skip",
   };
-  return { data: [...cellTraces(data[0], map), ...bars], layout: { ...layout, ...changes }, map };
 }
 
-// The colour of a value from −1 to 1, on a scale of three.
-function colourAt([[, low], [, middle], [, high]], share) {
+function binTitles({ bin_title }) {
+  const corner = { xref: "paper", yref: "paper", x: 1 - COUNTS, y: 1 - COUNTS, xanchor: "left", yanchor: "bottom" };
+  return bin_title ? [{ ...corner, text: escapeLabel(bin_title, 10), align: "left", opacity: 0.75, showarrow: false }] : [];
+}
+
+export function heatFigure(plot) {
+  const ticked = (title, ticks) => axis(title, { tickvals: listed(ticks), showgrid: false, showline: false });
+  const [axes, counts] = [{ xaxis: ticked(plot.x_title, plot.x), yaxis: ticked(plot.y_title, plot.y) }, histograms(plot)];
+  for (const { along, across, range, top } of counts) {
+    Object.assign(axes[`${along}axis`], { range, domain: [0, 0.99 - COUNTS] });
+    axes[`${across}axis2`] = { domain: [1 - COUNTS, 1], range: [0, top], visible: false };
+  }
+  const more = counts.length ? { height: 450, showlegend: false, annotations: binTitles(plot) } : {};
+  return { data: [...cellTraces(plot), ...counts.map(barTrace)], layout: layout({ ...axes, ...more }) };
+}
+
+// The colour of a value from −1 to 1.
+function colourAt({ loss, gain }, share) {
   const part = (colour, at) => parseInt(colour.slice(at, at + 2), 16);
-  const [end, weight] = [share < 0 ? low : high, Math.min(Math.abs(share), 1)];
-  return `rgb(${[1, 3, 5].map((at) => Math.round(part(middle, at) + weight * (part(end, at) - part(middle, at))))})`;
+  const [end, weight] = [share < 0 ? loss : gain, Math.min(Math.abs(share), 1)];
+  return `rgb(${[1, 3, 5].map((at) => Math.round(part(NEUTRAL, at) + weight * (part(end, at) - part(NEUTRAL, at))))})`;
 }
 
-// Plotly may still show Python's map, whose axes are in units of time.
-function inShares({ xref = "x", yref = "y", ...rest }) {
-  const share = (ref) => (ref === "paper" ? ref : `${ref} domain`);
-  return { ...rest, xref: share(xref), yref: share(yref) };
-}
-
-const HIDE_PLOTLYS = `.svg-container:has(> .aft-sketch):has(.heatmaplayer)
-  :is(.heatmaplayer, .barlayer, .xtick, .ytick, .g-xtitle) { display: none; }`;
-let hiding;
-
-function paint(chart, { data, layout, map }) {
-  hiding ??= document.head.appendChild(make("style", {}, HIDE_PLOTLYS));
-  const [reach, cells] = [chart._fullData[0].zmax, map.outline()];
-  const [shapes, annotations] = [[], [...layout.annotations]];
-  const box = (fillcolor, place) => shapes.push({ type: "rect", line: { width: 0 }, fillcolor, ...place });
-  const label = (text, look) => annotations.push({ text, showarrow: false, yanchor: "middle", ...look });
-  label(layout.xaxis.title.text, { x: 0.5, y: 0, yanchor: "top", yshift: -24, font: chart._fullLayout.xaxis.title.font });
-  const [width, height] = [0.5 / map.x.length - GAP, 0.5 / map.y.length - 2 * GAP];
-  centres(map.y).forEach((y, row) =>
-    centres(map.x).forEach((x, column) => {
-      const cell = cells[row / map.inADrag]?.[column / map.inADrag];
-      const fill = !cell ? WAITING : cell.greyed ? GREYED : colourAt(data[0].colorscale, cell.value / reach);
+// The map as boxes and labels, placed by shares of the axes, so that no change of its rows and columns needs Plotly.
+export function heatSketch(plot) {
+  const [shapes, annotations, decimals] = [[], binTitles(plot), decimalsFor(plot.reach)];
+  const shares = { xref: "x domain", yref: "y domain" };
+  const box = (fillcolor, place) => shapes.push({ ...shares, type: "rect", line: { width: 0 }, fillcolor, ...place });
+  const label = (text, look) => annotations.push({ ...shares, text, showarrow: false, yanchor: "middle", ...look });
+  const [xs, ys] = [plot.x, plot.y].map((ticks) => ticks.map((_, at) => (at + 0.5) / ticks.length));
+  xs.forEach((x, at) => label(String(significant(plot.x[at], 6)), { x, y: 0, yanchor: "top" }));
+  ys.forEach((y, at) => label(String(significant(plot.y[at], 6)), { x: 0, y, xanchor: "right" }));
+  label(escapeLabel(plot.x_title, 70), { x: 0.5, y: 0, yanchor: "top", yshift: -24, font: { scale: 1.2 } });
+  const [width, height] = [0.5 / xs.length - GAP, 0.5 / ys.length - 2 * GAP];
+  ys.forEach((y, row) =>
+    xs.forEach((x, column) => {
+      const cell = plot.cells[row][column];
+      const fill = !cell ? WAITING : cell.greyed ? GREYED : colourAt(plot.colours, cell.value / plot.reach);
       box(fill, { x0: x - width, x1: x + width, y0: y - height, y1: y + height });
-      if (cell) label(cellText(cell, decimalsFor(reach)), { x, y, font: { color: cell.greyed ? GREYED_TEXT : TEXT } });
+      if (cell) label(cellText(cell, decimals), { x, y, font: { color: cell.greyed ? GREYED_TEXT : TEXT } });
     }),
   );
-  for (const trace of data.filter(({ type }) => type === "bar")) {
-    const [along, across] = trace.orientation === "v" ? "xy" : "yx";
-    const axis = { [`${across}ref`]: `${across}2` };
-    trace[along].forEach((middle, at) => {
-      const [half, end] = [trace.width[at] / 2, trace[across][at]];
-      const sides = { [`${along}0`]: middle - half, [`${along}1`]: middle + half, [`${across}0`]: 0, [`${across}1`]: end };
-      box(trace.marker.color, { ...axis, ...sides });
-      const anchor = across === "y" ? { yanchor: "bottom" } : { xanchor: "left" };
-      label(trace.text[at], { ...axis, ...anchor, [along]: middle, [across]: end, font: trace.textfont });
-    });
+  for (const { along, across, range: [first, last], top, bars, colour } of histograms(plot)) {
+    const [own, share] = [{ [`${across}ref`]: `${across}2 domain` }, (time) => (time - first) / (last - first)];
+    const anchor = across === "y" ? { yanchor: "bottom" } : { xanchor: "left" };
+    for (const { middle, width, size, text } of bars) {
+      const sides = { [`${along}0`]: share(middle - width / 2), [`${along}1`]: share(middle + width / 2) };
+      box(colour, { ...own, ...sides, [`${across}0`]: 0, [`${across}1`]: size / top });
+      label(text, { ...own, ...anchor, [along]: share(middle), [across]: size / top, font: BAR_FONT });
+    }
   }
-  sketch(chart, { data: [], layout: { shapes: shapes.map(inShares), annotations: annotations.map(inShares) } });
+  return { data: [], layout: { shapes, annotations } };
 }
-
-export const HEAT_SKETCH = { paint, frame: ({ data }) => data[0].colorbar.title.text };

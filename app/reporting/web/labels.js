@@ -1,9 +1,12 @@
-// Words on a plot of curves, as app/reporting/figures/{style,labels,risk_table}.py give them.
+// Words on a plot of curves, in place of a legend.
 
-const LINE = 0.075; // The height allowed for a line of text, as a share of the y axis.
+import { escapeLabel, shortened, wrap } from "./text.js";
+
+export const LINE = 0.075; // The height allowed for a line of text, as a share of the y axis.
 const WIDTHS = [24, 32, 40]; // The most characters in a line of a label: usually, and then for long or many names.
 
-export const SYMBOLS = {
+// Plotly's markers, each with the character that stands for it in a label. They tell curves apart without colour.
+const SYMBOLS = {
   circle: "●",
   "circle-open": "○",
   square: "■",
@@ -14,30 +17,8 @@ export const SYMBOLS = {
   "diamond-open": "◇",
 };
 
-// Lines of at most `width` characters, broken at spaces, after the hyphen of a word, or within a word that is too long.
-function wrap(text, width) {
-  const lines = [""];
-  for (let piece of text.split(/(\s+)|(?<=\p{L}{2}-)(?=\p{L}{2})/u).filter(Boolean)) {
-    while (lines.at(-1).length + piece.length > width) {
-      const room = piece.length > width ? width - lines.at(-1).length : 0;
-      lines.push(lines.pop() + piece.slice(0, room), "");
-      piece = piece.slice(room).trimStart();
-    }
-    lines.push(lines.pop() + piece);
-  }
-  return lines.map((line) => line.trimEnd()).filter(Boolean);
-}
-
-// Text that Plotly shows as it is, in lines of at most `width` characters.
-export function escapeLabel(text, width = 0) {
-  const escaped = (line) =>
-    line.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;").replace(/%\{/g, "%&#123;");
-  return (width ? wrap(text, width) : [text]).map(escaped).join("<br>");
-}
-
-export const shortened = (text, width) => (text.length <= width ? text : `${text.slice(0, width - 1).trimEnd()}…`);
-
 // Each name in lines, which are longer if it is long or the names would not all fit.
+// A name is never cut, since any part of it may be what sets it apart.
 export function labelRows(ends, [least, ...wider] = WIDTHS) {
   const rows = ends.map(({ name }) => wrap(name, Math.min(Math.max(least, Math.floor(name.length / 3)), WIDTHS.at(-1))));
   const names = rows.map((each) => (each.length ? each : [""]));
@@ -45,7 +26,8 @@ export function labelRows(ends, [least, ...wider] = WIDTHS) {
 }
 
 // The middles of labels, in their own order and clear of each other: pushed up from `low`, then down from `high`.
-function spread(wanted, heights, low, high) {
+// Labels that cannot all fit share the room.
+export function spread(wanted, heights, low, high) {
   const squeeze = Math.min(1, (high - low) / heights.reduce((sum, each) => sum + each, 0));
   const order = [...wanted.keys()].sort((one, other) => wanted[one] - wanted[other]);
   const places = [...wanted];
@@ -100,7 +82,15 @@ export function valueLabel({ key, value, x, y }, above, rising, [low, high]) {
 }
 
 // Words above the plot, where no curve goes. A `raised` one is a line higher.
-export function headLabel(name, text, x, xanchor, raised = false) {
+function headLabel(name, text, x, xanchor, raised = false) {
   const place = { x, y: 1, yref: "y domain", xanchor, yanchor: "bottom" };
   return { name, text: escapeLabel(text) + (raised ? "<br> " : ""), ...place, showarrow: false };
+}
+
+// A mark's label keeps to the side that the upper value does not take, and a shade's is a line higher.
+export function headLabels({ shades, marks, rising }) {
+  const shaded = ({ start, label }, at) =>
+    label ? [headLabel(`shade-${at}`, `${shortened(label, 40)} (shaded)`, start, "left", true)] : [];
+  const marked = ({ x, label }, at) => headLabel(`mark-${at}`, label, x, rising ? "left" : "right");
+  return [...shades.flatMap(shaded), ...marks.map(marked)];
 }

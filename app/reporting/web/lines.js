@@ -1,25 +1,17 @@
-// Puts new numbers into a figure that Python built, as app/reporting/figures/{lines,stack}.py would.
-//
-// A line has the fields of Python's `Line`, and a plot those of `LinePlot` in camel case, but for its x axis, which
-// stays as Python set it. A shade is {start, stop, label}, and a mark {x, label}.
+// The figure of a `LinePlot`: curves with confidence bands. Python's `Line` and `LinePlot` say what each field means.
 
-import { endLabels, escapeLabel, headLabel, labelRows, rightMargin, shortened, valueLabel } from "./labels.js";
-import { significant } from "./numbers.js";
+import { endLabels, headLabels, labelRows, rightMargin, valueLabel } from "./labels.js";
+import { riskTraces } from "./risk_table.js";
+import { GREY, HEIGHT, MARGIN, axis, faded, layout, listed } from "./style.js";
+import { escapeLabel } from "./text.js";
 
-export const GREY = "#85898f";
+const ROW = 18; // Pixels for a row of numbers at risk.
 
-export function faded(colour, alpha) {
-  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
-  return `rgba(${red},${green},${blue},${alpha})`;
-}
-
-export const listed = (values) => Array.from(values, (value) => (Number.isFinite(value) ? significant(value, 7) : null));
-
-const pick = (values, places) => places.map((at) => values[at]);
-const placesOf = (flags) => flags.flatMap((flag, at) => (flag ? [at] : []));
+export const pick = (values, places) => places.map((at) => values[at]);
+export const placesOf = (flags) => flags.flatMap((flag, at) => (flag ? [at] : []));
 
 // The points of the supported and of the extrapolated stretch. They share a point, so that they join.
-function stretches({ x, extrapolated }) {
+export function stretches({ x, extrapolated }) {
   const beyond = (at) => Boolean(extrapolated?.[at]);
   return [x.map((_, at) => !beyond(at)), x.map((_, at) => beyond(at - 1) || beyond(at) || beyond(at + 1))];
 }
@@ -36,15 +28,17 @@ function runsOf(places) {
 function bands(line, keepEmpty) {
   if (!line.lower || line.band === false) return [];
   return stretches(line).flatMap((points, beyond) => {
-    const known = placesOf(points).filter((at) => Number.isFinite(line.lower[at] + line.upper[at]));
+    const known = placesOf(points).filter((at) => Number.isFinite(line.lower[at]) && Number.isFinite(line.upper[at]));
     const runs = runsOf(known).filter((run) => run.length > 1);
     if (!runs.length && !keepEmpty) return [];
-    const around = (out, back) =>
-      listed(runs.flatMap((run) => [...pick(out, run), ...pick(back, run).reverse(), NaN]).slice(0, -1));
+    // A step's outline has two corners at each time, and holds each height until the next.
+    const side = (values, run, lag) => pick(values, line.step ? run.flatMap((at) => [at, at]).slice(lag, 2 * run.length - 1 + lag) : run);
+    const around = (out, back, lag) =>
+      listed(runs.flatMap((run) => [...side(out, run, lag), ...side(back, run, lag).reverse(), NaN]).slice(0, -1));
     return {
       uid: `band${line.key}-${beyond}`,
-      x: around(line.x, line.x),
-      y: around(line.upper, line.lower),
+      x: around(line.x, line.x, 1),
+      y: around(line.upper, line.lower, 0),
       mode: "none",
       fill: "toself",
       fillcolor: faded(line.colour, (line.muted ? 0.12 : 0.2) * (beyond ? 0.4 : 1)),
@@ -72,7 +66,7 @@ function curves(line, number, keepEmpty) {
         color: line.muted ? faded(line.colour, 0.85) : line.colour,
         width: line.muted ? 1.7 : beyond ? 2 : 3,
         dash: beyond ? "2px,4px" : line.dashed ? "9px,5px" : "solid",
-        shape: "linear",
+        shape: line.step ? "hv" : "linear",
       },
       hovertemplate: hover + (beyond ? ", extrapolated" : ""),
       legendgroup: line.key,
@@ -88,8 +82,9 @@ export function heightAt(line, x) {
   const last = line.x.at(-1);
   if (x < line.x[0] || x > last + 1e-8 + 1e-5 * Math.abs(last)) return NaN;
   const at = line.x.findIndex((each) => each > x);
-  if (at < 0) return line.y.at(-1);
-  return line.y[at - 1] + ((line.y[at] - line.y[at - 1]) * (x - line.x[at - 1])) / (line.x[at] - line.x[at - 1]);
+  const height = (place) => line.y.at(place) ?? NaN;
+  if (at < 0 || line.x[at - 1] === x) return height(at < 0 ? -1 : at - 1);
+  return height(at - 1) + ((height(at) - height(at - 1)) * (x - line.x[at - 1])) / (line.x[at] - line.x[at - 1]);
 }
 
 function point(line, x) {
@@ -98,26 +93,31 @@ function point(line, x) {
   return { ...place, uid: `point${line.key}`, mode: "markers", marker, hoverinfo: "skip", showlegend: false };
 }
 
-const keyed = ({ lines }) => lines.map((line, rank) => ({ symbol: "circle", ...line, rank, key: line.key || String(rank) }));
-const yLimits = (plot) => plot.yRange ?? [0, 1.02];
+const keyed = ({ lines }) => lines.map((line, rank) => ({ ...line, rank, key: line.key || String(rank) }));
+const yLimits = (plot) => plot.y_range ?? [0, 1.02];
+
+function bars({ name, x, y }) {
+  const look = { mode: "none", fill: "toself", fillcolor: faded(GREY, 0.45), hoverinfo: "skip" };
+  return { ...look, uid: "bars", name: escapeLabel(name), x, y };
+}
 
 // Bands under curves, and the background under the foreground.
 export function lineTraces(plot) {
-  const { labelled, marks = [] } = plot;
+  const { labelled, marks, histogram } = plot;
   const lines = keyed(plot).sort((one, other) => Number(!one.muted) - Number(!other.muted));
   const number = plot.signed ? ":+.0%" : plot.percent ? ":.0%" : ":.3~r";
   return [
+    ...(histogram ? [bars(histogram)] : []),
     ...lines.flatMap((line) => bands(line, labelled)),
     ...lines.flatMap((line) => curves(line, number, labelled)),
     ...(labelled && marks.length ? lines.map((line) => point(line, marks[0].x)) : []),
-    ...riskTraces(plot),
   ];
 }
 
-const riskTraces = (plot) =>
-  (plot.atRisk?.traces ?? []).map((trace) => ({ ...trace, y: trace.y.map(() => yLimits(plot)[0]) }));
+export const atRiskTraces = (plot) =>
+  plot.at_risk && plot.x_range ? riskTraces(plot.at_risk, plot.x_range[1], yLimits(plot)[0]) : [];
 
-export function lineShapes({ shades = [], marks = [] }) {
+export function lineShapes({ shades, marks }) {
   const tall = { yref: "y domain", y0: 0, y1: 1, layer: "below" };
   const shade = { type: "rect", fillcolor: faded(GREY, 0.16), line: { width: 0 }, ...tall };
   const mark = { type: "line", line: { width: 1, color: GREY }, ...tall };
@@ -127,35 +127,29 @@ export function lineShapes({ shades = [], marks = [] }) {
   ];
 }
 
-function endsOf(plot, right) {
+export function endsOf(plot) {
   return (plot.labelled ? keyed(plot) : []).map((line) => {
-    const x = Math.min(line.x.at(-1), right);
+    const x = Math.min(line.x.at(-1), plot.x_range?.[1] ?? Infinity);
     return { ...line, x, y: heightAt(line, x) };
   });
 }
 
-function headLabels({ shades = [], marks = [], rising }) {
-  const shaded = ({ start, label }, at) =>
-    label ? [headLabel(`shade-${at}`, `${shortened(label, 40)} (shaded)`, start, "left", true)] : [];
-  const marked = ({ x, label }, at) => headLabel(`mark-${at}`, label, x, rising ? "left" : "right");
-  return [...shades.flatMap(shaded), ...marks.map(marked)];
-}
-
 // The highest value goes above its point, and the other below.
 function valueLabels(plot) {
-  const x = plot.marks?.[0]?.x;
+  const x = plot.marks[0]?.x;
   const valued = keyed(plot)
     .filter((line) => line.value && x !== undefined)
     .map((line) => ({ ...line, x, y: heightAt(line, x) }))
     .filter(({ y }) => Number.isFinite(y));
   const top = valued.find(({ y }) => valued.every((other) => other.y <= y));
-  return valued.map((each) => valueLabel(each, each === top, Boolean(plot.rising), yLimits(plot)));
+  return valued.map((each) => valueLabel(each, each === top, plot.rising, yLimits(plot)));
 }
 
-function annotations(plot, ends) {
-  const { shades = [], marks = [], rising } = plot;
+function annotations(plot) {
+  const { shades, marks, rising } = plot;
   const [low, high] = yLimits(plot);
-  if (plot.labelled) return [...headLabels(plot), ...endLabels(ends, low, high), ...valueLabels(plot)];
+  if (plot.labelled) return [...headLabels(plot), ...endLabels(endsOf(plot), low, high), ...valueLabels(plot)];
+  // Under a legend, marks are named at the head, and shades at the foot or, over rising curves, below the marks.
   const look = { yref: "y domain", showarrow: false, xanchor: "left", opacity: 0.75 };
   const places = [
     ...shades.map(({ start, label }) => [start, rising ? 0.9 : 0, label]),
@@ -164,72 +158,33 @@ function annotations(plot, ends) {
   return places.filter(([, , text]) => text).map(([x, y, text]) => ({ ...look, x, y, text: escapeLabel(text, 40) }));
 }
 
-export const retitled = (axis, title) => ({ ...axis, title: { ...axis.title, text: escapeLabel(title, 70) } });
-
-function yAxis(given, plot) {
-  const axis = retitled(given, plot.yTitle);
-  if (!plot.percent) return plot.yRange ? { ...axis, range: plot.yRange } : axis;
-  const zero = { zerolinecolor: GREY, zerolinewidth: 1.5, labelalias: { "+0%": "0" } };
-  for (const name of Object.keys(zero)) delete axis[name];
-  const shares = { range: yLimits(plot), zeroline: Boolean(plot.signed), tickformat: plot.signed ? "+.0%" : ".0%" };
-  return { ...axis, ...shares, ...(plot.signed && zero) };
+export function xAxis({ x_title, x_range: range, x_step, x_percent }) {
+  if (x_percent) return axis(x_title, { range, tickformat: ".0%", hoverformat: ".0%" });
+  return axis(x_title, { range, dtick: x_step, hoverformat: ".3~r" });
 }
 
-// Margins for the labels and the numbers at risk.
-function room(plot, ends) {
-  const under = plot.atRisk?.names ?? [];
-  const beside = [...under, ...labelRows(ends).flat()];
-  const top = plot.labelled ? (plot.shades?.length ? 42 : 26) : 36;
-  return { l: 64, r: beside.length ? rightMargin(beside) : 16, t: top, b: 52 + 18 * under.length };
+export function yAxis(plot) {
+  const zero = { zeroline: true, zerolinecolor: GREY, zerolinewidth: 1.5, labelalias: { "+0%": "0" } };
+  if (plot.signed) return axis(plot.y_title, { range: yLimits(plot), tickformat: "+.0%", ...zero });
+  if (plot.percent) return axis(plot.y_title, { range: yLimits(plot), tickformat: ".0%" });
+  return axis(plot.y_title, { range: plot.y_range, rangemode: "tozero", exponentformat: "none" });
 }
 
-function lineLayout(layout, plot) {
-  const ends = endsOf(plot, layout.xaxis.range?.[1] ?? Infinity);
-  return {
-    ...layout,
-    yaxis: yAxis(layout.yaxis, plot),
-    margin: room(plot, ends),
-    shapes: lineShapes(plot),
-    annotations: annotations(plot, ends),
-    showlegend: plot.lines.length > 1 && !plot.labelled,
-  };
+// Margins for the labels and the numbers at risk, and the height that keeps the curves their own.
+// A plot whose names change in a drag keeps one margin by giving `room_for`: the lines whose names set it.
+function room({ lines, room_for = lines, labelled, shades, at_risk }) {
+  const under = at_risk?.names ?? [];
+  const beside = [...under, ...labelRows(labelled ? room_for : []).flat()];
+  const [r, t] = [beside.length ? rightMargin(beside) : MARGIN.r, labelled ? (shades.length ? 42 : 26) : MARGIN.t];
+  return { margin: { ...MARGIN, r, t, b: MARGIN.b + ROW * under.length }, height: HEIGHT + ROW * under.length };
 }
 
-export const lineFigure = ({ layout }, plot) => ({ data: lineTraces(plot), layout: lineLayout(layout, plot) });
-
-// The lines, which have the same x and sum to 1, each filled on top of those before it.
-export function stackFigure({ layout }, shares) {
-  const plot = { ...shares, yRange: [0, 1], labelled: true };
-  const ends = endsOf(plot, layout.xaxis.range[1]);
-  let high = plot.lines[0].x.map(() => 0);
-  const data = plot.lines.flatMap((line, rank) => {
-    const [low, name] = [high, escapeLabel(line.name, 48)];
-    high = low.map((below, at) => below + line.y[at]);
-    Object.assign(ends[rank], { y: (low.at(-1) + high.at(-1)) / 2, symbol: "square" });
-    const layer = (places, beyond) => ({
-      name,
-      uid: `layer${rank}-${beyond}`,
-      x: listed([...pick(line.x, places), ...pick(line.x, places).reverse()]),
-      y: listed([...pick(high, places), ...pick(low, places).reverse()]),
-      mode: "none",
-      fill: "toself",
-      fillcolor: faded(line.colour, beyond ? 0.55 : 1),
-      hoverinfo: "skip",
-    });
-    const edge = {
-      name,
-      uid: `edge${rank}`,
-      x: listed(line.x),
-      y: listed(high),
-      mode: "lines",
-      line: { color: line.colour, width: 1 },
-      customdata: line.x.map((_, at) => listed([line.y[at], line.lower[at], line.upper[at]])),
-      text: line.x.map((_, at) => (line.extrapolated[at] ? ", extrapolated" : "")),
-      hovertemplate: "%{customdata[0]:.0%} (%{customdata[1]:.0%} to %{customdata[2]:.0%})%{text}",
-    };
-    return [...stretches(line).map(placesOf).map(layer), edge];
-  });
-  const shapes = lineShapes(plot).map((shape) => ({ ...shape, layer: "above", line: { width: 2, color: "#fff" } }));
-  const labels = [...headLabels(plot), ...endLabels(ends, 0, 1)];
-  return { data: [...data, ...riskTraces(plot)], layout: { ...lineLayout(layout, plot), shapes, annotations: labels } };
+export function lineLayout(plot) {
+  const showlegend = plot.lines.length > 1 && !plot.labelled;
+  return layout({ xaxis: xAxis(plot), yaxis: yAxis(plot), hovermode: "x unified", showlegend, ...room(plot) });
 }
+
+export const lineFigure = (plot) => ({
+  data: [...lineTraces(plot), ...atRiskTraces(plot)],
+  layout: { ...lineLayout(plot), shapes: lineShapes(plot), annotations: annotations(plot) },
+});

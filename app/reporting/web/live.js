@@ -2,26 +2,24 @@
 //
 // To make a section live, register a function under its key, in a module that sections.js imports:
 //
-//     register("waiting", (query, figure) => ({
-//       figure: lineFigure(figure, query.plot([query.line(query.planned)], { marks: [query.horizonMark()] })),
-//       parts: { gain: "+1.2 months" },
+//     register("waiting", (query, given) => ({
+//       plot: query.plot(given, [query.line(query.planned)], { marks: [query.horizonMark()] }),
+//       headlines: [{ key: "time", name: "Time gained", value: "+1.2 months", detail: "" }],
 //     }));
 //
 // - `query` (query.js) holds the core's `model`, the `settings`, the `pins`, and the `facts` of results/live.py.
 //   Do no arithmetic on chances here: ask the model. numbers.js words the results.
-// - `figure` is the one that Python built. Give back a new one, as lines.js does, and never change it in place.
-// - A third argument, `moving`, says that a drag is under way, for a section that can then do with fewer points.
-// - `parts` fills each element that the HTML marks with data-live="NAME", with text or a list of nodes.
-// - What is not given back is faded and marked aria-busy: the chart, and each child of the head and the foot that
-//   neither is nor holds a filled part. A section with no function is all faded.
+// - `given` is the plot that Python sent (figure.js). Give back a copy with what the settings change, and no more.
+// - A third argument holds `moving`, which says that a drag is under way, for a section that can then do with fewer
+//   points; and the plot that is now `shown`.
+// - What is not given back is faded and marked aria-busy: the chart, and each child of the head and the foot but the
+//   headlines. A section with no function is all faded.
 //
-// During a drag, sketch.js draws the figure. At rest, and whenever its axes or legend change, Plotly does. For a
-// figure that sketch.js cannot draw, register a third argument, `{paint, frame}`: `paint(chart, figure)` draws in its
-// place, and `frame(figure)` gives as text all that it leaves to Plotly.
+// During a drag, sketch.js draws the plot. At rest, and whenever its axes or legend change, Plotly does.
 //
 // With no server, a page needs only this, with `model = load(facts.tables)`:
 //
-//     const views = elements.map((element) => new View(element));  // each then: view.show({key, head, figure, foot})
+//     const views = elements.map((element) => new View(element));  // each then: view.show({key, head, plot, foot})
 //     const follow = (moving) => views.forEach((view) => view.follow(new Query(model, facts, panel.settings), moving));
 //     const panel = new Panel(parent, { moved: () => follow(true), rested: () => follow(false) });
 //     panel.show(facts, settings);
@@ -30,14 +28,15 @@
 // named and relative, and `export` stands before a const, a function or a class.
 
 import { drawChart } from "./chart.js";
+import { figureOf, sketchOf } from "./figure.js";
 import { make } from "./panel.js";
 import { sketch, unsketch } from "./sketch.js";
 
 const STALE_OPACITY = "0.3";
 const registry = new Map();
 
-export function register(key, answer, { paint = sketch, frame = frameOf } = {}) {
-  registry.set(key, { answer, paint, frame });
+export function register(key, answer) {
+  registry.set(key, answer);
 }
 
 function markStale(element, stale) {
@@ -46,11 +45,10 @@ function markStale(element, stale) {
   element.style.opacity = stale ? STALE_OPACITY : "";
 }
 
-// All that a sketch leaves to Plotly.
-function frameOf({ data, layout }) {
-  const legend = layout.showlegend === false ? [] : data.filter((trace) => trace.showlegend).map((trace) => trace.name);
-  const texts = data.filter((trace) => trace.mode === "text");
-  return JSON.stringify([{ ...layout, shapes: null, annotations: null }, legend, texts]);
+function tile({ key, name, value, detail }) {
+  const element = make("div", {}, make("span", {}, name), make("b", {}, value), make("span", {}, detail));
+  element.dataset.headline = key;
+  return element;
 }
 
 // A result on a page: HTML above and below a chart, each updated in place. It takes over those that `element` has.
@@ -84,35 +82,43 @@ export class View {
       if (this[part].written !== html) this[part].innerHTML = this[part].written = html;
     }
     this.mark(() => false);
-    this.figure = given.figure;
-    this.chart.hidden = !given.figure;
-    if (!given.figure) return;
-    const height = given.height ?? given.figure.layout.height ?? 400;
+    this.plot = given.plot;
+    this.chart.hidden = !given.plot;
+    if (!given.plot) return;
+    const figure = figureOf(given.plot);
+    this.ownHeight = figure.layout.height;
+    const height = given.height ?? this.ownHeight;
     this.chart.style.height = typeof height === "number" ? `${height}px` : height;
-    this.draw();
+    this.draw(figure);
   }
 
   // Shows what can be computed here for other settings, and marks the rest as stale. Out of sight, it waits for rest.
   follow(query, moving) {
     this.skipped = moving && !this.inSight ? query : null;
     const live = this.skipped ? null : registry.get(this.given.key);
-    let answer = { figure: null, parts: {} };
+    let answer;
     try {
-      answer = { ...answer, ...live?.answer(query, this.given.figure, moving) };
+      answer = live?.(query, this.given.plot, { moving, shown: this.plot });
     } catch (error) {
       reportError(error);
     }
-    const filled = [...this.fill(this.head, answer.parts), ...this.fill(this.foot, answer.parts)];
-    this.mark((part) => (part === this.chart ? !answer.figure : !filled.some((each) => part.contains(each))));
-    if (!answer.figure) return;
-    const same = answer.figure === this.figure;
-    this.figure = answer.figure;
-    if (same && (moving || !this.sketched)) return;
-    if (!moving || this.drawnFrame !== live.frame(this.figure)) return this.draw();
-    this.sketched = true;
-    live.paint(this.chart, this.figure);
+    const { plot, headlines } = answer ?? {};
+    const filled = headlines ? this.fill(this.head, { headlines: headlines.map(tile) }) : [];
+    this.mark((part) => (part === this.chart ? !plot : !filled.some((each) => part.contains(each))));
+    if (!plot || (plot === this.plot && (moving || !this.sketched))) return;
+    this.plot = plot;
+    if (!moving || !this.sketch()) this.draw();
   }
 
+  // Whether the plot could be sketched over the one that Plotly drew.
+  sketch() {
+    if (!this.drawn) return false;
+    const { figure, frame } = sketchOf(this.plot);
+    this.drawn.frame ??= sketchOf(this.drawn.plot).frame;
+    return (this.sketched = frame === this.drawn.frame && sketch(this.chart, figure));
+  }
+
+  // Fills each element that the HTML marks with data-live="NAME", with text or a list of nodes.
   fill(html, parts) {
     const marked = [...html.querySelectorAll("[data-live]")].filter((each) => each.dataset.live in parts);
     for (const element of marked) {
@@ -128,16 +134,16 @@ export class View {
     for (const part of [...this.head.children, this.chart, ...this.foot.children]) markStale(part, isStale(part));
   }
 
-  draw() {
-    if (!this.figure || !this.chart.isConnected || !this.chart.clientWidth) return;
+  draw(figure = this.plot && figureOf(this.plot)) {
+    if (!figure || !this.chart.isConnected || !this.chart.clientWidth) return;
     unsketch(this.chart);
     // Plotly can misplace the legend of a chart that changes size, as on going to full screen.
     if (this.drawnSize !== this.size()) Plotly.purge(this.chart);
     this.sketched = false;
     this.drawnSize = this.size();
-    this.drawnFrame = registry.get(this.given.key)?.frame(this.figure);
-    this.chart.labelCount = this.figure.layout.annotations?.length ?? 0;
-    drawChart(this.chart, this.figure);
+    this.drawn = { plot: this.plot, frame: null };
+    this.chart.labelCount = figure.layout.annotations?.length ?? 0;
+    drawChart(this.chart, figure);
   }
 
   dispose() {

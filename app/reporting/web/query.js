@@ -1,15 +1,7 @@
 // A patient's settings put to a model: the scenarios and their curves, as app/reporting/results/cases.py.
 
-import { opening, timeScale } from "./numbers.js";
+import { timeScale } from "./numbers.js";
 import { scenarioOf, therapyPeriods, treatsBefore, withValue } from "./settings.js";
-
-// A scenario as it is shown.
-export function caseOf({ scenario, colour, arm = "", therapy = "", treated = false, selected = true, reference = true }) {
-  const sides = [arm, arm && treated ? `with ${therapy}` : therapy].filter(Boolean);
-  const name = opening(sides.join(", ") || "this patient");
-  const key = `${reference ? "reference" : "other"}-${treated ? "treated" : "untreated"}`;
-  return { scenario, colour, arm, therapy, treated, selected, reference, name, key };
-}
 
 export class Query {
   // `model` is from the core's `load`, `facts` from results/live.py, and `pins` holds [name, settings] for each pin.
@@ -22,12 +14,16 @@ export class Query {
     this.horizon = settings.landmark + settings.ahead;
     this.headline = facts.chances.survival;
     this.chance = facts.chances[settings.chance] ?? this.headline;
-    this.armPosition = facts.arm ? facts.choices[facts.arm.name].indexOf(settings.patient[facts.arm.name]) : 0;
-    this.cases = this.findCases();
+    this.arm = facts.arms[facts.arm ? facts.choices[facts.arm].indexOf(settings.patient[facts.arm]) : 0];
+    const [past, planned] = [therapyPeriods(settings, false).length > 0, treatsBefore(settings)];
+    this.cases = this.arm.cases[Number(past)][Number(planned)].map((each) => {
+      const inArm = facts.arm ? withValue(settings, facts.arm, each.choice) : settings;
+      return { ...each, scenario: scenarioOf(facts, inArm, each.treated) };
+    });
     const selected = this.cases.filter((each) => each.selected);
     this.untreated = selected[0];
     this.planned = selected.at(-1);
-    this.pair = this.planned.treated ? [this.untreated, this.planned] : this.cases;
+    this.pair = this.cases.filter((each) => each.paired);
   }
 
   // The same model with some settings changed.
@@ -43,33 +39,6 @@ export class Query {
   // The same query with a thinner grid of times.
   coarse() {
     return new Query(this.model, { ...this.facts, grid: this.thinned(this.facts.grid, 2) }, this.settings, this.pins);
-  }
-
-  colour(position) {
-    return this.facts.palette[position % this.facts.palette.length];
-  }
-
-  // The reference arm and one other, each first without therapy and then, if any is planned, with it.
-  findCases() {
-    const { facts, settings, armPosition: chosen } = this;
-    const { arm, therapy } = facts;
-    const choices = arm && facts.choices[arm.name];
-    const therapies = therapy ? [...therapy.names] : [""];
-    if (therapy && therapyPeriods(settings, false).length) therapies[0] = `no further ${therapies[1]}`;
-    if (therapy && !treatsBefore(settings)) therapies.pop();
-    return (arm ? [0, Math.max(chosen, 1)] : [0]).flatMap((at) =>
-      therapies.map((name, treated) =>
-        caseOf({
-          scenario: scenarioOf(facts, arm ? withValue(settings, arm.name, choices[at]) : settings, treated > 0),
-          colour: this.colour(at),
-          arm: arm?.names[at],
-          therapy: name,
-          treated: treated > 0,
-          selected: at === chosen,
-          reference: !at,
-        }),
-      ),
-    );
   }
 
   outlook({ scenario }, options) {
@@ -91,16 +60,14 @@ export class Query {
     return [...new Set([...grid, ...special])].sort((one, other) => one - other);
   }
 
-  // A line, for lines.js, of the chosen chance or of the one named.
-  line(shown, { chance = this.chance.name, times = this.times(shown.scenario), limits = true } = {}) {
-    return this.styled(shown, times, this.model.curve(shown.scenario, times, chance, { limits }));
+  // A line's numbers, from the model's times and the core's values at them.
+  points(times, { value, lower, upper, extrapolated }) {
+    return { x: times.map((time) => time * this.scale.factor), y: value, lower, upper, extrapolated };
   }
 
-  // Values from the core in a case's style: colour and shape for the arm, and dashes for therapy.
-  styled({ name, colour, treated, selected, reference }, times, { value, lower, upper, extrapolated }) {
-    const x = times.map((time) => time * this.scale.factor);
-    const symbol = (reference ? "circle" : "square") + (treated ? "-open" : "");
-    return { name, symbol, x, y: value, lower, upper, extrapolated, colour, dashed: treated, muted: !selected };
+  // A scenario's line in the `look` that Python gave it, of the chosen chance or of the one named.
+  line({ scenario, look }, { chance = this.chance.name, times = this.times(scenario), limits = true } = {}) {
+    return { ...look, ...this.points(times, this.model.curve(scenario, times, chance, { limits })) };
   }
 
   shades() {
@@ -112,17 +79,12 @@ export class Query {
     }));
   }
 
-  atRisk() {
-    return this.facts.at_risk[this.chance.name][this.armPosition];
-  }
-
   horizonMark() {
     return { x: this.scale.shown(this.horizon), label: this.scale.say(this.horizon) };
   }
 
-  // A plot, for lines.js, of the chosen chance. `more` gives or replaces any of its fields.
-  plot(lines, more = {}) {
-    const { label, rising } = this.chance;
-    return { lines, yTitle: label, rising, percent: true, shades: this.shades(), marks: [], ...more };
+  // The plot that Python gave, with these lines of the chosen chance. `more` replaces any of its fields.
+  plot(given, lines, more = {}) {
+    return { ...given, lines, y_title: this.chance.label, rising: this.chance.rising, ...more };
   }
 }

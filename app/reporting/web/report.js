@@ -13,7 +13,7 @@ const SMALLEST_TYPE = 7;
 const PAUSE = 30; // Milliseconds.
 
 const byId = (id) => document.getElementById(id);
-const { views: exported, lasting, facts, settings, pins } = JSON.parse(byId("data").textContent);
+const { views: exported, general, facts, settings, pins } = JSON.parse(byId("data").textContent);
 const model = load(facts.tables);
 
 class ReportView extends View {
@@ -32,7 +32,7 @@ class ReportView extends View {
 
   // Python's prose gives way to what holds for any patient, which has places for the live words.
   follow(query, moving) {
-    const frames = lasting[query.chance.name][this.key];
+    const frames = general[query.chance.name][this.key];
     if (!frames) return;
     if (frames !== this.frames) {
       this.frames = frames;
@@ -40,7 +40,7 @@ class ReportView extends View {
     }
     super.follow(query, moving);
     if (this.skipped) return;
-    const { cautions = [], ...said } = WORDING[this.key]?.(query, { figure: this.figure, moving }) ?? {};
+    const { cautions = [], ...said } = WORDING[this.key]?.(query, { plot: this.plot, moving }) ?? {};
     const parts = { message: "", body: [], ...said, cautions: cautions.map((text) => make("p", { className: "aft-caution" }, text)) };
     for (const html of [this.head, this.foot]) this.fill(html, parts);
     this.mark((part) => part.ariaBusy === "true" && part.matches(".aft-chart:not([hidden]), .aft-headlines"));
@@ -48,8 +48,8 @@ class ReportView extends View {
 
   // A chart has a size in pixels, so it is drawn again at the paper's width before the browser makes pages.
   usePaper(on) {
-    if (!this.figure) return;
-    const { height } = this.figure.layout;
+    if (!this.plot) return;
+    const height = this.ownHeight;
     const scale = on ? Math.min(0.75, TALLEST_ON_PAPER / height) : 1;
     this.chart.style.height = `${scale * height}px`;
     this.chart.style.fontSize = on ? `${Math.max(15 * scale, SMALLEST_TYPE)}px` : "";

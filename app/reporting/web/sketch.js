@@ -1,6 +1,9 @@
 // The fast way to redraw a chart during a drag. It hides Plotly's own curves, shapes and labels, and draws a figure's
 // in an SVG of its own on the axes that Plotly last drew. It knows lines, fills, markers, rectangles and labels.
 // Traces of text, such as the numbers at risk, stay Plotly's.
+//
+// The places of those axes, and the names of the layers to hide, are private to plotly.js. If `axisOf` or `sketchpad`
+// finds one missing, `sketch` declines, and live.js draws with `Plotly.react`.
 
 import { magnified } from "./chart.js";
 
@@ -35,22 +38,30 @@ export function patch(parent, wanted) {
   while (parent.children.length > wanted.length) parent.lastElementChild.remove();
 }
 
-const axisOf = (frame, ref) => frame[`${ref[0]}axis${ref.slice(1)}`];
+class PrivateFieldMissing extends Error {}
 
-// The function from a place, on an axis ("x2"), in its domain ("x2 domain") or on the "paper", to pixels.
-function placer(frame, ref, upright) {
-  const [name, domain] = ref.split(" ");
-  const { l, t, w, h } = frame._size;
-  const axis = name === "paper" ? { _offset: upright ? t : l, _length: upright ? h : w } : axisOf(frame, name);
-  if (name !== "paper" && !domain) return (value) => axis._offset + axis.l2p(value);
-  return (share) => axis._offset + axis._length * (upright ? 1 - share : share);
+// An axis as Plotly drew it: its `start` and `length` in pixels, and the `pixel` of a value. `letter` is x or y.
+function axisOf(chart, name, letter = name[0]) {
+  const { _size: size, [`${letter}axis${name.slice(1)}`]: axis } = chart._fullLayout ?? {};
+  const paper = letter === "x" ? [size?.l, size?.w] : [size?.t, size?.h];
+  const [start, length] = name === "paper" ? paper : [axis?._offset, axis?._length];
+  if (!Number.isFinite(start + length) || (name !== "paper" && !axis.l2p)) throw new PrivateFieldMissing(name);
+  return { start, length, pixel: (value) => start + axis.l2p(value) };
 }
 
-const placers = (frame, xref = "x", yref = "y") => [placer(frame, xref, false), placer(frame, yref, true)];
+// The function from a place, on an axis ("x2"), in its domain ("x2 domain") or on the "paper", to pixels.
+function placer(chart, ref, letter) {
+  const [name, domain] = ref.split(" ");
+  const { start, length, pixel } = axisOf(chart, name, letter);
+  return name === "paper" || domain ? (share) => start + length * (letter === "y" ? 1 - share : share) : pixel;
+}
 
-function onAxis(frame, xref, pixel) {
-  const axis = axisOf(frame, xref ?? "x");
-  return !axis || (axis._offset - 1 <= pixel && pixel <= axis._offset + axis._length + 1);
+const placers = (chart, xref = "x", yref = "y") => [placer(chart, xref, "x"), placer(chart, yref, "y")];
+
+function onAxis(chart, xref = "x", pixel) {
+  if (!/^x\d*$/.test(xref)) return true;
+  const { start, length } = axisOf(chart, xref);
+  return start - 1 <= pixel && pixel <= start + length + 1;
 }
 
 function stroke({ color, width, dash }) {
@@ -58,8 +69,8 @@ function stroke({ color, width, dash }) {
   return { stroke: color, "stroke-width": width, "stroke-dasharray": dash in dashes ? dashes[dash] : dash };
 }
 
-function traceParts(frame, trace) {
-  const [across, up] = placers(frame, trace.xaxis, trace.yaxis);
+function traceParts(chart, trace) {
+  const [across, up] = placers(chart, trace.xaxis, trace.yaxis);
   const points = trace.x.map((x, at) => (x === null || trace.y[at] === null ? null : [across(x), up(trace.y[at])]));
   const step = (point, at) => (point ? `${points[at - 1] ? "L" : "M"}${point[0].toFixed(2)},${point[1].toFixed(2)}` : "");
   const [d, parts] = [points.map(step).join(""), []];
@@ -69,14 +80,14 @@ function traceParts(frame, trace) {
     const { color, size = 6, symbol = "circle", line } = trace.marker;
     const outline = MARKERS[symbol.replace("-open", "")](size / 2);
     const look = { d: outline, fill: symbol.endsWith("-open") ? "none" : color, ...(line && stroke(line)) };
-    const shown = points.filter((point) => point && onAxis(frame, trace.xaxis, point[0]));
+    const shown = points.filter((point) => point && onAxis(chart, trace.xaxis, point[0]));
     parts.push(...shown.map((point) => ["path", { ...look, transform: `translate(${point})` }]));
   }
   return parts;
 }
 
-function shapePart(frame, shape) {
-  const [across, up] = placers(frame, shape.xref, shape.yref);
+function shapePart(chart, shape) {
+  const [across, up] = placers(chart, shape.xref, shape.yref);
   const [x0, x1, y0, y1] = [across(shape.x0), across(shape.x1), up(shape.y0), up(shape.y1)];
   const d = shape.type === "rect" ? `M${x0},${y0}H${x1}V${y1}H${x0}Z` : `M${x0},${y0}L${x1},${y1}`;
   return ["path", { d, fill: shape.fillcolor ?? "none", ...stroke(shape.line) }];
@@ -96,11 +107,13 @@ function tspans(text) {
 }
 
 // A label with an arrow has its tail `ax` pixels across, and at the height `ay` on the y axis.
-function labelParts(frame, note) {
-  const [across, up] = placers(frame, note.xref, note.yref);
-  const { size, color } = { ...frame.font, ...note.font };
+// Its font's `scale` multiplies the chart's size of type.
+function labelParts(chart, note) {
+  const [across, up] = placers(chart, note.xref, note.yref);
+  const { font } = chart.layout;
+  const { scale, size = scale ? Math.round(scale * font.size) : font.size, color = font.color } = note.font ?? {};
   const [head, lines, arrow] = [[across(note.x), up(note.y)], tspans(note.text), note.showarrow !== false];
-  if (!onAxis(frame, note.xref, head[0]) || !Number.isFinite(head[1])) return [];
+  if (!onAxis(chart, note.xref, head[0]) || !Number.isFinite(head[1])) return [];
   const [x, y] = arrow ? [head[0] + note.ax, up(note.ay)] : head;
   const free = /^y\d*$/.test(note.yref ?? "y");
   const yanchor = note.yanchor ?? (free ? "middle" : note.y < 1 / 3 ? "bottom" : note.y > 2 / 3 ? "top" : "middle");
@@ -115,23 +128,27 @@ function labelParts(frame, note) {
 }
 
 // An SVG within the SVG, which cuts what it holds at the edges of a pair of axes.
-function clipped(frame, [xref, yref], content) {
-  const [across, up] = [axisOf(frame, xref), axisOf(frame, yref)];
-  const box = { x: across._offset, y: up._offset, width: across._length, height: up._length };
+function clipped(chart, [xref, yref], content) {
+  const [across, up] = [axisOf(chart, xref), axisOf(chart, yref)];
+  const box = { x: across.start, y: up.start, width: across.length, height: up.length };
   return ["svg", { ...box, viewBox: Object.values(box).join(" ") }, content];
 }
 
 function plotlyParts(chart) {
   const labels = [...chart.querySelectorAll(".annotation")].filter((each) => each.dataset.index < chart.labelCount);
   const traces = [...chart.querySelectorAll(".scatterlayer .trace")].filter((each) => !each.querySelector("text"));
-  return [...traces, ...chart.querySelectorAll(".shapelayer"), ...labels];
+  // The sketch of a map has its own bars and ticks.
+  const map = chart.querySelector(".heatmaplayer") ? ", .heatmaplayer, .barlayer, .xtick, .ytick, .g-xtitle" : "";
+  return [...traces, ...chart.querySelectorAll(`.shapelayer${map}`), ...labels];
 }
 
 // The chart's own SVG for sketching. While it is there, the pointer is kept from Plotly's older numbers.
-export function sketchpad(chart) {
+function sketchpad(chart) {
   if (!chart.sketchpad) {
-    const { width, height, font } = chart._fullLayout;
-    chart.sketchpad = chart.querySelector(".svg-container").appendChild(document.createElementNS(SVG, "svg"));
+    const { width, height, font } = chart.layout;
+    const container = chart.querySelector(".scatterlayer, .heatmaplayer")?.closest(".svg-container");
+    if (!container) throw new PrivateFieldMissing("layers");
+    chart.sketchpad = container.appendChild(document.createElementNS(SVG, "svg"));
     chart.sketchpad.setAttribute("class", "aft-sketch");
     const size = { width: `${width}px`, height: `${height}px`, fontFamily: font.family, whiteSpace: "pre" };
     Object.assign(chart.sketchpad.style, size, { position: "absolute", left: 0, top: 0, willChange: "transform" });
@@ -141,9 +158,8 @@ export function sketchpad(chart) {
   return chart.sketchpad;
 }
 
-export function sketch(chart, { data, layout }) {
-  const frame = chart._fullLayout;
-  const hidden = new Set(chart._fullData.filter((trace) => trace.visible === "legendonly").map((each) => each.legendgroup));
+function sketchParts(chart, { data, layout }) {
+  const hidden = new Set(chart.data.filter((trace) => trace.visible === "legendonly").map((each) => each.legendgroup));
   const [panels, unclipped] = [new Map(), []];
   function add(xref = "x", yref = "y", parts) {
     const key = `${xref.split(" ")[0]} ${yref.split(" ")[0]}`;
@@ -151,19 +167,31 @@ export function sketch(chart, { data, layout }) {
   }
   const addShapes = (below) => {
     for (const shape of layout.shapes ?? []) {
-      if ((shape.layer === "below") === below) add(shape.xref, shape.yref, [shapePart(frame, shape)]);
+      if ((shape.layer === "below") === below) add(shape.xref, shape.yref, [shapePart(chart, shape)]);
     }
   };
   addShapes(true);
   for (const trace of data) {
     if (hidden.has(trace.legendgroup) || trace.mode === "text") continue;
-    const parts = traceParts(frame, magnified(trace, frame.font.size / 14));
+    const parts = traceParts(chart, magnified(trace, chart.layout.font.size / 14));
     if (trace.cliponaxis === false) unclipped.push(...parts);
     else add(trace.xaxis, trace.yaxis, parts);
   }
   addShapes(false);
-  unclipped.push(...(layout.annotations ?? []).flatMap((note) => labelParts(frame, note)));
-  patch(sketchpad(chart), [...[...panels].map(([key, parts]) => clipped(frame, key.split(" "), parts)), ["g", {}, unclipped]]);
+  unclipped.push(...(layout.annotations ?? []).flatMap((note) => labelParts(chart, note)));
+  return [...[...panels].map(([key, parts]) => clipped(chart, key.split(" "), parts)), ["g", {}, unclipped]];
+}
+
+// Whether it could draw the figure. If not, the chart is untouched, and Plotly must.
+export function sketch(chart, figure) {
+  try {
+    const parts = sketchParts(chart, figure);
+    patch(sketchpad(chart), parts);
+    return true;
+  } catch (error) {
+    if (error instanceof PrivateFieldMissing) return false;
+    throw error;
+  }
 }
 
 // Hands the chart back to Plotly.

@@ -1,10 +1,8 @@
-// The live curves of Timing, as app/reporting/results/{waiting,landmarks,timing_sections}.py and figures/panels.py.
+// The live curves of Timing, as app/reporting/results/{waiting,landmarks,timing_sections}.py.
 
-import { lineFigure, lineShapes, lineTraces, retitled } from "./lines.js";
+import { headline, underHeadline } from "./headlines.js";
 import { register } from "./live.js";
-import { difference, includesZero, likely, opening, timeParts } from "./numbers.js";
-import { make } from "./panel.js";
-import { caseOf } from "./query.js";
+import { difference, opening, timeParts } from "./numbers.js";
 
 // A change in the restricted mean, signed so that more is better.
 export const gainOf = ({ rising }, { value, lower, upper }) =>
@@ -13,11 +11,13 @@ export const gainOf = ({ rising }, { value, lower, upper }) =>
 export const atTime = ({ chance, scale, horizon }) => `${chance.rising ? "by" : "at"} ${scale.say(horizon)}`;
 
 // Gives the last answer again, unless something has changed that is not one of the `ignored` settings.
+// An answer that is `rough` serves only while the drag lasts.
 export function unless(ignored, answer) {
   let last = null;
-  return (query, figure) => {
+  return (query, given, state) => {
     const inputs = JSON.stringify(Object.entries(query.settings).filter(([name]) => ![...ignored, "view"].includes(name)));
-    if (last?.inputs !== inputs || last.figure !== figure) last = { inputs, figure, answer: answer(query, figure) };
+    const serves = last?.inputs === inputs && last.given === given && (state.moving || !last.answer.rough);
+    if (!serves) last = { inputs, given, answer: answer(query, given, state) };
     return last.answer;
   };
 }
@@ -35,20 +35,14 @@ export function waitAndCourse({ facts, scale, settings }) {
 
 function waitingHeadlines(query, change, waiting) {
   const { chance, scale } = query;
-  const tile = (key, name, value, detail) => {
-    const note = make("span", {}, detail + (change.extrapolated ? "; extrapolated" : ""));
-    const element = make("div", {}, make("span", {}, opening(`${name}: now vs ${waiting}`)), make("b", {}, value), note);
-    element.dataset.headline = key;
-    return element;
-  };
-  const detail = (limits, estimate) => likely(limits) + (includesZero(estimate) ? ", so perhaps none" : "");
+  const tile = (key, name, value, detail) => headline(key, opening(`${name}: now vs ${waiting}`), value, detail, change);
   const { survival, restricted_mean: mean } = change;
   const [[time, times], [size, sizes]] = [timeParts(scale, gainOf(chance, mean), { signed: true }), difference(survival)];
   const same = survival.value === 0 && survival.upper - survival.lower < 1e-9;
-  const [value, limits] = same ? ["The same", "by the model’s form, not by evidence"] : [size, detail(sizes, survival)];
+  const [value, limits] = same ? ["The same", "by the model’s form, not by evidence"] : [size, underHeadline(sizes, survival)];
   const gained = `${chance.gained.replace("{}", "time")} by ${scale.say(query.horizon)}`;
   return [
-    tile("time", gained, `${time} ${scale.unit}`, detail(times, mean)),
+    tile("time", gained, `${time} ${scale.unit}`, underHeadline(times, mean)),
     tile("chance", `${chance.short} ${atTime(query)}`, value, limits),
   ];
 }
@@ -62,30 +56,20 @@ export function nowAndLater(query) {
   }));
 }
 
-function waiting(query, figure) {
+function waiting(query, given) {
   const { scale, settings: { landmark } } = query;
   const [[wait], [now, later]] = [waitAndCourse(query), nowAndLater(query)];
-  const line = (scenario, position) => query.line(caseOf({ scenario, colour: query.colour(position) }));
-  const lines = [
-    { ...line(now, 2), name: "Start now", symbol: "diamond" },
-    { ...line(later, 6), name: `Wait ${scale.say(wait)}`, symbol: "diamond-open", dashed: true },
-  ];
-  const shades = [{ start: scale.shown(landmark), stop: scale.shown(landmark + wait), label: "the wait" }];
-  const { data, layout } = lineFigure(figure, query.plot(lines, { marks: [query.horizonMark()], shades, labelled: true }));
-  // A margin that followed the length of the wait's name would make the plot shake.
-  const margin = { ...layout.margin, r: figure.layout.margin.r };
-  const headlines = waitingHeadlines(query, query.contrast(now, later), `waiting ${scale.say(wait)}`);
-  return { figure: { data, layout: { ...layout, margin } }, parts: { headlines } };
+  const looks = [given.lines[0], { ...given.lines[1], name: `Wait ${scale.say(wait)}` }];
+  const lines = [now, later].map((scenario, at) => query.line({ scenario, look: looks[at] }));
+  const shades = [{ ...given.shades[0], start: scale.shown(landmark), stop: scale.shown(landmark + wait) }];
+  return {
+    plot: query.plot(given, lines, { marks: [query.horizonMark()], shades, room_for: given.lines }),
+    headlines: waitingHeadlines(query, query.contrast(now, later), `waiting ${scale.say(wait)}`),
+  };
 }
 
 // The patient at another landmark, which is in the unit that is shown, with one course that starts there.
 const asInThePaper = (query, shown) => query.with({ landmark: query.scale.modelTime(shown), delay: 0, courses: [] });
-
-// The x of Python's curves on one axis, in order. They tell which landmarks it chose.
-function placesOn({ data }, axis = undefined) {
-  const curves = data.filter((trace) => trace.mode === "lines" && trace.xaxis === axis);
-  return [...new Set(curves.flatMap((trace) => trace.x))].sort((one, other) => one - other);
-}
 
 const banded = (line) => ({ ...line, band: !line.muted });
 
@@ -100,39 +84,33 @@ function aheadLines(query, places) {
       model.curve(cases[at].scenario, [landmarks[k] + scale.modelTime(scale.stride)], chance.name),
     );
     const columns = Object.keys(points[0]).map((part) => [part, points.map((point) => point[part][0])]);
-    return banded(query.styled(shown, landmarks, Object.fromEntries(columns)));
+    return banded({ ...shown.look, ...query.points(landmarks, Object.fromEntries(columns)) });
   });
 }
 
-const aheadAtRest = unless(NOT_IN_THE_PAPER, (query, figure) => aheadLines(query, placesOn(figure)));
-const aheadInADrag = unless(NOT_IN_THE_PAPER, (query, figure) => aheadLines(query, query.thinned(placesOn(figure), 4)));
+// The x of Python's curves tell which landmarks it chose.
+const aheadCurves = unless(NOT_IN_THE_PAPER, (query, { lines: [{ x }] }, { moving }) => ({
+  lines: aheadLines(query, moving ? query.thinned(x, 4) : x),
+  rough: moving,
+}));
 
 export const strideLater = ({ chance, scale }) => {
   const stride = scale.say(scale.modelTime(scale.stride));
   return chance.rising ? `within ${stride}` : `${stride} later`;
 };
 
-function ahead(query, figure, moving) {
-  const marks = [{ x: query.scale.shown(query.settings.landmark), label: "now" }];
-  const plot = { shades: [], marks, rising: false, yTitle: `${query.chance.short} ${strideLater(query)}` };
-  return { figure: lineFigure(figure, query.plot((moving ? aheadInADrag : aheadAtRest)(query, figure), plot)) };
+function ahead(query, given, state) {
+  const marks = [{ ...given.marks[0], x: query.scale.shown(query.settings.landmark) }];
+  const { lines } = aheadCurves(query, given, state);
+  return { plot: { ...given, lines, marks, y_title: `${query.chance.short} ${strideLater(query)}` } };
 }
 
-function panels(query, figure) {
-  const [data, layout] = [[], { ...figure.layout, shapes: [] }];
-  for (const position of layout.annotations.keys()) {
-    const suffix = position ? position + 1 : "";
-    const [xaxis, yaxis, up] = [`x${suffix}`, `y${suffix}`, `yaxis${suffix}`];
-    const moved = asInThePaper(query, placesOn(figure, xaxis)[0]);
-    const plot = moved.plot(moved.cases.map((each) => banded(moved.line(each))));
-    const named = !position && plot.lines.length > 1;
-    for (const trace of lineTraces(plot)) {
-      data.push({ ...trace, xaxis, yaxis, uid: xaxis + trace.uid, showlegend: trace.showlegend && named });
-    }
-    layout.shapes.push(...lineShapes(plot).map((shape) => ({ ...shape, xref: xaxis, yref: `${yaxis} domain` })));
-    if (layout[up].title) layout[up] = retitled(layout[up], plot.yTitle);
-  }
-  return { figure: { data, layout } };
+function panels(query, given) {
+  const panel = (plot) => {
+    const moved = asInThePaper(query, plot.lines[0].x[0]);
+    return moved.plot(plot, moved.cases.map((each) => banded(moved.line(each))), { shades: moved.shades() });
+  };
+  return { plot: { ...given, panels: given.panels.map(panel) } };
 }
 
 register("waiting", waiting);

@@ -67,14 +67,14 @@ function patient({ facts, scale, settings, headline, horizon }) {
   return { body: [table(["Setting", "Value"], rows)] };
 }
 
-function prediction(query, { figure }) {
+function prediction(query, { plot }) {
   const { chance, planned } = query;
   const seen = atHorizon(query, planned, chance.name);
   const limits = chanceLimits(seen, { prose: true, form: (lower, upper) => `between ${lower} and ${upper}` });
   const said = `${given(query)}${of100(seen.value)} of 100 such patients${survivors(query)} would ${chance.would}`;
   const waits = planned.treated && !hasPlan(query) ? " The planned therapy has not begun by then." : "";
   return {
-    title: figure.layout.meta.title,
+    title: plot.meta.title,
     message: `${opening(flagged(`${said} ${atTime(query)}, ${limits}`, seen.extrapolated))}.${waits}`,
     cautions: extrapolation(query, `The figure at ${query.scale.say(query.horizon)}`, [planned.scenario]),
   };
@@ -90,7 +90,7 @@ function outlook(query, { moving }) {
     const since = Object.fromEntries(Object.entries(median ?? {}).map(([part, time]) => [part, settings.landmark + time]));
     const compared = each.arm !== cases[0].arm || (each.treated && hasPlan(query));
     return [
-      each.name,
+      each.look.name,
       starred(chanceText(survival), extrapolated),
       median ? starred(timeInterval(scale, since), median_extrapolated && Number.isFinite(median.value)) : "…",
       starred(timeInterval(scale, restricted_mean), extrapolated),
@@ -131,8 +131,8 @@ function outOf100(shares, kept) {
   return counts;
 }
 
-function fatesOf(query, shown) {
-  const names = query.facts.fates.map(([name]) => name);
+function stateCounts(query, shown) {
+  const names = query.facts.states.map(([name]) => name);
   const seen = names.map((name) => atHorizon(query, shown, name));
   const counts = outOf100(seen.map(({ value }) => value), Math.max(names.indexOf(query.chance.name), 0));
   return { counts, extrapolated: seen[0].extrapolated };
@@ -157,28 +157,28 @@ function iconArrays(query) {
   const { facts, chance, cases } = query;
   const arrays = (each) => make("div", { className: "aft-icon-arrays" }, ...cases.map(each));
   const those = `Of 100${survivors(query)}`;
-  if (!("alive" in facts.chances)) {
+  if (!facts.states.length) {
     const one = (shown) => {
       const seen = atHorizon(query, shown, chance.name);
       const [count, caption] = [round(100 * seen.value), `${of100(seen.value)}, ${chanceLimits(seen, { prose: true })}`];
-      return iconArray(shown.name, flagged(caption, seen.extrapolated), [count, 100 - count], [shown.colour, OFF]);
+      return iconArray(shown.look.name, flagged(caption, seen.extrapolated), [count, 100 - count], [shown.look.colour, OFF]);
     };
     return { message: `${those}, those in colour would ${chance.would} ${atTime(query)}.`, body: [arrays(one)] };
   }
   const three = (shown) => {
-    const { counts, extrapolated } = fatesOf(query, shown);
-    const caption = `About ${counts.map((count, at) => `${count} ${facts.fates[at][1].toLowerCase()}`).join(", ")}`;
-    return iconArray(shown.name, flagged(caption, extrapolated), counts, facts.fates.map(([, , colour]) => colour));
+    const { counts, extrapolated } = stateCounts(query, shown);
+    const caption = `About ${counts.map((count, at) => `${count} ${facts.states[at][1].toLowerCase()}`).join(", ")}`;
+    return iconArray(shown.look.name, flagged(caption, extrapolated), counts, facts.states.map(([, , colour]) => colour));
   };
-  const key = facts.fates.map(([, label, colour]) =>
+  const key = facts.states.map(([, label, colour]) =>
     make("span", {}, picture({ viewBox: "0 0 1 1", "aria-hidden": "true" }, [[colour, "M0 0h1v1H0z"]]), ` ${label}`),
   );
   const message = `${those}, what would have become of them by ${query.scale.say(query.horizon)}.`;
   return { message, body: [arrays(three), make("p", { className: "aft-key" }, ...key)] };
 }
 
-function fates(query) {
-  const { counts, extrapolated } = fatesOf(query, query.planned);
+function stack(query) {
+  const { counts, extrapolated } = stateCounts(query, query.planned);
   const [alive, event, death] = counts.map((count) => of100(count / 100));
   const who = `${given(query)}of 100 such patients${survivors(query)}, by ${query.scale.say(query.horizon)}`;
   const what = `${event} would ${query.facts.chances.event.would}, ${death} would have died without it`;
@@ -200,8 +200,8 @@ function waiting(query) {
 }
 
 // On paper nobody can point at a cell, so the limits go in a table, as in exports/printed_map.py.
-function heatTable({ layout, map }) {
-  const [every, decimals] = [Math.ceil(map.x.length / MOST_COLUMNS), decimalsFor(map.reach())];
+function heatTable(map) {
+  const [every, decimals] = [Math.ceil(map.x.length / MOST_COLUMNS), decimalsFor(map.reach)];
   const kept = (list) => list.filter((_, at) => at % every === 0);
   const ticks = (list) => kept(list).map((tick) => String(significant(tick, 6)));
   function text(cell) {
@@ -209,15 +209,15 @@ function heatTable({ layout, map }) {
     const limits = lower === upper ? `within ${fixed(10 ** -decimals, decimals)}` : `${lower} to ${upper}`;
     return `${cellText(cell, decimals)}\n(${limits})`.replaceAll("-", "−");
   }
-  const rows = kept(map.cells()).map((row, at) => [ticks(map.y)[at], ...kept(row).map(text)]);
-  const caption = `Cells: ${map.valueTitle.toLowerCase()}. Columns: ${map.xTitle.toLowerCase()}.`;
-  const cells = table([layout.yaxis.title.text, ...ticks(map.x)], rows.reverse());
+  const rows = kept(map.cells).map((row, at) => [ticks(map.y)[at], ...kept(row).map(text)]);
+  const caption = `Cells: ${map.value_title.toLowerCase()}. Columns: ${map.x_title.toLowerCase()}.`;
+  const cells = table([map.y_title, ...ticks(map.x)], rows.reverse());
   return make("div", { className: "on-paper cells" }, make("p", { className: "aft-message" }, caption), cells);
 }
 
-const gain = (query, { figure, moving }) => ({
+const gain = (query, { plot, moving }) => ({
   message: `${such(query)}, the mean ${query.chance.gained.replace("{}", "time")} that one course adds ${between(query)}.`,
-  body: moving ? [] : [heatTable(figure)],
+  body: moving ? [] : [heatTable(plot)],
 });
 
 const ahead = (query) => ({
@@ -226,4 +226,4 @@ const ahead = (query) => ({
 
 const panels = (query) => ({ message: `Each panel follows patients who are still ${free(query)} at the time τ.` });
 
-export const WORDING = { patient, prediction, outlook, icon_arrays: iconArrays, fates, waiting, gain, ahead, panels };
+export const WORDING = { patient, prediction, outlook, icon_arrays: iconArrays, fates: stack, waiting, gain, ahead, panels };

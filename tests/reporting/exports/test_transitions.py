@@ -13,7 +13,7 @@ from aftcore_app.reporting import markup
 from aftcore_app.reporting.exports.bundle import Bundle
 from aftcore_app.reporting.exports.numbers import number_tables
 from aftcore_app.reporting.exports.slides.deck import deck_pptx
-from aftcore_app.reporting.figures.style import FATE_COLOURS
+from aftcore_app.reporting.figures.style import STATE_COLOURS
 from aftcore_app.reporting.results.added_terms import term_sections
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.chances import DEATH_LEFT_OUT
@@ -106,4 +106,4 @@ def test_the_slides_stack_the_predicted_chances_and_colour_100_icons(made):
             sum(len(run.text) for run in runs if f"#{run.font.color.rgb}".lower() == group.colour)
             == group.size
         )
-    assert all(colour in markup.parts().foot(section) for colour in FATE_COLOURS)
+    assert all(colour in markup.parts().foot(section) for colour in STATE_COLOURS)

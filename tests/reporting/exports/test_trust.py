@@ -77,9 +77,7 @@ def test_every_slide_chart_and_figure_of_the_demo_is_labelled():
             assert chart.chart_title.text_frame.text == SYNTHETIC_LABEL
             assert SYNTHETIC_LABEL in all_text(chart.part.chart_workbook.xlsx_part.blob)
     views = report_data(exported("demo", ".html"))["views"].values()
-    assert {view["figure"]["layout"]["meta"]["stamp"] for view in views if view.get("figure")} == {
-        SYNTHETIC_LABEL
-    }
+    assert {view["plot"]["meta"]["stamp"] for view in views if view["plot"]} == {SYNTHETIC_LABEL}
 
 
 def test_every_slide_points_to_the_models_warnings():

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from aftcore.findings import Finding
 from aftcore.prediction import chance_of, survival_curve
-from aftcore_app.reporting.figures.style import FATE_COLOURS
+from aftcore_app.reporting.figures.style import STATE_COLOURS
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import control_groups
 from aftcore_app.reporting.results.gain import gain_section
@@ -49,7 +49,7 @@ def test_the_counts_sum_to_100_and_invent_nobody(weights, kept):
 
 
 def test_the_three_colours_differ_in_greyscale():
-    channels = np.array([list(bytes.fromhex(each[1:])) for each in FATE_COLOURS]) / 255
+    channels = np.array([list(bytes.fromhex(each[1:])) for each in STATE_COLOURS]) / 255
     luminance = ((channels + 0.055) / 1.055) ** 2.4 @ [0.2126, 0.7152, 0.0722]
     assert all((light + 0.05) / (dark + 0.05) > 1.9 for dark, light in pairwise(sorted(luminance)))
 
@@ -101,7 +101,7 @@ def test_the_split_warning_stands_beside_the_event_and_death(chance):
         query = replace(query, model=replace(query.model, warnings=warnings))
         prediction = Prediction(query)
         own = [prediction.curves(), prediction.table(), pins_section(query, {"a": query.settings})]
-        for section in (*own, *timing_sections(query), *prediction.fates(), prediction.icon_arrays()):
+        for section in (*own, *timing_sections(query), prediction.stack(), prediction.icon_arrays()):
             splits = chance in ("event", "death") or section.key in ("fates", "icon_arrays")
             assert ("The split" in " ".join(section.cautions)) == (splits and bool(warnings))
 
@@ -118,7 +118,8 @@ def test_only_the_chances_that_a_model_has_are_offered_or_shown():
     assert "Alive" not in controls(asked("toxic"))["chance"]["options"]
     plain = asked("aged without deaths", chance="death")
     assert "chance" not in controls(plain)
-    assert (Prediction(plain).curves().plot.y_title, Prediction(plain).fates()) == ("Free of dementia", [])
+    assert Prediction(plain).curves().plot.y_title == "Free of dementia"
+    assert [each.key for each in Prediction(plain).under_curves()] == ["outlook", "icon_arrays"]
 
 
 def test_the_chance_is_stored_only_if_it_is_not_the_usual_one():

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aftcore_app.dashboard import demo
-from aftcore_app.reporting.figures.labels import LINE, End, label_rows, spread
+from aftcore_app.reporting.figures.labels import spread
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes
 from aftcore_app.reporting.results.numbers_at_risk import BORROWED
@@ -19,6 +19,7 @@ from aftcore_app.reporting.results.pins import pinned_lines
 from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.saved import scenarios_json
 from aftcore_app.reporting.results.settings import Settings
+from tests.reporting.figures import call_each, figures
 
 
 def predicted(name="spline", **changes):
@@ -49,13 +50,13 @@ def test_the_values_at_the_horizon_and_the_difference_are_those_of_the_headlines
     limits = [np.interp(horizon, line.x, each) for each in (line.lower, line.upper)]
     assert limits == pytest.approx([change.lower, change.upper])
     assert section.plot.y_range[0] <= line.lower.min() <= line.upper.max() <= section.plot.y_range[1]
-    assert go.Figure(section.plot.figure()).data
+    assert go.Figure(*figures(section.plot)).data
 
 
 @pytest.mark.parametrize("view", ["pair", "all", "difference"])
 def test_traces_and_labels_keep_their_names_when_the_curves_move(view):
     def names(**changes):
-        figure = predicted(**changes).curves(view=view).plot.figure()
+        (figure,) = figures(predicted(**changes).curves(view=view).plot)
         layout = figure["layout"]
         return [each["uid"] for each in figure["data"]], [each["name"] for each in layout["annotations"]]
 
@@ -80,8 +81,8 @@ def test_labels_keep_their_order_and_clear_each_other_and_the_edges(labels):
 
 def test_eight_long_names_fit_the_height_of_the_plot_and_stay_whole():
     name = "Older, with several metastases, no WBRT"
-    names = label_rows([End("", name, 0, 0, "")] * 8)
-    assert LINE * sum(map(len, names)) <= 1
+    (names,) = call_each("labels.js", "labelRows", [[[{"name": name}] * 8]])
+    assert sum(map(len, names)) <= 13, "a line takes 0.075 of the height"
     assert {" ".join(rows) for rows in names} == {name}
 
 

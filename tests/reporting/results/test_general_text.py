@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import aftcore
 from aftcore_app.reporting.results.cases import Query
-from aftcore_app.reporting.results.general_text import lasting_sections
+from aftcore_app.reporting.results.general_text import general_sections
 from aftcore_app.reporting.results.settings import Settings
 from tests.examples import LINK, awkward_table
 
@@ -18,7 +18,7 @@ def test_nothing_depends_on_the_patient_even_where_a_later_change_can_undo_the_e
     one, two = (
         {
             each.key: (each.title, each.cautions, each.remarks)
-            for each in lasting_sections(query, {"Pin": first})
+            for each in general_sections(query, {"Pin": first})
         }
         for query in (Query(model, first), Query(model, other))
     )

@@ -20,6 +20,7 @@ from aftcore_app.reporting.results.added_terms import joint_test_sections, term_
 from aftcore_app.reporting.results.methods import methods_section
 from aftcore_app.reporting.results.model import effects_section
 from aftcore_app.reporting.results.times import TimeScale
+from tests.reporting.figures import figures
 
 T = "systemic_therapy"
 TRIAL = simulate(250, design="demo", exact=0.3, seed=3)
@@ -87,7 +88,8 @@ def test_the_sections_need_no_data_and_a_plain_model_has_none():
     sections = term_sections(model, 0.9)
     assert [section.key for section in sections] == ["subgroups_1", "subgroups_2", "nonlinear_1"]
     assert all(label.startswith("WBRT") for label in sections[1].plot.labels)
-    assert all(section.plot.figure()["data"] and "of freedom" in section.message for section in sections)
+    assert all(figure["data"] for figure in figures(*(section.plot for section in sections)))
+    assert all("of freedom" in section.message for section in sections)
     assert joint_test_sections(model)[0].table.iloc[0, 1] == "3"
     assert term_sections(fitted(), 0.9) == []
     methods = methods_section(model, 0.9).message

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from aftcore.prediction import Estimate
 from aftcore.trial.description import Covariate, Description
+from aftcore_app.reporting.figures.browser import plot_data
 from aftcore_app.reporting.results import estimates, words
 from aftcore_app.reporting.results.baseline import baseline_sections
 from aftcore_app.reporting.results.cases import Query
@@ -25,6 +26,7 @@ from aftcore_app.reporting.results.settings import Settings
 from aftcore_app.reporting.results.times import TimeScale
 from aftcore_app.reporting.results.timing_sections import TimingSections, timing_sections
 from tests.examples import NAMES, TAG, example
+from tests.reporting.figures import figures
 
 
 def query(name="spline", **changes):
@@ -46,11 +48,9 @@ def specs(model, settings):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_every_figure_is_valid_plotly_and_holds_no_markup_from_the_data(name):
-    for section in sections(query(name)):
-        if section.plot:
-            figure = section.plot.figure()
-            assert go.Figure(figure).data
-            assert TAG not in json.dumps(figure, allow_nan=False)
+    for figure in figures(*(section.plot for section in sections(query(name)) if section.plot)):
+        assert go.Figure(figure).data
+        assert TAG not in json.dumps(figure)
 
 
 @given(st.data())
@@ -69,7 +69,7 @@ def test_any_position_of_the_controls_gives_a_readable_answer(data):
     for section in sections(Query(model, settings)):
         table = "" if section.table is None else section.table.to_string()
         assert not re.search(r"\b(nan|inf|None)\b", " ".join([section.message, table, *section.remarks]))
-        assert not section.plot or json.dumps(section.plot.figure(), allow_nan=False)
+        assert not section.plot or json.dumps(plot_data(section.plot), allow_nan=False)
 
 
 def test_the_demo_opens_on_the_papers_patient_and_panels():
@@ -85,10 +85,10 @@ def test_a_therapy_that_nobody_came_off_lasts_unless_it_is_shortened_with_a_caut
     def cautions(asked):
         return " ".join(Prediction(asked).curves().cautions)
 
-    lasting = query("awkward")
-    assert lasting.shades()[0].stop >= lasting.scale.span
+    ongoing = query("awkward")
+    assert ongoing.shades()[0].stop >= ongoing.scale.span
     assert "came off" in cautions(query("awkward", duration=3.0))
-    assert "came off" not in cautions(lasting) + cautions(query("spline"))
+    assert "came off" not in cautions(ongoing) + cautions(query("spline"))
 
 
 def test_a_past_course_counts_with_and_without_planned_therapy():
@@ -142,17 +142,18 @@ def test_the_timing_curves_are_kept_while_only_the_landmark_moves():
     panels = kept.of(query())[-1]
     *_, ahead, again = kept.of(query(landmark=1.0))
     assert again is panels
-    assert again.plot.figure() == panels_section(query(landmark=1.0)).plot.figure()
+    assert plot_data(again.plot) == plot_data(panels_section(query(landmark=1.0)).plot)
     assert [mark[0] for mark in ahead.plot.marks] == [12]
     for other in (query(duration=1.0), query(ahead=0.3), query("gaussian"), replace(query(), level=0.8)):
         kept.of(query())
-        assert kept.of(other)[-1].plot.figure() == panels_section(other).plot.figure() != panels.plot.figure()
+        fresh = plot_data(panels_section(other).plot)
+        assert plot_data(kept.of(other)[-1].plot) == fresh != plot_data(panels.plot)
 
 
 def test_the_map_is_worded_for_the_screen_and_for_paper():
     section = gain_section(query())
     assert section.remarks[0].startswith("Point at a cell for its 95%")
-    assert section.still().remarks[0].startswith("In brackets, the 95%")
+    assert section.printed().remarks[0].startswith("In brackets, the 95%")
 
 
 @pytest.mark.parametrize("name", NAMES)

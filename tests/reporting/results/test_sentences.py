@@ -34,7 +34,7 @@ NONSENSE = re.compile(
     r"[−+±-]0(\.0+)?(?![.\d])"  # a zero with a sign
     r"|\de[-+]\d"
     r"|(likely (between )?|\()(?P<limit>\S+) (to|and) (?P=limit)(?![.\d]\d|\d)"
-    r"|\b100%|(about|to|and) 100\b(?! (months|years|more))"
+    r"|\b100%|(about|to|and) 100\b(?!\.\d| (months|years|more))"  # a certainty, and not a time of 100.2
     r"|course of 0 |About (under|over)|\b(nan|inf|None)\b"
 )
 NUMBER = r"[−+<>]?\d+(?:\.\d+)?|not reached"
@@ -180,7 +180,7 @@ def test_with_death_or_late_entry_it_says_which_chance_it_gives(query):
     assert ("leave it out" in everything) == ("vent-free" in everything) == (model.death is None)
     if model.death is None:
         return
-    (stack,), icons = prediction.fates(), prediction.icon_arrays()
+    stack, icons = prediction.stack(), prediction.icon_arrays()
     assert [text for text in texts(stack) if NONSENSE.search(text)] == []
     assert sum(line.y for line in stack.plot.shares.lines) == pytest.approx(1)
     free, event, death = counts = [

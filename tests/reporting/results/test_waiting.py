@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 import pytest
 
 from aftcore.prediction import contrast
+from aftcore_app.reporting.figures.browser import plot_data
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.gain import gain_section
 from aftcore_app.reporting.results.plans import slider_counts
@@ -13,6 +14,7 @@ from aftcore_app.reporting.results.settings import Settings
 from aftcore_app.reporting.results.timing_sections import TimingSections, timing_sections
 from aftcore_app.reporting.results.waiting import waiting_section
 from tests.prediction.test_plans import fitted, plan
+from tests.reporting.figures import figures
 
 
 def query(model, **changes):
@@ -61,7 +63,7 @@ def test_the_map_counts_the_courses_and_greys_those_beyond_the_cut_offs():
     assert plot.greyed == late_or_long
     assert plot.x_bins[0] == (0, 1, 1)
     assert plot.notes[2, 4] == "Courses begun 8 to 9 months into the study and seen for 4 to 5 months: 1"
-    assert [trace.type for trace in go.Figure(plot.figure()).data] == ["heatmap", "heatmap", "bar", "bar"]
+    assert [trace.type for trace in go.Figure(*figures(plot)).data] == ["heatmap", "heatmap", "bar", "bar"]
 
 
 def test_the_counts_of_starts_move_with_the_landmark():
@@ -76,7 +78,7 @@ def test_a_model_without_plans_shows_no_counts():
     model = fitted("staggered")
     asked = query(replace(model, support=replace(model.support, plans=None)))
     assert slider_counts(asked.model, asked.scale, asked.settings) == {}
-    assert len(timing_sections(asked)[1].plot.figure()["data"]) == 1
+    assert len(figures(timing_sections(asked)[1].plot)[0]["data"]) == 1
 
 
 def test_the_map_is_kept_while_only_the_planned_course_changes():
@@ -85,4 +87,4 @@ def test_the_map_is_kept_while_only_the_planned_course_changes():
     second = kept.of(query(model, delay=30.0))[1]
     assert second.plot is first.plot and second.message != first.message
     moved = query(model, landmark=1.0)
-    assert kept.of(moved)[1].plot.figure() == gain_section(moved).plot.figure()
+    assert plot_data(kept.of(moved)[1].plot) == plot_data(gain_section(moved).plot)

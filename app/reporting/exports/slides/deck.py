@@ -61,7 +61,7 @@ def deck_pptx(bundle: Bundle) -> bytes:
         slides.add("Appendix: every result in full", box=Box(40, 110, 880, 150), largest=40)
         every = Prediction(bundle.query).curves(bundle.pinned_lines, view="all")
         for section in (bundle.sections | {every.key: every}).values():
-            _add_section(slides, section.still())
+            _add_section(slides, section.printed())
     return slides.content()
 
 

@@ -43,7 +43,7 @@ def points(bundle: Bundle) -> list[TalkingPoint]:
         _warnings,
         _prediction,
         _difference,
-        _fates,
+        _state_probabilities,
         _hundred,
         _pins,
         _effects,
@@ -138,14 +138,14 @@ def _difference(bundle: Bundle) -> Iterator[TalkingPoint]:
     yield TalkingPoint(section, source)
 
 
-def _fates(bundle: Bundle) -> Iterator[TalkingPoint]:
+def _state_probabilities(bundle: Bundle) -> Iterator[TalkingPoint]:
     if (source := bundle.sections.get("fates")) is None:
         return
     query = replace(bundle.query, settings=replace(bundle.query.settings, chance="survival"))
     groups = bundle.sections["icon_arrays"].icon_arrays[query.cases.index(query.planned)].groups
     section = replace(
         source,
-        title=titles.fates(
+        title=titles.state_probabilities(
             query, [group.size for group in groups], query.outlook(query.planned).extrapolated
         ),
         message=_who(query),
@@ -159,9 +159,9 @@ def _fates(bundle: Bundle) -> Iterator[TalkingPoint]:
 
 
 def _hundred(bundle: Bundle) -> Iterator[TalkingPoint]:
-    """The icon arrays of the planned scenario and its comparator. With death, the fates stand for them."""
+    """The icon arrays of the planned scenario and its comparator. A stacked plot takes their place."""
     query, source = bundle.query, bundle.sections["icon_arrays"]
-    if bundle.model.death is not None:
+    if "fates" in bundle.sections:
         return
     pair = query.pair[::-1]
     outlooks = [query.outlook(case) for case in pair]
@@ -229,7 +229,7 @@ def _timing(bundle: Bundle) -> Iterator[TalkingPoint]:
         title = titles.timing(therapy, str(evidence.numbers["verdict"].iloc[0]))
         yield TalkingPoint(replace(evidence, title=title), evidence)
 
-    source = bundle.sections["waiting"].still()
+    source = bundle.sections["waiting"].printed()
     assert source.numbers is not None
     # The rows are the chance at the horizon, and then the restricted mean.
     mean = source.numbers.iloc[1]

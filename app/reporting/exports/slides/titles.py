@@ -61,7 +61,7 @@ def hundred(query: Query, counts: Sequence[str], *, unclear: bool, extrapolated:
     return _flagged(title, extrapolated)
 
 
-def fates(query: Query, counts: Sequence[int], extrapolated: bool) -> str:
+def state_probabilities(query: Query, counts: Sequence[int], extrapolated: bool) -> str:
     _, event, death = (estimates.of_100(count / 100) for count in counts)
     title = (
         f"By {query.scale.say(query.settings.horizon)}, {event} of 100 would have had "
