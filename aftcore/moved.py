@@ -27,12 +27,14 @@ _MODULES = {
     "diagnostics.exposure": "diagnostics.patient_hazards",
     "diagnostics.follow_up": "nonparametric._kaplan_meier",
     "diagnostics.gaps": "diagnostics._observed_vs_expected",
+    "diagnostics.hazards_likelihood": "fitting.likelihood",
     "diagnostics.incidence": "nonparametric._aalen_johansen",
     "diagnostics.npmle": "nonparametric._turnbull",
     "diagnostics.timing": "diagnostics._timing_tests",
     "diagnostics.truncation": "nonparametric._left_truncation",
     "files": "saving",
     "fitting.causes": "fitting._failure_diagnosis",
+    "fitting.clock": "hazards._aft",
     "fitting.conditioning": "fitting._interaction_centring",
     "fitting.fit": "model.fit",
     "model.at_risk": "model._risk_set_counts",
@@ -49,11 +51,12 @@ _MODULES = {
 
 _NAMES = {
     "diagnostics.patient_hazards": {"Exposure": ":PatientHazards"},
-    "fitting.clock": {"Reading": ":LogTimes"},
+    "fitting.death_likelihood": {"PointHazards": "hazards._aft:PointHazards"},
     "fitting.estimation": {"Estimates": ":ScaledFit"},
     "fitting.likelihood": {"Terms": ":Contributions"},
     "fitting.objective": {"Hold": ":SeparationPenalty"},
     "fitting.records": {"Runaway": ":Separation", "Provenance": "model.provenance:Provenance"},
+    "hazards._aft": {"Reading": ":LogTimes", "Scaling": "hazards:Scaling"},
     "model.format": {
         "load": "model.model:load",
         "to_json": "model.model:Model.to_json",

@@ -10,16 +10,15 @@ import pandas as pd
 from aftcore.aliases import former_names
 from aftcore.arrays import Floats
 from aftcore.baselines import BaselineName
-from aftcore.diagnostics.hazards_likelihood import HazardsLikelihood
 from aftcore.diagnostics.refitting import as_fitted
 from aftcore.errors import FitError, InputError
 from aftcore.fitting._interaction_centring import conditioned
-from aftcore.fitting.clock import Scaling
 from aftcore.fitting.estimation import estimate
 from aftcore.fitting.inference import Inference
-from aftcore.fitting.likelihood import AftLikelihood
+from aftcore.fitting.likelihood import AftLikelihood, HazardsLikelihood
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import FitInfo
+from aftcore.hazards import Scaling
 from aftcore.terms import Term
 from aftcore.trial.description import Description
 from aftcore.trial.trial import Trial

@@ -10,10 +10,10 @@ from aftcore.diagnostics.refitting import own_data, refit, require_own_data
 from aftcore.errors import FitError, InputError
 from aftcore.findings import Finding, has_code
 from aftcore.fitting._interaction_centring import conditioned
-from aftcore.fitting.clock import Scaling
 from aftcore.fitting.estimation import refit_with_other_knots
 from aftcore.fitting.likelihood import AftLikelihood
 from aftcore.fitting.stability import LARGEST_STABLE_SHIFT, KnotRefits, other_knots
+from aftcore.hazards import Scaling
 from aftcore.model.model import Model
 from aftcore.trial.trial import Trial
 

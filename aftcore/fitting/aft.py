@@ -9,13 +9,13 @@ from scipy.linalg import block_diag
 from aftcore.arrays import Floats
 from aftcore.baselines import Baseline, Gaussian
 from aftcore.fitting._interaction_centring import conditioned
-from aftcore.fitting.clock import Scaling
 from aftcore.fitting.estimation import Report, ScaledFit, estimate
 from aftcore.fitting.inference import Inference
 from aftcore.fitting.likelihood import AftLikelihood
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.plans import plans_of
 from aftcore.fitting.records import SUPPORTING_PATIENTS, FitInfo, Separation, Split, Support
+from aftcore.hazards import Scaling
 from aftcore.terms import Term
 from aftcore.trial.description import Description
 from aftcore.trial.follow_up import EncodedTrial

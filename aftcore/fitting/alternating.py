@@ -9,6 +9,7 @@ from aftcore.arrays import Floats
 from aftcore.fitting.likelihood import AftLikelihood, Block, Contributions
 from aftcore.fitting.newton import advance, newton_step, stopped
 from aftcore.fitting.objective import Objective, Point, Solution
+from aftcore.hazards._aft import PointHazards
 
 _MAX_SWEEPS = 100_000
 _SWEEPS_BETWEEN_CHECKS = 20
@@ -52,12 +53,12 @@ class _State:
     def __init__(self, objective: Objective, parameters: Floats) -> None:
         assert isinstance(objective.likelihood, AftLikelihood)
         self.objective, self.parameters = objective, parameters
-        self.parts = [(b, b.terms(objective.baseline, parameters, 2)) for b in objective.likelihood.blocks]
+        self.parts = [(b, b.terms(objective.baseline, parameters, 1)) for b in objective.likelihood.blocks]
         self.penalty = objective.penalty(parameters)
         self.value = sum(terms.loglik for _, terms in self.parts) - self.penalty.value
 
     def gradient(self) -> Floats:
-        return sum((block.gradient(terms) for block, terms in self.parts), -self.penalty.gradient)
+        return sum((_on_clock(t).gradient(t.weight, 1.0) for _, t in self.parts), -self.penalty.gradient)
 
     def pseudo_newton_step(self, group: slice) -> Floats:
         matrix = sum(_pseudo_information(block, terms)[group, group] for block, terms in self.parts)
@@ -67,10 +68,10 @@ class _State:
     def multiplicative_step(self) -> Floats:
         """θ times the gradient, over the gradient's negative part. No θ can fall below 0."""
         theta = slice(self.objective.terms, None)
-        negative = sum(t.basis[0, :, b.survived] @ -t.weight[b.survived] for b, t in self.parts)
+        negative = sum(_on_clock(t).basis[0, :, b.survived] @ -t.weight[b.survived] for b, t in self.parts)
         # Only the hazard after entry counts against θ. Rounding alone can take the difference below 0.
-        negative = np.maximum(negative - sum(t.basis[0, :, b.entries].sum(axis=1) for b, t in self.parts), 0)
-        negative += np.maximum(self.penalty.gradient[theta], 0)
+        before_entry = sum(_on_clock(t).basis[0, :, b.entries].sum(axis=1) for b, t in self.parts)
+        negative = np.maximum(negative - before_entry, 0) + np.maximum(self.penalty.gradient[theta], 0)
         return self.parameters[theta] * self.gradient()[theta] / np.maximum(negative, 1e-300)
 
     def search(self, group: slice, change: Floats) -> "_State":
@@ -85,12 +86,19 @@ class _State:
         return self
 
 
+def _on_clock(terms: Contributions) -> PointHazards:
+    assert isinstance(terms.hazards, PointHazards)
+    return terms.hazards
+
+
 def _pseudo_information(block: Block, terms: Contributions) -> Floats:
     """Minus the Hessian in (β, γ), keeping only the terms that are sure to make it positive definite."""
-    exact, slope, du = block.exact, terms.eta[1], terms.log_times.du  # The slope is κ·λ₀(κ).
+    hazards = _on_clock(terms)
+    exact, slope, du = block.exact, hazards.eta[1], hazards.log_times.du  # The slope is κ·λ₀(κ).
     linear = np.maximum(-terms.weight, 0) * slope
     squared = np.zeros(len(slope))
-    squared[exact] = (terms.eta[2, exact] / slope[exact] - 1) ** 2
+    if exact.stop:
+        squared[exact] = (hazards.eta[2, exact] / slope[exact] - 1) ** 2
     squared[block.lower] = linear[block.lower] ** 2
     squared[block.upper] = terms.odds * (1 + terms.odds) * slope[block.upper] ** 2
-    return (du * (squared + linear)) @ du.T + block.clock.curvature(terms.log_times, linear)
+    return (du * (squared + linear)) @ du.T + hazards.clock.curvature(hazards.log_times, linear)

@@ -18,14 +18,17 @@ from numpy.typing import ArrayLike
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.baselines import Baseline
-from aftcore.fitting.clock import Clock, Scaling
 from aftcore.fitting.likelihood import Derivatives
+from aftcore.hazards import Clock, Hazards, Scaling
 from aftcore.trial.follow_up import EncodedTrial
 
 EVENT, DEATH, AFTER = "event", "death", "death_after_event"
 
 _BLOCK_PATIENTS = 512
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+_LEAST_SLOPE = (
+    1e-150  # Every path has a log hazard, even one that gives it no weight, so that must be finite.
+)
 _PIECES_IN_FOLLOW_UP = 4  # A longer piece of an integral is cut up.
 
 Transitions = Mapping[str, tuple[Baseline, Floats]]
@@ -35,43 +38,6 @@ Transitions = Mapping[str, tuple[Baseline, Floats]]
 def fixed_part(trial: EncodedTrial) -> EncodedTrial:
     """The trial with its fixed terms alone, which are those of death after the event."""
     return replace(trial, terms=trial.terms[: trial.x.shape[1]], z=trial.z[:, :0])
-
-
-class PointHazards:
-    """One transition's H and log h at the points of a clock, with their gradients as (parameters, points)."""
-
-    def __init__(self, clock: Clock, baseline: Baseline, parameters: Floats) -> None:
-        speed_gradient = clock.log_speed_gradients
-        count = len(speed_gradient)
-        self._clock, self._times = clock, clock.read(parameters[:count])
-        self._basis = basis = baseline.basis(self._times.u, 3)
-        self._eta = eta = parameters[count:] @ basis
-        self._linked = linked = baseline.link(eta[0])
-        self._slope, du = np.maximum(eta[1], 1e-150), self._times.du
-        self._d_eta = np.concatenate([du * eta[1], basis[0]])
-        self._d_log_slope = np.concatenate([du * eta[2], basis[1]]) / self._slope
-
-        self.cumulative, self.d_cumulative = linked.value, self._d_eta * linked.rate
-        self.log_hazard = (
-            linked.log_rate + np.log(self._slope) - self._times.u + parameters[:count] @ speed_gradient
-        )
-        self.d_log_hazard = self._d_eta * linked.log_rate_slope + self._d_log_slope
-        self.d_log_hazard[:count] += speed_gradient - du
-
-    def hessian(self, on_cumulative: Floats, on_log_hazard: Floats) -> Floats:
-        """Of the sum over points of H and log h with these weights."""
-        linked, eta, basis, du = self._linked, self._eta, self._basis, self._times.du
-        count, by_slope = len(du), on_log_hazard / self._slope
-        by_eta = on_cumulative * linked.rate + on_log_hazard * linked.log_rate_slope
-        bend = on_cumulative * linked.rate * linked.log_rate_slope + on_log_hazard * linked.log_rate_bend
-        out = (self._d_eta * bend) @ self._d_eta.T - (self._d_log_slope * on_log_hazard) @ self._d_log_slope.T
-        by_u = by_eta * eta[1] + by_slope * eta[2] - on_log_hazard
-        out[:count, :count] += (du * (by_eta * eta[2] + by_slope * eta[3])) @ du.T
-        out[:count, :count] += self._clock.curvature(self._times, by_u)
-        mixed = (du * by_eta) @ basis[1].T + (du * by_slope) @ basis[2].T
-        out[:count, count:] += mixed
-        out[count:, :count] += mixed.T
-        return out
 
 
 class Pieces(NamedTuple):
@@ -91,17 +57,16 @@ class Paths(NamedTuple):
 
     @classmethod
     def of(cls, trial: EncodedTrial, pieces: Pieces, *, deaths_after: bool) -> "Paths":
-        assert trial.death_time is not None and trial.died is not None
         seen = np.isfinite(trial.right)
-        high = np.where(seen, trial.right, trial.death_time)
+        high = np.where(seen, trial.right, trial.last_seen)
         if not deaths_after:
-            high = np.where(trial.died & ~seen, trial.left, high)
+            high = np.where(trial.died_without_event, trial.left, high)
         owner, times, weights = _nodes(trial, trial.left, high, pieces)
         single = np.flatnonzero(~seen | (trial.left == trial.right))
         order = np.argsort(np.append(owner, single), kind="stable")
         return cls(
             np.append(owner, single)[order],
-            np.append(times, np.where(seen, trial.right, trial.death_time)[single])[order],
+            np.append(times, np.where(seen, trial.right, trial.last_seen)[single])[order],
             np.append(np.log(weights), np.zeros(len(single)))[order],
             np.append(np.ones(len(owner), dtype=bool), seen[single])[order],
         )
@@ -135,77 +100,83 @@ def _nodes(trial: EncodedTrial, low: Floats, high: Floats, pieces: Pieces) -> tu
     return np.repeat(owner[piece], len(_NODES)), times.ravel(), (3 * roots**2 * half * _WEIGHTS).ravel()
 
 
+class _Evaluation(NamedTuple):
+    """Some patients' likelihoods. Gradients are in the parameters of each transition in turn."""
+
+    values: Floats  # (patients,)
+    scores: Floats  # (parameters, patients)
+    share: Floats  # (paths,) of the patient's likelihood
+    deviations: Floats  # (parameters, paths) of each path's gradient from its patient's mean
+    hazards: dict[str, Hazards]
+
+
 class PathBlock:
     """Some patients, as the points at which the transitions are needed.
 
-    The first two have a point for each path, and then each late entry. The third has one for each path, and then
-    each patient's D.
+    The first two have a point for each path, and then each late entry. The third has one for each patient's end of
+    follow-up D, and then each path.
     """
 
     def __init__(self, trial: EncodedTrial, scaling: Scaling, pieces: Pieces, *, deaths_after: bool) -> None:
-        assert trial.death_time is not None and trial.died is not None
         self.paths = paths = Paths.of(trial, pieces, deaths_after=deaths_after)
-        self._firsts = np.searchsorted(paths.owner, np.arange(len(trial)))
-        died, late = trial.died[paths.owner], np.flatnonzero(trial.entered > 0)
+        everyone = np.arange(len(trial))
+        self._firsts, self._late = np.searchsorted(paths.owner, everyone), np.flatnonzero(trial.entered > 0)
+        died = trial.dead[paths.owner]
         self._ends_in = {EVENT: paths.event, DEATH: died & ~paths.event, AFTER: died & paths.event}
         self.hidden = self._ends_in[AFTER] & np.isinf(trial.right)[paths.owner]
-        self._before = Clock(
-            trial, scaling, np.append(paths.owner, late), np.append(paths.time, trial.entered[late])
-        )
-        self._after = Clock(
-            fixed_part(trial),
-            scaling,
-            np.append(paths.owner, np.arange(len(trial))),
-            np.append(paths.time, trial.death_time),
-        )
+        before = np.append(paths.owner, self._late), np.append(paths.time, trial.entered[self._late])
+        after = np.append(everyone, paths.owner), np.append(trial.last_seen, paths.time)
+        self._before = Clock(trial, scaling, *before, rated=len(paths.owner))
+        self._after = Clock(fixed_part(trial), scaling, *after, rated=len(trial))
 
-    def evaluate(self, transitions: Transitions) -> tuple[Derivatives, Floats]:
-        """The derivatives in the parameters of each transition in turn, and each path's share of its patient."""
+    def by_patient(self, transitions: Transitions, order: int = 1) -> _Evaluation:
         owner, event, count = self.paths.owner, self.paths.event, len(self.paths.owner)
-        hazards = {
-            name: PointHazards(self._after if name == AFTER else self._before, *each)
+        hazards: dict[str, Hazards] = {
+            name: (self._after if name == AFTER else self._before).hazards(*each, order, floor=_LEAST_SLOPE)
             for name, each in transitions.items()
         }
-        values, gradients, entry_value, entry_gradient = self.paths.log_weight.copy(), [], 0.0, []
+        values, entry_values = self.paths.log_weight.copy(), np.zeros(len(self._late))
+        gradients, entry_gradients = [], []
         for name, at in hazards.items():
-            ends = self._ends_in[name]
+            ends, cumulative, d_cumulative = self._ends_in[name], at.cumulative, at.d_cumulative
             if name == AFTER:
-                last = count + owner
-                values += event * (at.cumulative[:count] - at.cumulative[last]) + ends * at.log_hazard[last]
-                rises = at.d_cumulative[:, :count] - at.d_cumulative[:, last]
-                gradients.append(event * rises + ends * at.d_log_hazard[:, last])
-                entry_gradient.append(np.zeros(len(rises)))
+                values += event * (cumulative[-count:] - cumulative[owner]) + ends * at.log_hazard[owner]
+                rises = d_cumulative[:, -count:] - d_cumulative[:, owner]
+                gradients.append(event * rises + ends * at.d_log_hazard[:, owner])
+                entry_gradients.append(np.zeros((len(rises), len(self._late))))
             else:
-                values += ends * at.log_hazard[:count] - at.cumulative[:count]
-                gradients.append(ends * at.d_log_hazard[:, :count] - at.d_cumulative[:, :count])
-                entry_value += at.cumulative[count:].sum()
-                entry_gradient.append(at.d_cumulative[:, count:].sum(axis=1))
+                values += ends * at.log_hazard - cumulative[:count]
+                gradients.append(ends * at.d_log_hazard - d_cumulative[:, :count])
+                entry_values += cumulative[count:]
+                entry_gradients.append(d_cumulative[:, count:])
 
         top = np.maximum.reduceat(values, self._firsts)
         share = np.exp(values - top[owner])
         total = np.add.reduceat(share, self._firsts)
         share /= total[owner]
         by_path = np.concatenate(gradients)
-        by_patient = np.add.reduceat(by_path * share, self._firsts, axis=1)
-        by_path -= by_patient[:, owner]
-        hessian, first = (by_path * share) @ by_path.T, 0
-        for name, at in hazards.items():
-            own = slice(first, first + len(at.d_cumulative))
-            hessian[own, own] += at.hessian(*self._weights(name, share, len(at.cumulative) - count))
-            first = own.stop
-        value = float((top + np.log(total)).sum() + entry_value)
-        return Derivatives(value, by_patient.sum(axis=1) + np.concatenate(entry_gradient), -hessian), share
+        values, scores = top + np.log(total), np.add.reduceat(by_path * share, self._firsts, axis=1)
+        by_path -= scores[:, owner]
+        values[self._late] += entry_values
+        scores[:, self._late] += np.concatenate(entry_gradients)
+        return _Evaluation(values, scores, share, by_path, hazards)
 
-    def _weights(self, name: str, share: Floats, others: int) -> tuple[Floats, Floats]:
+    def evaluate(self, transitions: Transitions) -> tuple[Derivatives, Floats]:
+        """The derivatives in the parameters of each transition in turn, and each path's share of its patient."""
+        values, scores, share, deviations, hazards = self.by_patient(transitions, 2)
+        hessian, first = (deviations * share) @ deviations.T, 0
+        for name, at in hazards.items():
+            own = slice(first, first := first + len(transitions[name][1]))
+            hessian[own, own] += at.hessian(*self._weights(name, share))
+        return Derivatives(float(values.sum()), scores.sum(axis=1), -hessian), share
+
+    def _weights(self, name: str, share: Floats) -> tuple[Floats, Floats]:
         """∂loglik/∂H and ∂loglik/∂log h at a transition's points."""
         ending = share * self._ends_in[name]
         if name != AFTER:
-            return np.append(-share, np.ones(others)), np.append(ending, np.zeros(others))
+            return np.append(-share, np.ones(len(self._late))), ending
         ill = share * self.paths.event
-        return (
-            np.append(ill, -np.add.reduceat(ill, self._firsts)),
-            np.append(np.zeros(len(share)), np.add.reduceat(ending, self._firsts)),
-        )
+        return np.append(-np.add.reduceat(ill, self._firsts), ill), np.add.reduceat(ending, self._firsts)
 
 
 class DeathLikelihood:
@@ -224,27 +195,24 @@ class DeathLikelihood:
 
     def derivatives(self, transitions: Transitions) -> Derivatives:
         """In the parameters of each transition in turn. They are not finite where those are impossible."""
-        size = sum(len(parameters) for _, parameters in transitions.values())
-        value, gradient, information = 0.0, np.zeros(size), np.zeros((size, size))
+        return Derivatives.total(block.evaluate(transitions)[0] for block in self._blocks)
+
+    def by_patient(self, transitions: Transitions) -> tuple[Floats, Floats]:
+        """(n,) Each patient's log-likelihood, and (n, parameters) its gradient, the score."""
         with np.errstate(all="ignore"):
-            for block in self._blocks:
-                part, _ = block.evaluate(transitions)
-                value += part.value
-                gradient += part.gradient
-                information += part.information
-        return Derivatives(value, gradient, information)
+            values, scores = zip(*(each.by_patient(transitions)[:2] for each in self._blocks), strict=True)
+        return np.concatenate(values), np.concatenate(scores, axis=1).T
 
     def shares(self, transitions: Transitions) -> tuple[Paths, Floats]:
         """All the paths, and each one's chance given what was seen of its patient."""
         blocks = zip(self._blocks, self._firsts, strict=True)
         parts = [each.paths._replace(owner=each.paths.owner + first) for each, first in blocks]
         with np.errstate(all="ignore"):
-            shares = [each.evaluate(transitions)[1] for each in self._blocks]
+            shares = [each.by_patient(transitions).share for each in self._blocks]
         return Paths(*map(np.concatenate, zip(*parts, strict=True))), np.concatenate(shares)
 
     def hidden(self, transitions: Transitions) -> float:
         """The expected number of deaths that followed an event which no scan saw."""
+        blocks = [each for each in self._blocks if each.hidden.any()]
         with np.errstate(all="ignore"):
-            return float(
-                sum(each.evaluate(transitions)[1] @ each.hidden for each in self._blocks if each.hidden.any())
-            )
+            return float(sum(each.by_patient(transitions).share @ each.hidden for each in blocks))

@@ -16,7 +16,6 @@ from aftcore.errors import FitError, InputError
 from aftcore.fitting import newton
 from aftcore.fitting._interaction_centring import conditioned
 from aftcore.fitting.aft import AftFit, IllnessDeath, in_user_units, pilot_of
-from aftcore.fitting.clock import Scaling
 from aftcore.fitting.covariance import Uncertainty, uncertainty
 from aftcore.fitting.death_likelihood import AFTER, DEATH, EVENT, DeathLikelihood, fixed_part
 from aftcore.fitting.estimation import Report, ScaledFit, estimate
@@ -26,6 +25,7 @@ from aftcore.fitting.objective import NotConverged, Objective, Point, Solution
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.plans import plans_of
 from aftcore.fitting.prior import WithPrior, prior_root
+from aftcore.hazards import Scaling
 from aftcore.trial.follow_up import EncodedTrial
 
 FLEXIBLE_FROM = 100

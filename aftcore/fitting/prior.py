@@ -6,8 +6,8 @@ import numpy as np
 
 from aftcore.arrays import Floats
 from aftcore.baselines import Baseline
-from aftcore.fitting.clock import Scaling
 from aftcore.fitting.likelihood import Derivatives, Likelihood
+from aftcore.hazards import Scaling
 from aftcore.terms import Interaction, Level, Term
 from aftcore.trial.follow_up import EncodedTrial
 
@@ -47,10 +47,14 @@ def prior_root(trial: EncodedTrial, scaling: Scaling, sd: float) -> Floats:
 
 
 class WithPrior:
-    """A `Likelihood` times the prior with this root."""
+    """A `Likelihood` times the prior with this root. The prior is no part of any one patient's value or score."""
 
     def __init__(self, likelihood: Likelihood, root: Floats) -> None:
-        self.trial, self.anchors = likelihood.trial, likelihood.anchors
+        self.trial, self.anchors, self.by_patient = (
+            likelihood.trial,
+            likelihood.anchors,
+            likelihood.by_patient,
+        )
         self._likelihood, self._precision = likelihood, root.T @ root
 
     def derivatives(self, baseline: Baseline, parameters: Floats) -> Derivatives:

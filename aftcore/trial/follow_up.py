@@ -47,17 +47,35 @@ class FollowUp(HistoryRows):
         return int(np.count_nonzero(self.entered))
 
     @property
+    def dead(self) -> Bools:
+        """(n,) `died`, with False in place of None."""
+        return np.zeros(len(self.left), dtype=bool) if self.died is None else self.died
+
+    @property
+    def last_seen(self) -> Floats:
+        """(n,) `death_time`, with the last finite bound in place of None."""
+        return self.end if self.death_time is None else self.death_time
+
+    @property
+    def died_without_event(self) -> Bools:
+        """(n,) Who died with no event seen."""
+        return self.dead & np.isinf(self.right)
+
+    @property
     def event_or_death_by(self) -> Floats:
         """(n,) The upper bound of the first of the event and death; infinite if neither was seen."""
-        if self.died is None or self.death_time is None:
-            return self.right
-        return np.where(self.died & np.isinf(self.right), self.death_time, self.right)
+        return np.where(self.died_without_event, self.last_seen, self.right)
+
+    @property
+    def left_if_none_unseen(self) -> Floats:
+        """(n,) `left`, had each patient with no event seen been free of it until death or the last news."""
+        return np.where(np.isinf(self.right), self.last_seen, self.left)
 
     @property
     def deaths(self) -> dict[str, int]:
         """How many died with no event seen (`death`), and how many after one (`death_after_event`)."""
-        died, seen = False if self.died is None else self.died, np.isfinite(self.right)
-        return {"death": int((died & ~seen).sum()), "death_after_event": int((died & seen).sum())}
+        without = int(self.died_without_event.sum())
+        return {"death": without, "death_after_event": int(self.dead.sum()) - without}
 
     @property
     def kinds(self) -> dict[str, Bools]:
@@ -110,6 +128,16 @@ class FollowUp(HistoryRows):
             Without the patients who had no scan.
         """
         return self if self.died is None else self.with_bounds(self.left, self.right)
+
+    def as_fitted(self) -> Self:
+        """The trial as a fit takes it.
+
+        Returns
+        -------
+        Self
+            `without_death` if deaths are recorded and nobody died, and otherwise this trial.
+        """
+        return self if self.dead.any() else self.without_death()
 
     def event_or_death(self) -> Self:
         """The trial of one event: the first of the event and death.

@@ -5,9 +5,9 @@ from scipy import stats
 
 from aftcore.baselines import BASELINES, Gaussian, Parametric, Spline
 from aftcore.fitting import likelihood as likelihood_module
-from aftcore.fitting.clock import Scaling
 from aftcore.fitting.likelihood import AftLikelihood
 from aftcore.fitting.objective import Hold, Objective
+from aftcore.hazards import Scaling
 from tests.fitting.trials import mixed_trial
 
 KNOTS, WIDTHS = (0.3, 0.8, 1.4, 2.5), (0.3, 0.4, 0.5, 1.5)

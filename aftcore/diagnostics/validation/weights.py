@@ -12,10 +12,10 @@ from aftcore.diagnostics.validation.risks import Forecast
 from aftcore.diagnostics.validation.scores import cloglog, spline_terms
 from aftcore.errors import FitError
 from aftcore.fitting.aft import AftFit, fit_aft
-from aftcore.fitting.clock import Scaling
 from aftcore.fitting.death_likelihood import DeathLikelihood
 from aftcore.fitting.illness_death import fit_illness_death
 from aftcore.fitting.options import FitOptions
+from aftcore.hazards import Scaling
 from aftcore.terms import Number, Term
 from aftcore.trial.description import Covariate, Description
 from aftcore.trial.follow_up import FollowUp
