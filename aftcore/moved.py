@@ -52,6 +52,15 @@ _MODULES = {
 _NAMES = {
     "diagnostics.patient_hazards": {"Exposure": ":PatientHazards"},
     "fitting.death_likelihood": {"PointHazards": "hazards._aft:PointHazards"},
+    "fitting.aft": {
+        "fit_aft": "fitting._fitter:fit_transitions",
+        "in_user_units": "fitting._user_units:in_user_units",
+        "pilot_of": "fitting._fitter:pilot_of",
+    },
+    "fitting.illness_death": {
+        "IllnessDeathFitter": "fitting._fitter:Fitter",
+        "fit_illness_death": "fitting._fitter:fit_transitions",
+    },
     "fitting.estimation": {"Estimates": ":ScaledFit"},
     "fitting.likelihood": {"Terms": ":Contributions"},
     "fitting.objective": {"Hold": ":SeparationPenalty"},
@@ -65,6 +74,11 @@ _NAMES = {
         "Source": "json_files:JsonSource",
     },
     "prediction.curves": {"survival_band": "prediction.trajectory:Trajectory.band"},
+    "prediction.states": {name: f"prediction._patients:{name}" for name in ("NODES", "WEIGHTS", "PANELS")},
+    "prediction.trajectory": {
+        "BEFORE_ENTRY": "prediction.states:BEFORE_ENTRY",
+        **{name: f"prediction.chance:{name}" for name in ("WIDEST_MARGIN", "survival_band")},
+    },
     "reading.covariates.assembly": {"Design": ":CovariateRows", "make_design": ":assemble"},
     "reading.covariates.hindsight": {"tracks_time": "reading.covariates.resemblance:tracks_time"},
     "reading.formats.sheet": {

@@ -113,7 +113,7 @@ def compare_incidence(
     name: str, group: FollowUp, chance: str, expect: Expect, level: float, groups: int
 ) -> Agreement:
     """Set the Aalen–Johansen curve of `event` or `death` beside the model's."""
-    had = np.isfinite(group.right) if chance == "event" else np.isinf(group.right) & group.died
+    had = np.isfinite(group.right) if chance == "event" else group.died_without_event
     bounds = OutcomeTimes(group.entered, group.end, np.where(had, group.end, np.inf))
     span = window(bounds.entry, bounds.end)
     sets, ones = RiskSets(group, span.start), np.ones(len(group))

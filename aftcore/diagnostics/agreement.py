@@ -112,8 +112,7 @@ def residual_agreement(
     groups, found = _groups(trial, by), []
     for name, members in groups.items():
         group = trial.take(np.flatnonzero(members))
-        bounds, hopeful = _first_outcome(group)
-        bounds, hopeful = _residuals(model, group, bounds), hopeful and _residuals(model, group, hopeful)
+        bounds, hopeful = (_residuals(model, group, each) for each in _first_outcome(group))
         found.append(compare_survival(name, bounds, lambda r: np.exp(-r), level, len(groups), hopeful))
     return tuple(found)
 
@@ -129,17 +128,14 @@ def _groups(trial: Trial, by: str | None) -> dict[str, Bools]:
     return {name: members for name, members in trial.groups(by).items() if members.any()}
 
 
-def _first_outcome(trial: Trial) -> tuple[OutcomeTimes, OutcomeTimes | None]:
-    """The bounds of the first of the event and death; and with deaths, also those if no event went unseen."""
+def _first_outcome(trial: Trial) -> tuple[OutcomeTimes, OutcomeTimes]:
+    """The bounds of the first of the event and death; and those if no event went unseen, which need not differ."""
     bounds = OutcomeTimes(trial.entered, trial.left, trial.event_or_death_by)
-    if trial.death_time is None:
-        return bounds, None
-    return bounds, bounds._replace(left=np.where(np.isinf(trial.right), trial.death_time, trial.left))
+    return bounds, bounds._replace(left=trial.left_if_none_unseen)
 
 
 def _deaths(trial: Trial) -> OutcomeTimes:
-    assert trial.died is not None and trial.death_time is not None
-    return OutcomeTimes(trial.entered, trial.death_time, np.where(trial.died, trial.death_time, np.inf))
+    return OutcomeTimes(trial.entered, trial.last_seen, np.where(trial.dead, trial.last_seen, np.inf))
 
 
 def _residuals(model: Model, trial: Trial, bounds: OutcomeTimes) -> OutcomeTimes:

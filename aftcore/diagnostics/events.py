@@ -125,7 +125,7 @@ def events_by_level(trial: Trial, *, terms: Sequence[Term] = (), say: Say | None
     """
     outcomes, rows = {"events": np.isfinite(trial.right)}, []
     if trial.died is not None:
-        outcomes["deaths"] = trial.died & np.isinf(trial.right)
+        outcomes["deaths"] = trial.died_without_event
 
     def count(name: str, level: str, members: Bools, within: HistoryRows | None) -> None:
         ever = last = members

@@ -10,7 +10,6 @@ import pandas as pd
 from aftcore.aliases import former_names
 from aftcore.arrays import Floats
 from aftcore.baselines import BaselineName
-from aftcore.diagnostics.refitting import as_fitted
 from aftcore.errors import FitError, InputError
 from aftcore.fitting._interaction_centring import conditioned
 from aftcore.fitting.estimation import estimate
@@ -120,7 +119,7 @@ def fit_proportional_hazards(
     --------
     >>> fit_proportional_hazards(trial).aic - aftcore.fit(trial).aic
     """
-    trial = as_fitted(trial)
+    trial = trial.as_fitted()
     if trial.died is not None:
         raise InputError(
             "The proportional hazards fit is for one event, and this trial also records deaths. To censor them, "

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from aftcore.errors import InputError
+from aftcore.fitting._transitions import EVENT
 from aftcore.fitting.options import FitOptions
 from aftcore.model.choosing import choose_terms
 from aftcore.model.fit import fit_terms
@@ -15,13 +16,13 @@ _ABOUT_TERMS = ("term_left_out", "chosen_after_data")
 
 def as_fitted(trial: Trial) -> Trial:
     """The trial as a fit takes it: with one event, if deaths are recorded and nobody died."""
-    return trial if any(trial.deaths.values()) else trial.without_death()
+    return trial.as_fitted()
 
 
 def own_data(model: Model, trial: Trial) -> Trial:
     """`require_own_data`, and then the trial `as_fitted`. It has deaths just if the model does."""
     require_own_data(model, trial)
-    return as_fitted(trial)
+    return trial.as_fitted()
 
 
 def was_fitted_to(model: Model, trial: Trial, *, strict: bool = False) -> bool:
@@ -39,7 +40,7 @@ def was_fitted_to(model: Model, trial: Trial, *, strict: bool = False) -> bool:
     -------
     bool
         Whether the terms and the counts of each kind of censoring agree, and the digests if both have one.
-        They must also agree on whether there are deaths, and on how many patients entered late.
+        They must also agree on the kinds of death, and on how many patients entered late.
 
     Examples
     --------
@@ -49,7 +50,7 @@ def was_fitted_to(model: Model, trial: Trial, *, strict: bool = False) -> bool:
     >>> was_fitted_to(fit(trial), trial), was_fitted_to(fit(trial), simulate(120))
     (True, False)
     """
-    source, late, trial = model.provenance, trial.entered_late, as_fitted(trial)
+    source, late, trial = model.provenance, trial.entered_late, trial.as_fitted()
     if strict:
         same_source = (source.digest, source.mapping) == (trial.digest, dict(trial.mapping))
     else:
@@ -58,7 +59,7 @@ def was_fitted_to(model: Model, trial: Trial, *, strict: bool = False) -> bool:
         same_source
         and model.description.terms == trial.description.terms
         and model.info.censoring == trial.censoring
-        and (model.death is None) == (trial.died is None)
+        and {*model.transitions} == {EVENT, *(name for name, count in trial.deaths.items() if count)}
         and model.entered_late == late
     )
 

@@ -1,53 +1,176 @@
-"""The accelerated failure time fit of an encoded trial, in the user's units."""
+"""A fit: a set of transitions with one covariance. One event is the case of one transition."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import block_diag
 
+from aftcore.aliases import former_keywords
 from aftcore.arrays import Floats
-from aftcore.baselines import Baseline, Gaussian
-from aftcore.fitting._interaction_centring import conditioned
-from aftcore.fitting.estimation import Report, ScaledFit, estimate
+from aftcore.baselines import Baseline
+from aftcore.fitting._transitions import AFTER, EVENT, TransitionFit
 from aftcore.fitting.inference import Inference
-from aftcore.fitting.likelihood import AftLikelihood
-from aftcore.fitting.options import FitOptions
-from aftcore.fitting.plans import plans_of
-from aftcore.fitting.records import SUPPORTING_PATIENTS, FitInfo, Separation, Split, Support
-from aftcore.hazards import Scaling
+from aftcore.fitting.records import FitInfo, Separation, Split, Support
 from aftcore.terms import Term
 from aftcore.trial.description import Description
-from aftcore.trial.follow_up import EncodedTrial
-
-_PILOT_FROM = 20_000  # A trial of this many patients starts from the fit to a sample of them.
-_PILOT_STRIDE = 20
 
 
+def _from_views(given: dict[str, Any]) -> dict[str, Any]:
+    """Let the constructor, and so `dataclasses.replace`, take the event's attributes and `death` as well."""
+    own = {each.name: given.pop(each.name) for each in fields(TransitionFit) if each.name in given}
+    if not own and given.keys().isdisjoint({"covariance", "death"}):
+        return given
+    transitions, joint = dict(given.get("transitions", {})), given.get("joint_covariance")
+    earlier = vars(transitions.pop(EVENT)) if transitions else {"terms": given["description"].plain_terms}
+    event = TransitionFit(**earlier | own)
+    block = slice(event.size), slice(event.size)
+    covariance = given.pop("covariance") if joint is None else given.pop("covariance", joint[block])
+    if death := given.get("death"):
+        transitions = {
+            name: replace(each.transitions[EVENT], anchored=name in death.anchored)
+            for name, each in death.transitions.items()
+        }
+        joint, given["hidden"], given["split"] = death.covariance, death.hidden, death.split
+    elif "death" in given:
+        transitions, given["hidden"], given["split"] = {}, 0.0, None
+    given.pop("death", None)
+    joint = np.array(joint if transitions else covariance)
+    joint[block] = covariance
+    return given | {"transitions": {EVENT: event, **transitions}, "joint_covariance": joint}
+
+
+@former_keywords(_from_views)
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class AftFit:
     """The estimates, and all else that a prediction needs. `aftcore.Model` describes the attributes."""
 
     description: Description
-    terms: tuple[Term, ...]
-    baseline: Baseline
-    coefficients: Floats
-    theta: Floats
-    centre: Floats
-    covariance: Floats
-    separation: tuple[Separation, ...]
-    support: Support
-    info: FitInfo
-    death: "IllnessDeath | None" = None
+    transitions: Mapping[str, TransitionFit]
+    joint_covariance: Floats
+    hidden: float = 0.0
+    split: Split | None = None
+
+    @property
+    def joint_inference(self) -> Inference:
+        """For whatever rests on `joint_covariance`: it counts the events and degrees of freedom of all transitions."""
+        infos = [each.info for each in self.transitions.values()]
+        return Inference(sum(each.events for each in infos), sum(each.edf for each in infos))
+
+    @property
+    def places(self) -> dict[str, slice]:
+        """Where each transition's parameters are in `joint_covariance`."""
+        places, first = {}, 0
+        for name, each in self.transitions.items():
+            places[name] = slice(first, first := first + each.size)
+        return places
+
+    @property
+    def exits(self) -> tuple[str, ...]:
+        """The transitions by which a patient ceases to be alive and free."""
+        return tuple(name for name in self.transitions if name != AFTER)
+
+    @property
+    def transition_fits(self) -> "dict[str, AftFit]":
+        """Each transition as a fit with a `summary` and curves: `event`, then `death` and `death_after_event`."""
+        return {name: self if name == EVENT else self.alone(name) for name in self.transitions}
+
+    def alone(self, transition: str = EVENT) -> "AftFit":
+        """One transition as a fit of one event, as if nothing competed with it.
+
+        Parameters
+        ----------
+        transition : str
+            One of `transitions`.
+
+        Returns
+        -------
+        AftFit
+        """
+        own = self.places[transition]
+        return AftFit(
+            description=self.description,
+            transitions={EVENT: self.transitions[transition]},
+            joint_covariance=self.joint_covariance[own, own],
+        )
+
+    def with_transition(self, transition: str = EVENT, **changes: Any) -> Self:
+        """This fit with other values of one transition's attributes.
+
+        Parameters
+        ----------
+        transition : str
+            One of `transitions`.
+        **changes
+            Such as `support`.
+
+        Returns
+        -------
+        Self
+        """
+        changed = replace(self.transitions[transition], **changes)
+        return replace(self, transitions={**self.transitions, transition: changed})
+
+    @property
+    def death(self) -> "IllnessDeath | None":
+        """A view of the transitions to death; None if there are none."""
+        deaths = {name: self.alone(name) for name in self.transitions if name != EVENT}
+        if not deaths:
+            return None
+        inference = self.joint_inference
+        return IllnessDeath(
+            transitions=deaths,
+            covariance=self.joint_covariance,
+            events=inference.events,
+            edf=inference.edf,
+            hidden=self.hidden,
+            split=self.split,
+            anchored=tuple(name for name in deaths if self.transitions[name].anchored),
+        )
+
+    # The rest are views of the event's transition.
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return self.transitions[EVENT].terms
+
+    @property
+    def baseline(self) -> Baseline:
+        return self.transitions[EVENT].baseline
+
+    @property
+    def coefficients(self) -> Floats:
+        return self.transitions[EVENT].coefficients
+
+    @property
+    def theta(self) -> Floats:
+        return self.transitions[EVENT].theta
+
+    @property
+    def centre(self) -> Floats:
+        return self.transitions[EVENT].centre
+
+    @property
+    def separation(self) -> tuple[Separation, ...]:
+        return self.transitions[EVENT].separation
+
+    @property
+    def support(self) -> Support:
+        return self.transitions[EVENT].support
+
+    @property
+    def info(self) -> FitInfo:
+        return self.transitions[EVENT].info
+
+    @property
+    def covariance(self) -> Floats:
+        size = self.transitions[EVENT].size
+        return self.joint_covariance[:size, :size]
 
     @property
     def inference(self) -> Inference:
         return Inference(self.info.events, self.info.edf)
-
-    @property
-    def transition_fits(self) -> "dict[str, AftFit]":
-        """The fit of each transition that the model has: `event`, then `death` and `death_after_event`."""
-        return {"event": self, **(self.death.transitions if self.death else {})}
 
     @property
     def term_labels(self) -> dict[str, str]:
@@ -83,7 +206,7 @@ class AftFit:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class IllnessDeath:
-    """What a model with death has beside the event's fit.
+    """A view of what a model with death has beside the event's transition.
 
     Attributes
     ----------
@@ -112,70 +235,3 @@ class IllnessDeath:
     @property
     def inference(self) -> Inference:
         return Inference(self.events, self.edf)
-
-
-def fit_aft(trial: EncodedTrial, options: FitOptions, report: Report, *, therapy_stops: bool) -> AftFit:
-    """Maximise the penalised likelihood, or raise `FitError`."""
-    plans = plans_of(trial)
-    trial, mixing = conditioned(trial)
-    scaling = Scaling.of(trial, centre=options.centre)
-    scaled = estimate(AftLikelihood(trial, scaling), options, report, pilot=pilot_of(trial, scaling))
-    fit = in_user_units(scaled, scaling, mixing, therapy_stops=therapy_stops)
-    return replace(fit, support=replace(fit.support, plans=plans))
-
-
-def pilot_of(trial: EncodedTrial, scaling: Scaling) -> AftLikelihood | None:
-    if len(trial) < _PILOT_FROM:
-        return None
-    return AftLikelihood(trial.take(np.arange(0, len(trial), _PILOT_STRIDE)), scaling)
-
-
-def in_user_units(scaled: ScaledFit, scaling: Scaling, mixing: Floats, *, therapy_stops: bool) -> AftFit:
-    """A fit of a conditioned trial with the conditioning and the scaling undone, and as yet no plans."""
-    solution, baseline = scaled.solution, scaled.solution.objective.baseline
-    trial = solution.objective.likelihood.trial
-    to_user = block_diag(mixing / scaling.scale, np.eye(len(solution.theta)))
-    covariance = to_user @ scaled.uncertainty.covariance @ to_user.T
-    anchors = solution.objective.likelihood.anchors(solution.coefficients)
-    return AftFit(
-        description=trial.description,
-        terms=trial.terms,
-        baseline=baseline,
-        coefficients=mixing @ (solution.coefficients / scaling.scale),
-        theta=solution.theta,
-        centre=np.linalg.solve(mixing.T, scaling.centre).astype(float),
-        covariance=(covariance + covariance.T) / 2,
-        separation=_separation(scaled, scaling, mixing, anchors),
-        support=Support(
-            clock=_reached_by_enough(anchors[scaled.informative]),
-            last_knot=max(baseline.knots) if isinstance(baseline, Gaussian) else None,
-            follow_up=float(trial.end.max()),
-            therapy_stops=therapy_stops,
-            entered=float(np.sort(trial.entered)[:SUPPORTING_PATIENTS][-1]),
-        ),
-        info=scaled.info,
-    )
-
-
-def _reached_by_enough(values: Floats) -> float:
-    rank = len(values) - SUPPORTING_PATIENTS
-    return float(np.partition(values, rank)[rank]) if rank >= 0 else 0.0
-
-
-def _separation(
-    scaled: ScaledFit, scaling: Scaling, mixing: Floats, anchors: Floats
-) -> tuple[Separation, ...]:
-    """Each flat direction in the user's units, with the place along it of the patients who had events."""
-    solution, found = scaled.solution, []
-    for direction in scaled.uncertainty.separation:
-        nudged = solution.objective.likelihood.anchors(solution.coefficients + 1e-4 * direction)
-        level = np.median(np.log(anchors / nudged)[scaled.informative]) / 1e-4
-        direction = mixing @ (direction / scaling.scale)
-        found.append(
-            Separation(
-                terms=scaled.terms_along(direction[None] * scaling.scale),
-                direction=tuple(direction.tolist()),
-                level=float(level),
-            )
-        )
-    return tuple(found)

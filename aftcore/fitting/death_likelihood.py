@@ -10,7 +10,6 @@ divided by S(entry). The gradient is that of the paths, weighted by their shares
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,11 +17,10 @@ from numpy.typing import ArrayLike
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.baselines import Baseline
+from aftcore.fitting._transitions import AFTER, DEATH, EVENT, fixed_part
 from aftcore.fitting.likelihood import Derivatives
 from aftcore.hazards import Clock, Hazards, Scaling
 from aftcore.trial.follow_up import EncodedTrial
-
-EVENT, DEATH, AFTER = "event", "death", "death_after_event"
 
 _BLOCK_PATIENTS = 512
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
@@ -33,11 +31,6 @@ _PIECES_IN_FOLLOW_UP = 4  # A longer piece of an integral is cut up.
 
 Transitions = Mapping[str, tuple[Baseline, Floats]]
 """By transition, its baseline and its parameters: the scaled coefficients, then θ."""
-
-
-def fixed_part(trial: EncodedTrial) -> EncodedTrial:
-    """The trial with its fixed terms alone, which are those of death after the event."""
-    return replace(trial, terms=trial.terms[: trial.x.shape[1]], z=trial.z[:, :0])
 
 
 class Pieces(NamedTuple):

@@ -7,10 +7,11 @@ import numpy as np
 from aftcore.baselines import Gaussian
 from aftcore.errors import FitError
 from aftcore.findings import Finding
+from aftcore.fitting._fitter import Fitter
+from aftcore.fitting._transitions import AFTER, DEATH, EVENT
 from aftcore.fitting.aft import AftFit
-from aftcore.fitting.death_likelihood import AFTER, DEATH
 from aftcore.fitting.estimation import Report
-from aftcore.fitting.illness_death import LABELS, IllnessDeathFitter, due_baseline
+from aftcore.fitting.illness_death import LABELS, due_baseline
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import Split
 from aftcore.model.round_times import as_shown
@@ -20,10 +21,9 @@ from aftcore.prediction.states import CHANCES, chance_of, event_free
 NO_DEATHS = Finding("Deaths are recorded and nobody died, so the model has the one event.", "no_deaths")
 
 
-def with_split(fitted: AftFit, fitter: IllnessDeathFitter, report: Report) -> AftFit:
+def with_split(fitted: AftFit, fitter: Fitter, report: Report) -> AftFit:
     """Refit with no death following an unseen event, and keep the chances of both fits where they differ most."""
-    assert fitted.death is not None
-    if not fitted.death.hidden:
+    if not fitted.hidden:
         return fitted
     report("Refitting with no unseen event before a death")
     try:
@@ -46,35 +46,35 @@ def with_split(fitted: AftFit, fitter: IllnessDeathFitter, report: Report) -> Af
         fitted=dict(zip(CHANCES, own[:, at].tolist(), strict=False)),
         none_unseen=dict(zip(CHANCES, others[:, at].tolist(), strict=False)),
     )
-    return replace(fitted, death=replace(fitted.death, split=split))
+    return replace(fitted, split=split)
 
 
 def death_notes(fitted: AftFit, options: FitOptions) -> tuple[Finding, ...]:
-    if (death := fitted.death) is None:
+    deaths, notes = {name: each for name, each in fitted.transitions.items() if name != EVENT}, []
+    if not deaths:
         return ()
-    notes = []
-    if AFTER not in death.transitions:
+    if AFTER not in deaths:
         text = (
             "No death after the event is recorded. So each death is taken as free of the event, as in the usual "
             "competing risks model, and there is no overall survival."
         )
         notes.append(Finding(text, "competing_risks"))
-    if DEATH not in death.transitions:
+    if DEATH not in deaths:
         text = "Everyone who died had had the event, so the chance of dying without it is taken as 0."
         notes.append(Finding(text, "no_death_without_event"))
-    elif death.hidden:
+    elif fitted.hidden:
         text = (
-            f"Of the {death.transitions[DEATH].info.events} patients who died with no event seen, the model takes "
-            f"about {death.hidden:.0f} to have had one after their last scan."
+            f"Of the {deaths[DEATH].info.events} patients who died with no event seen, the model takes "
+            f"about {fitted.hidden:.0f} to have had one after their last scan."
         )
         notes.append(Finding(text, "hidden_events"))
-    if (after := death.transitions.get(AFTER)) and after.terms and isinstance(after.baseline, Gaussian):
+    if (after := deaths.get(AFTER)) and after.terms and isinstance(after.baseline, Gaussian):
         text = (
             "With the Gaussian basis, the intervals of the ratios for death after the event can run too narrow. "
             "The bootstrap gives a second opinion."
         )
         notes.append(Finding(text, "death_intervals_narrow"))
-    for name, each in death.transitions.items():
+    for name, each in deaths.items():
         if each.baseline.name != (due := due_baseline(options, each.info.events)):
             text = f"The {due} baseline could not be fitted to {LABELS[name]}, which has the Weibull instead."
             notes.append(Finding(text, "death_baseline_replaced"))
@@ -82,17 +82,16 @@ def death_notes(fitted: AftFit, options: FitOptions) -> tuple[Finding, ...]:
 
 
 def death_warnings(fitted: AftFit, *, split_tried: bool) -> tuple[Finding, ...]:
-    if (death := fitted.death) is None:
-        return ()
     warnings = [
         Finding(
             f"The data say little about the rate of {LABELS[name]}, so a weak prior holds its baseline. The "
             "chances of death, and their limits, rest partly on that.",
             "death_baseline_anchored",
         )
-        for name in death.anchored
+        for name, each in fitted.transitions.items()
+        if each.anchored
     ]
-    split, lead = death.split, "The split between the event and death rests on assumption"
+    split, lead = fitted.split, "The split between the event and death rests on assumption"
     if split is not None and split.matters:
         own, other = (
             {name: f"{100 * value:.0f}" for name, value in each.items()}
@@ -106,7 +105,7 @@ def death_warnings(fitted: AftFit, *, split_tried: bool) -> tuple[Finding, ...]:
             f"{other['death']}. The number alive and free is {free}."
         )
         warnings.append(Finding(text, "split_assumed"))
-    elif split is None and split_tried and death.hidden:
+    elif split is None and split_tried and fitted.hidden:
         text = f"{lead}, and the refit that would show how much did not converge."
         warnings.append(Finding(text, "split_assumed"))
     return tuple(warnings)

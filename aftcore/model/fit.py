@@ -10,8 +10,9 @@ import numpy as np
 from aftcore.baselines import BaselineName, Spline
 from aftcore.errors import InputError
 from aftcore.findings import Finding
-from aftcore.fitting.aft import AftFit, fit_aft
-from aftcore.fitting.illness_death import LABELS, IllnessDeathFitter, knots_after_event
+from aftcore.fitting._fitter import Fitter
+from aftcore.fitting.aft import AftFit
+from aftcore.fitting.illness_death import LABELS, knots_after_event
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import Separation
 from aftcore.fitting.term_options import Pair
@@ -153,13 +154,9 @@ def fit_terms(
     Without `split`, a model with death skips the refit that tests its split between the event and death.
     """
     encoded, report, stops = trial.encode(terms), progress or (lambda _: None), _therapy_stops(trial)
-    if any(trial.deaths.values()):
-        fitter = IllnessDeathFitter(encoded, options, therapy_stops=stops)
-        fitted = fitter.fit(report)
-        fitted = with_split(fitted, fitter, report) if split else fitted
-    else:
-        fitted = fit_aft(encoded.without_death(), options, report, therapy_stops=stops)
-        notes += () if trial.died is None else (NO_DEATHS,)
+    fitter = Fitter(encoded, options, therapy_stops=stops)
+    fitted = with_split(fitter.fit(report), fitter, report) if split else fitter.fit(report)
+    notes += (NO_DEATHS,) if trial.died is not None and not trial.died.any() else ()
     separated = tuple(
         _separation_warning(fit, each, name)
         for name, fit in fitted.transition_fits.items()
@@ -179,7 +176,7 @@ def fit_terms(
             mapping=dict(trial.mapping),
         ),
         cohort=cohort_table(trial),
-        at_risk=numbers_at_risk(trial if fitted.death else trial.without_death(), fitted.support),
+        at_risk=numbers_at_risk(trial.as_fitted(), fitted.support),
         entered_late=trial.entered_late,
         notes=trial.notes + notes,
         warnings=trial.warnings + warnings,

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from aftcore.baselines import Gaussian, Parametric, Spline
 from aftcore.findings import Finding
+from aftcore.fitting._transitions import EVENT, TransitionFit
 from aftcore.fitting.aft import AftFit, IllnessDeath
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import FitInfo, NumbersAtRisk, Plans, Separation, Split, Support
@@ -285,10 +286,9 @@ def _read_death(stored: _ModelFile, death: _Death) -> IllnessDeath:
             key: np.array(value, dtype=float) if key in _ARRAYS else value for key, value in each
         }
         transitions[name] = AftFit(
-            **given,
             description=stored.description,
-            terms=stored.terms_of(name),
-            covariance=covariance[own, own],
+            transitions={EVENT: TransitionFit(**given, terms=stored.terms_of(name))},
+            joint_covariance=covariance[own, own],
         )
     others = {key: value for key, value in death if key not in ("transitions", "covariance")}
     return IllnessDeath(**others, transitions=transitions, covariance=covariance)

@@ -1,7 +1,7 @@
 """The fitted model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from os import PathLike
 
 import pandas as pd
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from aftcore.aliases import former_keywords, former_names
 from aftcore.findings import Finding, as_findings
-from aftcore.fitting.aft import AftFit
+from aftcore.fitting.aft import AftFit, _from_views
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import NumbersAtRisk
 from aftcore.json_files import JsonSource
@@ -24,11 +24,16 @@ from aftcore.trial.description import Value
 from aftcore.trial.follow_up import EncodedTrial
 from aftcore.trial.trial import Trial
 
+# The file has the event's transition at its top, and the others under `death`.
+_STORED = (
+    *("description", "terms", "baseline", "coefficients", "theta", "centre", "covariance", "separation"),
+    *("support", "info", "death", "options", "provenance", "cohort", "at_risk", "entered_late"),
+    *("notes", "warnings"),
+)
+
 
 @former_names(runaway="separation")
-@former_keywords(
-    lambda given: given if "terms" in given else {"terms": given["description"].plain_terms} | given
-)
+@former_keywords(_from_views)
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Model(AftFit):
     """A converged fit, from `aftcore.fit` or `aftcore.load`. It holds no patient's row or identifier.
@@ -37,6 +42,15 @@ class Model(AftFit):
     ----------
     description : Description
         What the covariates, the times and the outcome mean.
+    transitions : mapping of str to TransitionFit
+        The estimates for `event`, then for `death` (without the event) and `death_after_event` if anybody made those
+        transitions. The attributes from `terms` to `info` are views of the event's.
+    joint_covariance : ndarray
+        Of each transition's coefficients and θ in turn.
+    hidden : float
+        The expected number of deaths that followed an event which no scan saw.
+    split : Split or None
+        How much that matters. None if there can be no such death, or the refit was skipped or failed.
     terms : tuple of Term
         How raw values become the model's columns: the fixed ones first.
     coefficients : (terms,)
@@ -47,11 +61,12 @@ class Model(AftFit):
         Of the coefficients and θ together.
     separation : tuple of Separation
         The combinations of coefficients that the data do not bound.
-    support, info, options, provenance
-        How far the data reach, how the fit came out, its settings, and where it came from.
+    support, info
+        How far the data reach, and how the fit came out. `loglik` and `aic` are of the whole model.
     death : IllnessDeath or None
-        The transitions to death, if deaths were recorded. The attributes above stay the event's, but for `loglik`
-        and `aic`, which are of the whole model.
+        A view of the transitions to death, if there are any.
+    options, provenance
+        The fit's settings, and where it came from.
     cohort : DataFrame
         The covariates by arm, as text.
     at_risk : NumbersAtRisk or None
@@ -242,7 +257,7 @@ class Model(AftFit):
         str
             JSON in the present format version.
         """
-        return write_fields({field.name: getattr(self, field.name) for field in fields(self)})
+        return write_fields({name: getattr(self, name) for name in _STORED})
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model file. An interrupted save leaves any earlier file as it was.

@@ -69,10 +69,10 @@ class RiskSets:
     """Who is at risk at each time after `start` at which somebody had the event, or died without it."""
 
     def __init__(self, trial: FollowUp, start: float) -> None:
-        if trial.died is None or not has_exact_times(trial):
+        if not has_exact_times(trial):
             raise InputError("Aalen–Johansen curves need deaths, and the exact time of each event.")
         seen, end = np.isfinite(trial.right), trial.end
-        self._outcomes = {"event": seen & (end > start), "death": trial.died & ~seen & (end > start)}
+        self._outcomes = {"event": seen & (end > start), "death": trial.died_without_event & (end > start)}
         self.times = np.unique(end[self._outcomes["event"] | self._outcomes["death"]])
         self._past = np.searchsorted(self.times, end, side="right")
         self._first = np.searchsorted(self.times, np.minimum(trial.entered, np.nextafter(end, 0)), "right")

@@ -136,9 +136,11 @@ def favours_early_start(model: AftFit, scenario: Scenario, horizon: float) -> bo
         return False
     starts, terms, _ = steps(model.description, scenario, model.terms)
     ahead = terms[starts.searchsorted(scenario.landmark, side="right") - 1 : starts.searchsorted(horizon)]
-    if model.death is not None and (death := model.death.transitions.get("death")):
+    if len(model.exits) > 1:
         course = scenario.with_course(_therapy(model), scenario.landmark, horizon - scenario.landmark)
-        ratios = [time_ratio(each, course, scenario, horizon).time_ratio[0] for each in (model, death)]
+        ratios = [
+            time_ratio(model.alone(each), course, scenario, horizon).time_ratio[0] for each in model.exits
+        ]
         if min(ratios) < 1 < max(ratios):
             return False
     return bool((ahead == ahead[:1]).all())

@@ -16,6 +16,9 @@ from aftcore.prediction.scenario import Scenario
 Band = tuple[Floats, Floats, Floats]
 """Values, with their lower and upper limits."""
 
+WIDEST_MARGIN = 200.0
+"""A margin on the log scale that leaves a band as wide as can be, yet finite."""
+
 
 class Quantity(NamedTuple):
     """Values with their gradients in a model's parameters, for the delta method."""
@@ -40,6 +43,22 @@ def standard_error(model: Estimated, gradient: Floats) -> Floats:
     with np.errstate(all="ignore"):
         variance = ((gradient @ model.covariance) * gradient).sum(axis=-1)
     return np.sqrt(np.where(np.isnan(variance), np.inf, np.maximum(variance, 0)))
+
+
+def survival_of(cumulative: Quantity) -> Quantity:
+    """exp(−H), for a cumulative hazard H."""
+    value = np.exp(-cumulative.value)
+    return Quantity(value, -value[..., None] * cumulative.gradient, cumulative.unknown)
+
+
+def survival_band(model: Estimated, hazard: Quantity, level: float) -> Band:
+    """exp(−H), with limits by the delta method on log H, so that the band closes at the landmark."""
+    cumulative, gradient, unknown = hazard
+    se = standard_error(model, gradient / np.where(cumulative > 0, cumulative, np.inf)[..., None])
+    factor = np.exp(np.minimum(model.inference.multiplier(level) * se, WIDEST_MARGIN))
+    lower, upper = np.exp(-cumulative * factor), np.exp(-cumulative / factor)
+    lower[unknown], upper[unknown] = 0.0, 1.0
+    return np.exp(-cumulative), lower, upper
 
 
 def logit_band(model: Estimated, share: Quantity, level: float) -> Band:

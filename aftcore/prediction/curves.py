@@ -7,10 +7,17 @@ from numpy.typing import ArrayLike
 from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
 from aftcore.fitting.aft import AftFit
-from aftcore.prediction.chance import Band, CurveMaker, check_comparable, difference_band, standard_error
+from aftcore.prediction.chance import (
+    WIDEST_MARGIN,
+    Band,
+    CurveMaker,
+    check_comparable,
+    difference_band,
+    standard_error,
+)
 from aftcore.prediction.scenario import Scenario
 from aftcore.prediction.states import event_free
-from aftcore.prediction.trajectory import BEFORE_ENTRY, WIDEST_MARGIN, Trajectory
+from aftcore.prediction.trajectory import Trajectory
 
 
 def survival_curve(
@@ -105,7 +112,7 @@ def hazard_curve(model: AftFit, scenario: Scenario, times: ArrayLike, *, level: 
     margin[unknown] = WIDEST_MARGIN
     hazard, lower, upper = np.exp(np.minimum([value, value - margin, value + margin], 700))
     # Unlike a chance, a rate does not rest on the times before it.
-    until = min(limit for reason, limit in trajectory.limits().items() if reason != BEFORE_ENTRY)
+    until = min((trajectory.unseen() | trajectory.reach()).values())
     return _table(times, "hazard", (hazard, lower, upper), (times > until) | (times < model.support.entered))
 
 

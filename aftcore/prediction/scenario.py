@@ -123,6 +123,12 @@ def steps(description: Description, scenario: Scenario, terms: Sequence[Term] | 
 
 def history_steps(description: Description, histories: Histories, terms: Sequence[Term] | None) -> Steps:
     """`steps`, for a scenario's `history`."""
+    matrix = encode(description.plain_terms if terms is None else terms, histories)
+    return Steps(matrix.start, matrix.by_row(), outside_range(description, histories))
+
+
+def outside_range(description: Description, histories: Histories) -> dict[str, float]:
+    """When each covariate of a scenario's `history` first leaves the range of the data, by label."""
     outside: dict[str, float] = {}
     for covariate in description.covariates:
         if covariate.kind != "categorical":
@@ -130,8 +136,7 @@ def history_steps(description: Description, histories: Histories, terms: Sequenc
             for time, value in zip(histories.start.tolist(), values.tolist(), strict=False):
                 if not covariate.low <= value <= covariate.high:
                     outside.setdefault(covariate.label, time)
-    matrix = encode(description.plain_terms if terms is None else terms, histories)
-    return Steps(matrix.start, matrix.by_row(), outside)
+    return outside
 
 
 def history(description: Description, scenario: Scenario) -> Histories:

@@ -15,7 +15,7 @@ from aftcore import quadrature
 from aftcore.arrays import Floats
 from aftcore.baselines import Gaussian, Spline, links
 from aftcore.fitting.aft import AftFit
-from aftcore.prediction import states, summaries
+from aftcore.prediction import _patients, states, summaries
 
 SCRIPT = Path(__file__).with_name("web") / "predict.js"
 
@@ -42,7 +42,6 @@ def browser_tables(model: AftFit, *, level: float = 0.95) -> dict[str, Any]:
     dict
         Ready for JSON. Like the model file, it holds no patient's row. Use it with the script of the same version.
     """
-    joint = model.death or model
     covariates = [
         {"name": c.name, "varies": c.time_varying, "choices": list(c.choices)}
         | {"range": None if c.kind == "categorical" else [c.low, c.high]}
@@ -55,13 +54,13 @@ def browser_tables(model: AftFit, *, level: float = 0.95) -> dict[str, Any]:
         "terms": [asdict(term) for term in model.terms],
         "transitions": {name: _transition(fit) for name, fit in model.transition_fits.items()},
         "chances": list(states.chances(model)),
-        "covariance": joint.covariance.tolist(),
-        "multiplier": joint.inference.multiplier(level),
+        "covariance": model.joint_covariance.tolist(),
+        "multiplier": model.joint_inference.multiplier(level),
         "plans": plans and {"latest_start": plans.latest_start, "longest": plans.longest},
         "therapy_stops": model.support.therapy_stops,
         "grids": {
-            "state_rule": [states.NODES.tolist(), states.WEIGHTS.tolist()],
-            "state_panels": states.PANELS.tolist(),
+            "state_rule": [_patients.NODES.tolist(), _patients.WEIGHTS.tolist()],
+            "state_panels": _patients.PANELS.tolist(),
             "mean_rule": [quadrature.NODES.tolist(), quadrature.WEIGHTS.tolist()],
             "mean_panels": summaries.PANELS.tolist(),
         },

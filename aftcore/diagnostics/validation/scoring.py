@@ -52,7 +52,7 @@ def checked_replicates(cohort: Trial, replicates: int | None, seed: int, level: 
     """The number of bootstrap samples, or an `InputError` about any of its settings."""
     check_level(level)
     if replicates is None:
-        replicates = 50 if any(cohort.deaths.values()) and not is_exact(cohort) else 200
+        replicates = 50 if cohort.dead.any() and not is_exact(cohort) else 200
     if not (isinstance(replicates, Integral) and (replicates == 0 or 20 <= replicates <= 10_000)):
         raise InputError("The bootstrap takes 20 to 10,000 replicates, or 0 for no intervals.")
     check_seed(seed)

@@ -112,7 +112,7 @@ def validate(
         names = ", ".join(f"{model.description[name].label} ({each.sum()})" for name, each in outside.items())
         text = f"Of those scored, {count} lie outside the range of the model's data, in {names}."
         notes += (Finding(text, "outside_range", outside),)
-    if model.death is None and any(cohort.deaths.values()):
+    if model.death is None and cohort.dead.any():
         notes += (
             Finding("The model leaves death out, so these patients' deaths are censored.", "death_ignored"),
         )
@@ -179,7 +179,7 @@ def cross_validate(
     landmark, horizon = cohorts.check_scorable(trial, landmark, horizon, partial(in_both_units, model))
     times, at = _times(trial, landmark, horizon)
 
-    kind = 2 * np.isfinite(trial.right) + (0 if trial.died is None else trial.died)
+    kind = 2 * np.isfinite(trial.right) + trial.dead
     dealt = np.lexsort([np.random.default_rng(seed).random(len(trial)), kind])
     pooled = Forecast(landmark, times, at, np.empty((len(times), len(trial))), np.empty(len(trial)))
     for fold in range(folds):

@@ -11,11 +11,11 @@ from aftcore.diagnostics.patient_hazards import event_or_death_hazard
 from aftcore.diagnostics.validation.risks import Forecast
 from aftcore.diagnostics.validation.scores import cloglog, spline_terms
 from aftcore.errors import FitError
-from aftcore.fitting.aft import AftFit, fit_aft
+from aftcore.fitting._fitter import fit_transitions
+from aftcore.fitting._transitions import EVENT
+from aftcore.fitting.aft import AftFit
 from aftcore.fitting.death_likelihood import DeathLikelihood
-from aftcore.fitting.illness_death import fit_illness_death
 from aftcore.fitting.options import FitOptions
-from aftcore.hazards import Scaling
 from aftcore.terms import Number, Term
 from aftcore.trial.description import Covariate, Description
 from aftcore.trial.follow_up import FollowUp
@@ -100,12 +100,10 @@ def _on_risk(cohort: Trial, predicted: Forecast) -> tuple[Trial, list[Term]]:
 
 def _recalibrate(trial: Trial, terms: list[Term], options: FitOptions | None) -> tuple[AftFit, FitOptions]:
     """The spline's fit, or failing that the Weibull's; with options that repeat it at the same smoothing."""
-    encoded, fit_of = trial.encode(terms), fit_illness_death if any(trial.deaths.values()) else fit_aft
-    if fit_of is fit_aft:
-        encoded = encoded.without_death()
+    encoded = trial.encode(terms)
     for each in (options or FitOptions(stabilise=True), FitOptions(baseline="weibull")):
         with suppress(FitError):
-            fit = fit_of(encoded, each, lambda _: None, therapy_stops=False)
+            fit = fit_transitions(encoded, each, lambda _: None, therapy_stops=False)
             return fit, FitOptions(smoothing=fit.info.smoothing) if each.baseline == "spline" else each
     raise FitError(
         "These patients cannot be scored: the fit that places each event between its scans did not converge. "
@@ -126,14 +124,11 @@ def _free(fit: AftFit, trial: Trial, times: Floats) -> Floats:
 
 def _alive_and_free(fit: AftFit, trial: Trial, times: Floats) -> Floats:
     """(k, n) From each path's share of the patient's likelihood, which allows for events that no scan saw."""
-    assert trial.death_time is not None
-    likelihood = DeathLikelihood(trial.encode(fit.terms), Scaling(fit.centre, np.ones(len(fit.terms))), times)
-    transitions = {
-        name: (each.baseline, np.append(each.coefficients, each.theta))
-        for name, each in fit.transition_fits.items()
-    }
-    paths, share = likelihood.shares(transitions)
-    last = event_or_death_hazard(fit, trial, trial.death_time[None])
+    likelihood = DeathLikelihood(trial.encode(fit.terms), fit.transitions[EVENT].scaling, times)
+    paths, share = likelihood.shares(
+        {name: (each.baseline, each.parameters) for name, each in fit.transitions.items()}
+    )
+    last = event_or_death_hazard(fit, trial, trial.last_seen[None])
     onward = np.exp(np.minimum(last - event_or_death_hazard(fit, trial, times), 0))[:, paths.owner]
     censored = ~paths.event & np.isinf(trial.event_or_death_by)[paths.owner]
     free = np.where(censored, onward, paths.time > times[:, None]) * share

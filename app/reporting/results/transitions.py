@@ -33,14 +33,18 @@ class TransitionView(NamedTuple):
 
 def transitions_of(model: Model) -> list[TransitionView]:
     """The event first. A transition that nobody made is absent."""
-    found = [TransitionView(EVENT, replace(model, death=None), PALETTE[4] if model.death else PALETTE[0])]
     looks = {DEATH: ("without", FATE_COLOURS[2]), AFTER: ("after", PALETTE[5])}
-    for name, fit in model.death.transitions.items() if model.death else ():
-        link, colour = looks[name]
+    found = [
+        TransitionView(
+            EVENT, replace(model, **vars(model.alone())), PALETTE[4] if model.death else PALETTE[0]
+        )
+    ]
+    for name in list(model.transitions)[1:]:
+        fit, (link, colour) = model.alone(name), looks[name]
         description = replace(model.description, outcome=f"death {link} {model.description.outcome}")
         support = replace(fit.support, follow_up=model.support.follow_up)  # So all share one `TimeScale`.
-        alone = replace(model, **vars(replace(fit, description=description, support=support)))
-        found.append(TransitionView(name, alone, colour))
+        alone = replace(fit.with_transition(support=support), description=description)
+        found.append(TransitionView(name, replace(model, **vars(alone)), colour))
     return found
 
 

@@ -28,7 +28,7 @@ class Series(NamedTuple):
     y: ArrayLike
 
 
-class Points(XyChartData):
+class _ScatterData(XyChartData):
     """A chart's data: two columns of its workbook for each series, then any `extra` columns.
 
     The library's own workbook would make a formula of a name such as `=1+1`.
@@ -102,7 +102,7 @@ def add_chart(
     extra: Mapping[str, Sequence[str]] | None = None,
 ) -> Any:
     """An XY chart, `dressed`."""
-    points = Points(series, {**(extra or {}), **({"caution": [stamp]} if stamp else {})})
+    points = _ScatterData(series, {**(extra or {}), **({"caution": [stamp]} if stamp else {})})
     frame = slide.shapes.add_chart(XL_CHART_TYPE.XY_SCATTER_LINES_NO_MARKERS, *box.emu, points)
     foot = Box(box.left + 2, box.top + box.height - 18, 0, 0)
     return dressed(frame, box, size=size, x_title=x_title, about=about, stamp=stamp, stamp_at=foot)
