@@ -5,7 +5,7 @@ files → `read_trial` → `Trial` → `fit` → `Model` → predictions. More i
 """
 
 from aftcore import diagnostics, moved, nonparametric, prediction, simulation  # noqa: F401
-from aftcore.errors import AftcoreError, FitError, InputError
+from aftcore.errors import AftcoreError, AftcoreWarning, FitError, InputError
 from aftcore.model.fit import fit
 from aftcore.model.model import Model, load
 from aftcore.prediction.scenario import Scenario
@@ -17,6 +17,7 @@ moved.install()
 
 __all__ = [
     "AftcoreError",
+    "AftcoreWarning",
     "FitError",
     "InputError",
     "Model",

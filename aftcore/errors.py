@@ -1,5 +1,7 @@
 """The errors that aftcore raises on purpose. Each message names the cause and, where there is one, a remedy."""
 
+from aftcore.findings import Finding
+
 
 class AftcoreError(ValueError):
     """Base of every error whose message is written for the user."""
@@ -11,3 +13,11 @@ class InputError(AftcoreError):
 
 class FitError(AftcoreError):
     """The fit did not converge, or the data cannot support the model. There is no result to show."""
+
+
+class AftcoreWarning(UserWarning):
+    """One of a model's `warnings`, which is its `finding`."""
+
+    def __init__(self, finding: Finding) -> None:
+        super().__init__(finding)
+        self.finding = finding

@@ -77,7 +77,9 @@ _NAMES = {
     "prediction.states": {name: f"prediction._patients:{name}" for name in ("NODES", "WEIGHTS", "PANELS")},
     "prediction.trajectory": {
         "BEFORE_ENTRY": "prediction.states:BEFORE_ENTRY",
-        **{name: f"prediction.chance:{name}" for name in ("WIDEST_MARGIN", "survival_band")},
+        **{
+            name: f"prediction.chance:{name}" for name in ("WIDEST_MARGIN", "survival_band", "standard_error")
+        },
     },
     "reading.covariates.assembly": {"Design": ":CovariateRows", "make_design": ":assemble"},
     "reading.covariates.hindsight": {"tracks_time": "reading.covariates.resemblance:tracks_time"},

@@ -14,6 +14,7 @@ from aftcore.fitting.estimation import refit_with_other_knots
 from aftcore.fitting.likelihood import AftLikelihood
 from aftcore.fitting.stability import LARGEST_STABLE_SHIFT, KnotRefits, other_knots
 from aftcore.hazards import Scaling
+from aftcore.model._warning import warn
 from aftcore.model.model import Model
 from aftcore.trial.trial import Trial
 
@@ -123,6 +124,12 @@ def with_stability_check(model: Model, trial: Trial) -> Model:
     -------
     Model
     """
+    checked = _with_stability_check(model, trial)
+    warn(checked.warnings[len(model.warnings) :])
+    return checked
+
+
+def _with_stability_check(model: Model, trial: Trial) -> Model:
     if not isinstance(model.baseline, Spline) or not model.terms:
         return model
     if model.options.ensures_stability:

@@ -17,6 +17,7 @@ from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import Separation
 from aftcore.fitting.term_options import Pair
 from aftcore.model._risk_set_counts import numbers_at_risk
+from aftcore.model._warning import warn
 from aftcore.model.choosing import choose_terms
 from aftcore.model.death import NO_DEATHS, death_notes, death_warnings, with_split
 from aftcore.model.model import Model
@@ -103,7 +104,11 @@ def fit(
     Returns
     -------
     Model
-        It has a warning if the timed therapy often began, or ended, just before an event.
+
+    Warns
+    -----
+    AftcoreWarning
+        For each of the model's `warnings`, such as an effect that the data do not bound.
 
     Raises
     ------
@@ -116,6 +121,11 @@ def fit(
     --------
     >>> aftcore.fit(aftcore.read_trial("trial.csv"), baseline="weibull").summary()
     """
+    if not isinstance(trial, Trial):
+        raise InputError(
+            f"fit takes a Trial, not a {type(trial).__name__}. Read the table or the file first: "
+            "aftcore.fit(aftcore.read_trial(data))."
+        )
     options = FitOptions(
         baseline=baseline,
         solver=solver,
@@ -136,6 +146,13 @@ def fit(
     )
     if trial.died is None and (options.death_baseline, options.death_prior) != (None, 1.0):
         raise InputError("A baseline or a prior for death needs deaths. Name their column with --death.")
+    model = fit_quietly(trial, options, progress)
+    warn(model.warnings)
+    return model
+
+
+def fit_quietly(trial: Trial, options: FitOptions, progress: Callable[[str], None] | None = None) -> Model:
+    """`fit`, with no Python warnings."""
     terms, notes = choose_terms(trial, options)
     return fit_terms(trial, terms, options, notes, progress)
 

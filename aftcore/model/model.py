@@ -7,12 +7,14 @@ from os import PathLike
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from aftcore._display import as_html
 from aftcore.aliases import former_keywords, former_names
 from aftcore.findings import Finding, as_findings
 from aftcore.fitting.aft import AftFit, _from_views
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import NumbersAtRisk
 from aftcore.json_files import JsonSource
+from aftcore.model._warning import warn
 from aftcore.model.format import read_fields, write_fields
 from aftcore.model.provenance import Provenance
 from aftcore.model.wald import wald_tests
@@ -93,9 +95,18 @@ class Model(AftFit):
 
     def __repr__(self) -> str:
         terms = [term.name for term in self.terms]
-        return (
+        first = (
             f"Model({self.baseline.name}, {self.info.patients} patients, terms={terms}, aic={self.aic:.1f})"
         )
+        return "\n".join([first, *(f"Warning: {each}" for each in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        info, description = self.info, self.description
+        title = (
+            f"Model of {description.outcome}: {info.patients} patients, {info.events} events, "
+            f"{self.baseline.name} baseline, AIC {self.aic:.1f}"
+        )
+        return as_html(title, self.summary(), self.warnings, synthetic=description.synthetic, index=True)
 
     @property
     def loglik(self) -> float:
@@ -290,8 +301,15 @@ def load(source: JsonSource) -> Model:
     InputError
         The file cannot be read, is damaged or comes from a later release. The message says which.
 
+    Warns
+    -----
+    AftcoreWarning
+        For each of the model's `warnings`.
+
     Examples
     --------
     >>> aftcore.load("model.json").summary()
     """
-    return Model(**read_fields(source))
+    model = Model(**read_fields(source))
+    warn(model.warnings)
+    return model

@@ -1,6 +1,5 @@
 """What a study takes from one fit, and the true values to hold it against."""
 
-from dataclasses import asdict
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from aftcore.arrays import Floats
 from aftcore.errors import FitError
 from aftcore.fitting.options import FitOptions
-from aftcore.model.fit import fit
+from aftcore.model.fit import fit_quietly
 from aftcore.model.model import Model
 from aftcore.prediction.chance import standard_error
 from aftcore.prediction.summaries import difference, measure
@@ -49,7 +48,7 @@ def impute_midpoints(trial: Trial) -> Trial:
 def analyse(trial: Trial, design: Design, options: FitOptions, times: Floats) -> Replicate | str:
     """Fit one trial. A fit that gives no usable estimates gives its reason instead."""
     try:
-        model = fit(trial, **asdict(options))
+        model = fit_quietly(trial, options)
     except FitError as error:
         return str(error)
     if model.separation:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from aftcore._display import as_html
 from aftcore.aliases import former_keywords
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.errors import InputError
@@ -106,6 +107,20 @@ class Trial(FollowUp, Histories):
         return (
             f"Trial({len(self)} patients, censoring={self.censoring}, terms={list(self.description.terms)})"
         )
+
+    def _repr_html_(self) -> str:
+        title = f"Trial of {self.description.outcome}: {len(self)} patients, {self.events} events"
+        title += "".join(
+            f", {count} {kind}-censored"
+            for kind, count in self.censoring.items()
+            if count and kind != "exact"
+        )
+        rows = [
+            (c.name, c.label, ", ".join(map(c.show, c.choices)) or f"{c.low:g} to {c.high:g}", c.time_varying)
+            for c in self.description.covariates
+        ]
+        table = pd.DataFrame(rows, columns=["covariate", "label", "values", "varies in time"])
+        return as_html(title, table, self.warnings, synthetic=self.description.synthetic, index=False)
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:

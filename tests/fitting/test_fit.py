@@ -11,7 +11,7 @@ import aftcore
 from aftcore import FitError, InputError
 from aftcore.baselines import BASELINES
 from aftcore.baselines.spline import SLOPE_FLOOR
-from aftcore.fitting import aft as fit_module
+from aftcore.fitting import _fitter as fit_module
 from aftcore.fitting import alternating, newton
 from aftcore.fitting.clock import Scaling
 from aftcore.fitting.likelihood import AftLikelihood

@@ -3,22 +3,13 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from aftcore.baselines import BASELINES, Gaussian, Parametric, Spline
+from aftcore.baselines import BASELINES
 from aftcore.fitting import likelihood as likelihood_module
 from aftcore.fitting.likelihood import AftLikelihood
 from aftcore.fitting.objective import Hold, Objective
 from aftcore.hazards import Scaling
-from tests.fitting.trials import mixed_trial
+from tests.fitting.trials import CASES, KNOTS, WIDTHS, away_from_the_maximum, mixed_trial
 
-KNOTS, WIDTHS = (0.3, 0.8, 1.4, 2.5), (0.3, 0.4, 0.5, 1.5)
-CASES = {
-    "spline": (Spline(low=-1.5, high=0.8, parts=5), [-0.4, 1.1, 1.9, 0.7, 1.4, 0.9]),
-    "gaussian": (Gaussian(knots=KNOTS, widths=WIDTHS, penalty_range=(0.0, 4.0)), [0.4, 0.7, 0.5, 2.0]),
-    **{
-        name: (Parametric(name=name, origin=0.0), [-0.2, 1.3])
-        for name in ("weibull", "lognormal", "loglogistic")
-    },
-}
 SHAPES = {
     "fixed and varying": {},
     "fixed only": {"varying": 0},
@@ -27,10 +18,6 @@ SHAPES = {
     "no exact time": {"exact": 0},
     "only exact times": {"exact": 1},
 }
-
-
-def away_from_the_maximum(trial, theta):
-    return np.append(np.linspace(-0.4, 0.5, len(trial.description.terms)), theta)
 
 
 def assert_derivatives(function, parameters):

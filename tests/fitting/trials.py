@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from aftcore import Trial
+from aftcore.baselines import Gaussian, Parametric, Spline
 from aftcore.trial.description import Covariate, Description
 
 
@@ -58,3 +59,19 @@ def in_other_unit(trial, factor):
     return replace(
         trial, **{name: getattr(trial, name) * factor for name in ("left", "right", "start", "stop")}
     )
+
+
+KNOTS, WIDTHS = (0.3, 0.8, 1.4, 2.5), (0.3, 0.4, 0.5, 1.5)
+CASES = {
+    "spline": (Spline(low=-1.5, high=0.8, parts=5), [-0.4, 1.1, 1.9, 0.7, 1.4, 0.9]),
+    "gaussian": (Gaussian(knots=KNOTS, widths=WIDTHS, penalty_range=(0.0, 4.0)), [0.4, 0.7, 0.5, 2.0]),
+    **{
+        name: (Parametric(name=name, origin=0.0), [-0.2, 1.3])
+        for name in ("weibull", "lognormal", "loglogistic")
+    },
+}
+"""A baseline of each kind, with a θ."""
+
+
+def away_from_the_maximum(trial, theta):
+    return np.append(np.linspace(-0.4, 0.5, len(trial.description.terms)), theta)

@@ -72,3 +72,13 @@ def test_a_model_can_be_made_with_the_former_keywords():
 def test_a_group_coded_1_is_still_found_as_yes():
     trial = simulate(30)
     np.testing.assert_array_equal(trial.groups("x1")["yes"], trial.values("x1") == 1)
+
+
+def test_a_module_that_no_release_had_is_private():
+    """So that it can move without an entry in `aftcore.moved`."""
+    released = {resolve_name(f"{module}:").__name__ for module, _ in listed("modules")}
+    files = Path(aftcore.__file__).parent.rglob("[!_]*.py")
+    names = {
+        ".".join(file.relative_to(Path(aftcore.__file__).parents[1]).with_suffix("").parts) for file in files
+    }
+    assert names - released == set()
