@@ -58,7 +58,7 @@ class _State:
         self.value = sum(terms.loglik for _, terms in self.parts) - self.penalty.value
 
     def gradient(self) -> Floats:
-        return sum((_on_clock(t).gradient(t.weight, 1.0) for _, t in self.parts), -self.penalty.gradient)
+        return sum((_on_clock(t).gradient(t.weight, b.ones) for b, t in self.parts), -self.penalty.gradient)
 
     def pseudo_newton_step(self, group: slice) -> Floats:
         matrix = sum(_pseudo_information(block, terms)[group, group] for block, terms in self.parts)

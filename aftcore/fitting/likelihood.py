@@ -37,7 +37,7 @@ class Derivatives(NamedTuple):
         """The sum of some parts, which may be made as they are needed. Impossible parameters raise no warning."""
         with np.errstate(all="ignore"):
             first, *others = parts
-            return cls._make(sum(each, start) for start, *each in zip(first, *others, strict=True))
+            return cls._make(map(sum, zip(first, *others, strict=True))) if others else first
 
 
 class Likelihood(Protocol):
@@ -95,6 +95,8 @@ class Block:
         self.upper = slice(len(survived), len(self.patients))
         self.entries = slice(len(self.patients), None)
         self._intervals = len(interval)
+        self.ones = np.ones(self.exact.stop)  # ∂loglik/∂log h
+        self._signs = np.where(np.arange(len(times)) < len(self.patients), -1.0, 1.0)
 
     def terms(self, baseline: Baseline, parameters: Floats, order: int) -> Contributions:
         """Evaluate the block, with `order` derivatives as for `Points.hazards`."""
@@ -104,17 +106,18 @@ class Block:
         gap[: self._intervals] -= cumulative[self.lower]
         chance = -np.expm1(-gap)
         log_chance, odds = np.log(chance), np.exp(-gap) / chance
-        loglik = log_chance.sum() - cumulative[self.survived].sum() + cumulative[self.entries].sum()
+        loglik = log_chance.sum() - cumulative[self.survived].sum()
+        loglik += cumulative[self.entries].sum() if len(self._late) else 0.0
         loglik += hazards.log_hazard.sum() if self.exact.stop else 0.0
 
-        weight = np.full(len(cumulative), -1.0)
+        weight = self._signs.copy()
         weight[self.lower] -= odds[: self._intervals]
-        weight[self.upper], weight[self.entries] = odds, 1.0
+        weight[self.upper] = odds
         return Contributions(float(loglik), hazards, log_chance, odds, weight)
 
     def derivatives(self, baseline: Baseline, parameters: Floats) -> Derivatives:
         loglik, hazards, _, odds, weight = self.terms(baseline, parameters, 2)
-        gradient, hessian = hazards.summed(weight, 1.0)
+        gradient, hessian = hazards.summed(weight, self.ones)
         # The weights on the two ends of an interval move with the hazard between them.
         root = np.sqrt(odds) * np.sqrt(1 + odds)
         d_gap = hazards.d_cumulative_at(self.upper, root)

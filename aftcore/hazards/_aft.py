@@ -11,7 +11,7 @@ import numpy as np
 
 from aftcore.arrays import Floats
 from aftcore.baselines import Baseline
-from aftcore.hazards._points import LARGEST_EFFECT, Hazards, Points
+from aftcore.hazards._points import Hazards, Points, bounded
 
 
 class LogTimes(NamedTuple):
@@ -45,10 +45,10 @@ class Clock(Points):
         if not self.varying:
             return LogTimes(u + self.log_time, self.x, np.empty(0))
         log_speed = coefficients[self.fixed :] @ self.z
-        share = self._length * np.exp(np.minimum(np.maximum(log_speed, -LARGEST_EFFECT), LARGEST_EFFECT))
+        share = self._length * np.exp(bounded(log_speed))
         total, du = np.maximum(np.add.reduceat(share, self.firsts), 1e-300), self.x
         if gradient:
-            share /= np.repeat(total, self.counts)
+            share /= total.repeat(self.counts)
             du = np.concatenate([self.x, np.add.reduceat(self.z * share, self.firsts, axis=1)])
         return LogTimes(u + np.log(total), du, share)
 
@@ -57,7 +57,7 @@ class Clock(Points):
         out = np.zeros((self.terms, self.terms))
         if self.varying:
             z, mean = self.z, log_times.du[self.fixed :]
-            second = (z * (log_times.share * np.repeat(weights, self.counts))) @ z.T
+            second = (z * (log_times.share * weights.repeat(self.counts))) @ z.T
             out[self.fixed :, self.fixed :] = second - (mean * weights) @ mean.T
         return out
 
@@ -109,24 +109,24 @@ class PointHazards(Hazards):
     def d_cumulative_at(self, points: slice, factors: Floats | float) -> Floats:
         return self._d_eta[:, points] * (self._linked.rate[points] * factors)
 
-    def gradient(self, on_cumulative: Floats, on_log_hazard: Floats | float) -> Floats:
+    def gradient(self, on_cumulative: Floats, on_log_hazard: Floats) -> Floats:
         """That of `summed`, for which the order 1 is enough."""
         return self._first_order(on_cumulative, on_log_hazard)[0]
 
-    def _first_order(self, on_cumulative: Floats, on_log_hazard: Floats | float) -> tuple[Floats, ...]:
+    def _first_order(self, on_cumulative: Floats, on_log_hazard: Floats) -> tuple[Floats, ...]:
         """The gradient of the weighted sum, with its derivatives in η and in u at each point."""
         clock, rated, eta = self.clock, self.clock.rated, self.eta
         by_eta = on_cumulative * self._linked.rate
         by_eta[rated] += on_log_hazard * self._linked.log_rate_slope[rated]
-        by_u, by_theta, by_speed = by_eta * eta[1], self.basis[0] @ by_eta, 0.0
+        by_u, by_theta, by_speed = by_eta * eta[1], self.basis[0] @ by_eta, np.zeros(clock.terms)
         if rated.stop:
             by_slope = on_log_hazard / self.slope
             by_u[rated] += by_slope * eta[2, rated] - on_log_hazard
             by_theta += self.basis[1, :, rated] @ by_slope
-            by_speed = (clock.in_force * on_log_hazard).sum(axis=1)
+            by_speed = clock.in_force @ on_log_hazard
         return np.concatenate([self.log_times.du @ by_u + by_speed, by_theta]), by_eta, by_u
 
-    def summed(self, on_cumulative: Floats, on_log_hazard: Floats | float) -> tuple[Floats, Floats]:
+    def summed(self, on_cumulative: Floats, on_log_hazard: Floats) -> tuple[Floats, Floats]:
         gradient, by_eta, by_u = self._first_order(on_cumulative, on_log_hazard)
         du, basis, eta, linked = self.log_times.du, self.basis, self.eta, self._linked
         count, rated = self.clock.terms, self.clock.rated

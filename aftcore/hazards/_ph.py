@@ -3,11 +3,13 @@
 h(t) = λ₀(t) exp(xb + z(t)g)        H(t) = Σ over pieces of exp(xb + zg) · (Λ₀(stop) − Λ₀(start))
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from aftcore.arrays import Floats
 from aftcore.baselines import Baseline
-from aftcore.hazards._points import LARGEST_EFFECT, Hazards, Points
+from aftcore.hazards._points import Hazards, Points, bounded
 
 
 class RelativeRisks(Points):
@@ -41,8 +43,8 @@ class _ProportionalHazards(Hazards):
         self._basis = baseline.basis(points.u, int(points.rated.stop > 0))
         eta = parameters[points.terms :] @ self._basis
         self._linked = baseline.link(eta[0])
-        reached = np.append(0.0, self._linked.value)
-        self._risk = np.exp(np.clip(self._coefficients @ points.columns, -LARGEST_EFFECT, LARGEST_EFFECT))
+        reached = np.concatenate([[0.0], self._linked.value])
+        self._risk = np.exp(bounded(self._coefficients @ points.columns))
         self._by_piece = self._risk * (reached[points.stops] - reached[points.starts])
         self.cumulative = np.add.reduceat(self._by_piece, points.firsts)
         self.slope = np.maximum(eta[-1, points.rated_places], floor)
@@ -56,19 +58,28 @@ class _ProportionalHazards(Hazards):
     @property
     def d_log_hazard(self) -> Floats:
         at = self._points.rated_places
-        by_theta = self._basis[0][:, at] * self._linked.log_rate_slope[at] + self._d_log_slope()
+        by_theta = self._basis[0].take(at, axis=1) * self._linked.log_rate_slope[at] + self._d_log_slope
         return np.concatenate([self._points.in_force, by_theta])
 
+    @cached_property
     def _d_log_slope(self) -> Floats:
-        return self._basis[-1][:, self._points.rated_places] / self.slope
+        return self._basis[-1].take(self._points.rated_places, axis=1) / self.slope
+
+    @cached_property
+    def _d_reached(self) -> Floats:
+        """(m, times) The gradient of Λ₀, from time 0 on."""
+        out = np.zeros((self._basis.shape[1], self._basis.shape[2] + 1))
+        np.multiply(self._basis[0], self._linked.rate, out=out[:, 1:])
+        return out
 
     def d_cumulative_at(self, points: slice, factors: Floats | float) -> Floats:
         own, firsts = self._points, self._points.firsts[points]
         if not len(firsts):
             return np.zeros((own.terms + self._basis.shape[1], 0))
         pieces = slice(firsts[0], firsts[0] + own.counts[points].sum())
-        d_reached = np.pad(self._basis[0] * self._linked.rate, ((0, 0), (1, 0)))
-        d_rise = d_reached[:, own.stops[pieces]] - d_reached[:, own.starts[pieces]]
+        d_rise = self._d_reached.take(own.stops[pieces], axis=1) - self._d_reached.take(
+            own.starts[pieces], axis=1
+        )
         by_piece = np.concatenate(
             [own.columns[:, pieces] * self._by_piece[pieces], d_rise * self._risk[pieces]]
         )
@@ -80,7 +91,7 @@ class _ProportionalHazards(Hazards):
         rises = np.bincount(points.stops, weights, size) - np.bincount(points.starts, weights, size)
         return rises[1:].astype(float, copy=False)
 
-    def summed(self, on_cumulative: Floats, on_log_hazard: Floats | float) -> tuple[Floats, Floats]:
+    def summed(self, on_cumulative: Floats, on_log_hazard: Floats) -> tuple[Floats, Floats]:
         points, linked, basis = self._points, self._linked, self._basis[0]
         columns, at, weight = points.columns, points.rated_places, np.repeat(on_cumulative, points.counts)
         by_eta = self._by_time(weight * self._risk) * linked.rate
@@ -88,10 +99,11 @@ class _ProportionalHazards(Hazards):
             at, on_log_hazard * linked.log_rate_bend[at], len(by_eta)
         )
         by_term = np.array([self._by_time(row) for row in columns * (weight * self._risk)])
-        mixed = by_term.reshape(points.terms, len(by_eta)) @ (basis * linked.rate).T
-        d_log_slope, weighted = self._d_log_slope(), columns * (weight * self._by_piece)
+        mixed = by_term.reshape(points.terms, len(by_eta)) @ self._d_reached[:, 1:].T
+        d_log_slope, weighted = self._d_log_slope, columns * (weight * self._by_piece)
         in_theta = (basis * bend) @ basis.T - (d_log_slope * on_log_hazard) @ d_log_slope.T
-        gradient = np.append(weighted.sum(axis=1), basis @ by_eta) + (self.d_log_hazard * on_log_hazard).sum(
-            axis=1
-        )
-        return gradient, np.block([[weighted @ columns.T, mixed], [mixed.T, in_theta]])
+        gradient = np.concatenate([weighted.sum(axis=1), basis @ by_eta]) + self.d_log_hazard @ on_log_hazard
+        hessian, count = np.empty((len(gradient),) * 2), points.terms
+        hessian[:count, :count], hessian[count:, count:] = weighted @ columns.T, in_theta
+        hessian[:count, count:], hessian[count:, :count] = mixed, mixed.T
+        return gradient, hessian

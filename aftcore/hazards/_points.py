@@ -11,8 +11,10 @@ from aftcore.baselines import Baseline
 from aftcore.hazards._scaling import Scaling
 from aftcore.terms import DesignMatrix
 
-LARGEST_EFFECT = 300.0
-"""The terms' sum is held within this before it is exponentiated, so that products of such factors stay finite."""
+
+def bounded(effect: Floats) -> Floats:
+    """The terms' sum, held so that products of its exponentials stay finite. `np.clip` is slower."""
+    return np.minimum(np.maximum(effect, -300.0), 300.0)
 
 
 class Points(ABC):
@@ -122,11 +124,11 @@ class Hazards(ABC):
         """The gradient of H at a run of the points, each times its factor."""
 
     @abstractmethod
-    def summed(self, on_cumulative: Floats, on_log_hazard: Floats | float) -> tuple[Floats, Floats]:
+    def summed(self, on_cumulative: Floats, on_log_hazard: Floats) -> tuple[Floats, Floats]:
         """The gradient and Hessian of the sum of H and log h with these weights, which are held.
 
         It makes no gradient for each point, and is what a Newton step should use.
         """
 
-    def hessian(self, on_cumulative: Floats, on_log_hazard: Floats | float) -> Floats:
+    def hessian(self, on_cumulative: Floats, on_log_hazard: Floats) -> Floats:
         return self.summed(on_cumulative, on_log_hazard)[1]
