@@ -27,12 +27,14 @@ _MODULES = {
     "diagnostics.exposure": "diagnostics.patient_hazards",
     "diagnostics.follow_up": "nonparametric._kaplan_meier",
     "diagnostics.gaps": "diagnostics._observed_vs_expected",
+    "diagnostics.hazards_likelihood": "fitting.likelihood",
     "diagnostics.incidence": "nonparametric._aalen_johansen",
     "diagnostics.npmle": "nonparametric._turnbull",
     "diagnostics.timing": "diagnostics._timing_tests",
     "diagnostics.truncation": "nonparametric._left_truncation",
     "files": "saving",
     "fitting.causes": "fitting._failure_diagnosis",
+    "fitting.clock": "hazards._aft",
     "fitting.conditioning": "fitting._interaction_centring",
     "fitting.fit": "model.fit",
     "model.at_risk": "model._risk_set_counts",
@@ -49,11 +51,21 @@ _MODULES = {
 
 _NAMES = {
     "diagnostics.patient_hazards": {"Exposure": ":PatientHazards"},
-    "fitting.clock": {"Reading": ":LogTimes"},
+    "fitting.death_likelihood": {"PointHazards": "hazards._aft:PointHazards"},
+    "fitting.aft": {
+        "fit_aft": "fitting._fitter:fit_transitions",
+        "in_user_units": "fitting._user_units:in_user_units",
+        "pilot_of": "fitting._fitter:pilot_of",
+    },
+    "fitting.illness_death": {
+        "IllnessDeathFitter": "fitting._fitter:Fitter",
+        "fit_illness_death": "fitting._fitter:fit_transitions",
+    },
     "fitting.estimation": {"Estimates": ":ScaledFit"},
     "fitting.likelihood": {"Terms": ":Contributions"},
     "fitting.objective": {"Hold": ":SeparationPenalty"},
     "fitting.records": {"Runaway": ":Separation", "Provenance": "model.provenance:Provenance"},
+    "hazards._aft": {"Reading": ":LogTimes", "Scaling": "hazards:Scaling"},
     "model.format": {
         "load": "model.model:load",
         "to_json": "model.model:Model.to_json",
@@ -62,6 +74,13 @@ _NAMES = {
         "Source": "json_files:JsonSource",
     },
     "prediction.curves": {"survival_band": "prediction.trajectory:Trajectory.band"},
+    "prediction.states": {name: f"prediction._patients:{name}" for name in ("NODES", "WEIGHTS", "PANELS")},
+    "prediction.trajectory": {
+        "BEFORE_ENTRY": "prediction.states:BEFORE_ENTRY",
+        **{
+            name: f"prediction.chance:{name}" for name in ("WIDEST_MARGIN", "survival_band", "standard_error")
+        },
+    },
     "reading.covariates.assembly": {"Design": ":CovariateRows", "make_design": ":assemble"},
     "reading.covariates.hindsight": {"tracks_time": "reading.covariates.resemblance:tracks_time"},
     "reading.formats.sheet": {

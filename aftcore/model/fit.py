@@ -10,12 +10,14 @@ import numpy as np
 from aftcore.baselines import BaselineName, Spline
 from aftcore.errors import InputError
 from aftcore.findings import Finding
-from aftcore.fitting.aft import AftFit, fit_aft
-from aftcore.fitting.illness_death import LABELS, IllnessDeathFitter, knots_after_event
+from aftcore.fitting._fitter import Fitter
+from aftcore.fitting.aft import AftFit
+from aftcore.fitting.illness_death import LABELS, knots_after_event
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import Separation
 from aftcore.fitting.term_options import Pair
 from aftcore.model._risk_set_counts import numbers_at_risk
+from aftcore.model._warning import warn
 from aftcore.model.choosing import choose_terms
 from aftcore.model.death import NO_DEATHS, death_notes, death_warnings, with_split
 from aftcore.model.model import Model
@@ -102,7 +104,11 @@ def fit(
     Returns
     -------
     Model
-        It has a warning if the timed therapy often began, or ended, just before an event.
+
+    Warns
+    -----
+    AftcoreWarning
+        For each of the model's `warnings`, such as an effect that the data do not bound.
 
     Raises
     ------
@@ -115,6 +121,11 @@ def fit(
     --------
     >>> aftcore.fit(aftcore.read_trial("trial.csv"), baseline="weibull").summary()
     """
+    if not isinstance(trial, Trial):
+        raise InputError(
+            f"fit takes a Trial, not a {type(trial).__name__}. Read the table or the file first: "
+            "aftcore.fit(aftcore.read_trial(data))."
+        )
     options = FitOptions(
         baseline=baseline,
         solver=solver,
@@ -135,6 +146,13 @@ def fit(
     )
     if trial.died is None and (options.death_baseline, options.death_prior) != (None, 1.0):
         raise InputError("A baseline or a prior for death needs deaths. Name their column with --death.")
+    model = fit_quietly(trial, options, progress)
+    warn(model.warnings)
+    return model
+
+
+def fit_quietly(trial: Trial, options: FitOptions, progress: Callable[[str], None] | None = None) -> Model:
+    """`fit`, with no Python warnings."""
     terms, notes = choose_terms(trial, options)
     return fit_terms(trial, terms, options, notes, progress)
 
@@ -153,13 +171,9 @@ def fit_terms(
     Without `split`, a model with death skips the refit that tests its split between the event and death.
     """
     encoded, report, stops = trial.encode(terms), progress or (lambda _: None), _therapy_stops(trial)
-    if any(trial.deaths.values()):
-        fitter = IllnessDeathFitter(encoded, options, therapy_stops=stops)
-        fitted = fitter.fit(report)
-        fitted = with_split(fitted, fitter, report) if split else fitted
-    else:
-        fitted = fit_aft(encoded.without_death(), options, report, therapy_stops=stops)
-        notes += () if trial.died is None else (NO_DEATHS,)
+    fitter = Fitter(encoded, options, therapy_stops=stops)
+    fitted = with_split(fitter.fit(report), fitter, report) if split else fitter.fit(report)
+    notes += (NO_DEATHS,) if trial.died is not None and not trial.died.any() else ()
     separated = tuple(
         _separation_warning(fit, each, name)
         for name, fit in fitted.transition_fits.items()
@@ -179,7 +193,7 @@ def fit_terms(
             mapping=dict(trial.mapping),
         ),
         cohort=cohort_table(trial),
-        at_risk=numbers_at_risk(trial if fitted.death else trial.without_death(), fitted.support),
+        at_risk=numbers_at_risk(trial.as_fitted(), fitted.support),
         entered_late=trial.entered_late,
         notes=trial.notes + notes,
         warnings=trial.warnings + warnings,
