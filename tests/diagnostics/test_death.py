@@ -17,7 +17,7 @@ from aftcore.prediction import chance_of, chances
 from aftcore.simulation import simulate
 from aftcore_app.cli.check import command
 from aftcore_app.reporting.checks.running import standard_checks
-from aftcore_app.reporting.checks.split import split_sections
+from aftcore_app.reporting.checks.split import split_section
 from tests.r_reference.stored import FOLDER, r_numbers
 from tests.support import shared
 
@@ -109,7 +109,7 @@ def test_checks_that_do_not_apply_say_so(scanned, exact):
         diagnostics.survival_agreement(model, trial, chance="event")
     with pytest.raises(InputError, match="also records deaths"):
         diagnostics.fit_proportional_hazards(trial)
-    assert "does not apply" in split_sections(exact[0])[0].message
+    assert "does not apply" in split_section(exact[0]).message
 
 
 def test_a_model_and_a_trial_must_agree_on_death(exact):
@@ -132,7 +132,7 @@ def test_recorded_deaths_that_never_came_change_no_check():
 
 def test_the_split_is_cautioned_when_the_model_warns_of_it(scanned):
     model = scanned[0]
-    (section,) = split_sections(model)
+    section = split_section(model)
     assert "split_assumed" in [warning.code for warning in model.warnings] and section.cautions
     assert_allclose(section.numbers[["fitted", "none_unseen"]].sum(), 1)
     assert section.numbers.set_index("chance")["change"]["death"] > 0.1

@@ -9,7 +9,7 @@ from aftcore_app.dashboard.upload.reading_summary import (
     entry_sentence,
     follow_up_sentence,
     outcome_sentence,
-    stories,
+    patient_summaries,
 )
 from aftcore_app.reporting.figures.swimmer import swimmer_figure
 from tests.reading.tables import codes_of, csv, named, public, read
@@ -204,7 +204,7 @@ def test_entry_and_death_are_said_back(late_and_dead):
     )
     assert entry_sentence(trial) == "2 joined late, between 3 days and 5 days."
     assert follow_up_sentence(trial).startswith("The longest follow-up since entry is 15 days")
-    assert sorted(stories(trial, 4)) == [
+    assert sorted(patient_summaries(trial, 4)) == [
         "Patient A was clear at 6 days, and relapse was found at 9; died at 14 days.",
         "Patient B, who joined at 3 days, was last seen clear at 8 days, and died at 11 days.",
         "Patient C had no scan, and died at 2 days.",

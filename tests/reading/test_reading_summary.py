@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from aftcore.nonparametric._kaplan_meier import median_follow_up
-from aftcore_app.dashboard.upload.reading_summary import follow_up_sentence, stories
+from aftcore_app.dashboard.upload.reading_summary import follow_up_sentence, patient_summaries
 from aftcore_app.reporting.exports.template import template_workbook
 from tests.reading.tables import named, read
 from tests.support import shared
@@ -46,7 +46,7 @@ def test_follow_up_is_said_with_its_unit_and_in_years_if_it_is_long():
 
 def test_the_templates_patients_are_told_as_its_guide_has_them():
     trial = read(named(template_workbook(), "template.xlsx"), covariates="therapy", arm="")
-    told = stories(trial, 9)
+    told = patient_summaries(trial, 9)
     assert len(set(told)) == 6
     assert {
         "Patient A01 was clear at 6 months, and relapse was found at 9; therapy from 2 to 5.",
@@ -54,20 +54,20 @@ def test_the_templates_patients_are_told_as_its_guide_has_them():
         "Patient A05 was still free of relapse when last seen, at 18 months; therapy from 10 onwards.",
     } <= set(told)
     assert any(story.endswith("therapy from 3 to 6 and from 12 to 15.") for story in told)
-    ids = [story.split()[1] for story in stories(trial)]
+    ids = [story.split()[1] for story in patient_summaries(trial)]
     kinds = trial.take(pd.Index(trial.ids).get_indexer(ids)).censoring
     assert (max(kinds.values()), kinds["right"]) == (1, 1)
 
 
 def test_a_bound_from_the_scan_interval_is_not_told_as_a_fact():
     table = pd.DataFrame({"id": ["a", "b"], "months": [9, 20], "relapse": [1, 0]})
-    told = stories(read(table, scan_interval=3))
+    told = patient_summaries(read(table, scan_interval=3))
     assert told[0] == "Patient a counts as clear at 6 months, since relapse was found at 9."
 
 
 def test_deaths_are_told_as_deaths():
     table = pd.DataFrame({"id": ["a", "b"], "years": [1, 0.12345], "death": [1, 0]})
-    assert stories(read(table)) == [
+    assert patient_summaries(read(table)) == [
         "Patient a died at 1 year.",
         "Patient b was alive when last seen, at 0.123 years.",
     ]

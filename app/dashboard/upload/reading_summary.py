@@ -81,7 +81,7 @@ def follow_up_sentence(trial: Trial) -> str:
     return text if unit else f"{text} The unit of time is not known."
 
 
-def stories(trial: Trial, most: int = 3) -> list[str]:
+def patient_summaries(trial: Trial, most: int = 3) -> list[str]:
     """What happened to a few patients, who differ as far as they can in their outcome and their therapy."""
     kind = np.argmax(list(trial.kinds.values()), axis=0)
     treated = np.zeros(len(trial), dtype=bool)
@@ -117,12 +117,12 @@ def _story(patient: Trial) -> str:
         value = arm.choices[int(np.argmax(list(patient.groups(arm.name).values())))]
         who += f" ({choice_name(arm, value)})"
     kind = next(kind for kind, members in patient.kinds.items() if members[0])
-    fates = _ALIVE if is_death(patient) else _AT_SCANS if patient.mapping.get("scan_interval") else _CLEAR
+    outcomes = _ALIVE if is_death(patient) else _AT_SCANS if patient.mapping.get("scan_interval") else _CLEAR
     entry = patient.entered[0]
     if entry:
         who += f", who joined at {_time(entry, unit)},"
     end = patient.left[0] if kind == "right" else patient.right[0]
-    fate = fates[kind].format(
+    fate = outcomes[kind].format(
         outcome=description.outcome,
         left=_time(patient.left[0], unit),
         right=time_text(end),

@@ -23,7 +23,7 @@ from .asking import show_question
 from .draft import Draft
 from .fitting import fit_and_show
 from .questions import open_questions
-from .reading_summary import count_sentence, overview, stories
+from .reading_summary import count_sentence, overview, patient_summaries
 from .widgets import choose
 
 _BAR_STYLE = """<style>
@@ -56,7 +56,7 @@ def show_reading(trial: Trial) -> None:
         alerts.info(f"{SYNTHETIC_LABEL}.")
     with st.container(border=True, key="reading"):
         st.markdown(f"**{count_sentence(trial)}** {plain(overview(trial))}")
-        st.markdown("\n".join(f"- {plain(story)}" for story in stories(trial)))
+        st.markdown("\n".join(f"- {plain(each)}" for each in patient_summaries(trial)))
         st.caption("Check these patients against your records. The median is by reverse Kaplan–Meier.")
     for warning in trial.warnings:
         if not isinstance(warning, Doubt):

@@ -7,7 +7,7 @@ from aftcore.diagnostics import bootstrap
 from aftcore.diagnostics.validation.scoring import Progress
 
 from ...reporting.checks.running import NO_HAZARDS_WITH_DEATH, TITLES, Checks
-from ...reporting.checks.split import split_sections
+from ...reporting.checks.split import split_section
 from ...reporting.checks.validation import TITLE, for_verdict
 from ...reporting.checks.verdict import verdict_section
 from ...reporting.figures.panels import PanelPlot
@@ -83,7 +83,7 @@ def _asked() -> CheckRequest:
 
 
 def _without_data() -> None:
-    for section in split_sections(workspace.current().model):
+    if section := split_section(workspace.current().model):
         show_section(section)
     alerts.info(
         "The other checks need the patients’ data, which a model file does not hold. Upload the file to which "

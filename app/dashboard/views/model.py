@@ -63,4 +63,4 @@ def _baseline() -> None:
         sections = baseline_sections(workspace.current().query, current=current)
         for column, section in zip(st.columns(2, gap="medium"), sections, strict=True):
             with column:
-                show_section(section, height=420 if workspace.current().model.death else 360)
+                show_section(section, height=420 if len(workspace.current().model.transitions) > 1 else 360)

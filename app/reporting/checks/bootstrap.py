@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from aftcore.diagnostics import Bootstrap, IntervalComparison
-from aftcore.prediction import chance_of, survival_curve
+from aftcore.prediction import chance_of, chances, survival_curve
 
 from ..figures.forest import ForestPlot
 from ..figures.lines import Line
@@ -177,11 +177,11 @@ def prediction_section(resampled: Bootstrap, query: Query) -> Section:
             *query.why_dotted([case.scenario], chance=query.headline),
         ),
     )
-    return section if model.death is None else _with_each_chance(section, resampled, query)
+    return _with_each_chance(section, resampled, query) if len(chances(model)) > 1 else section
 
 
 def _with_each_chance(section: Section, resampled: Bootstrap, query: Query) -> Section:
-    """For a model with death: a table of all its chances at the horizon."""
+    """The section with a table of every chance at the horizon."""
     model, level, scenario, time = query.model, query.level, query.planned.scenario, query.settings.horizon
     rows, numbers, cautions = [], {}, list(section.cautions)
     for chance, said in coefficient_labels.chance_names(model).items():

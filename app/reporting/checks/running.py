@@ -20,7 +20,7 @@ from . import bootstrap
 from .agreement import agreement_sections
 from .baselines import comparison_sections
 from .families import hazards_section
-from .split import split_sections
+from .split import split_section
 from .stability import stability_section
 from .verdict import events_section, verdict_section
 
@@ -94,7 +94,7 @@ class Checks:
         """The keys of `TITLES` that mean something for this model."""
         terms = bool(self.model.terms)
         needs = {"stability": terms and self.model.baseline.name == "spline", "hazards": terms}
-        needs["split"] = bool(split_sections(self.model))
+        needs["split"] = split_section(self.model) is not None
         return [name for name in TITLES if needs.get(name, True)]
 
     @property
@@ -131,7 +131,7 @@ class Checks:
     def _compute(self, name: str, level: float, by: str | None) -> list[Section]:
         model, trial = self.model, as_fitted(self.trial)
         if name == "split":
-            return split_sections(model)
+            return [split] if (split := split_section(model)) else []
         if name == "agreement":
             return agreement_sections(model, trial, level, by)
         if name == "stability":

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from aftcore import Model
-from aftcore.fitting.aft import IllnessDeath
 from aftcore.fitting.records import LARGEST_SPLIT_SHIFT
 
 from ..results import words
@@ -14,12 +13,10 @@ from . import coefficient_labels
 TITLE = "The split between event and death"
 
 
-def split_sections(model: Model) -> list[Section]:
-    """One section, or none for a model without death. It needs no data, since the fit made the comparison."""
-    return [_split_section(model, model.death)] if model.death else []
-
-
-def _split_section(model: Model, death: IllnessDeath) -> Section:
+def split_section(model: Model) -> Section | None:
+    """None for a model without death. It needs no data, since the fit made the comparison."""
+    if (death := model.death) is None:
+        return None
     outcome = model.description.outcome
     if not death.hidden:
         message = "This check does not apply: the model takes no death to follow an event that no scan saw."

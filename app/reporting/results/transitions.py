@@ -6,7 +6,7 @@ from typing import NamedTuple
 from aftcore import Model
 from aftcore.fitting.death_likelihood import AFTER, DEATH, EVENT
 
-from ..figures.style import STATE_COLOURS, PALETTE
+from ..figures.style import PALETTE, STATE_COLOURS
 from . import words
 
 CAUSE_SPECIFIC = (
