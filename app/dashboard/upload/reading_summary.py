@@ -101,7 +101,7 @@ def patient_summaries(trial: Trial, most: int = 3) -> list[str]:
         if trial.died is not None:
             unlike += 9 * ((died != died[patient]) | (event != event[patient]))
         unlike[patient] = -np.inf
-    return [_story(trial.take(np.array([patient]))) for patient in chosen]
+    return [_patient_summary(trial.take(np.array([patient]))) for patient in chosen]
 
 
 def _on_therapy(trial: Trial) -> Bools:
@@ -109,7 +109,7 @@ def _on_therapy(trial: Trial) -> Bools:
     return list(trial.groups(therapy).values())[1] if therapy else np.zeros(len(trial.start), dtype=bool)
 
 
-def _story(patient: Trial) -> str:
+def _patient_summary(patient: Trial) -> str:
     description, unit = patient.description, patient.description.time_unit
     who = f"{'Patient' if patient.mapping.get('id') else 'The patient in row'} {patient.ids[0]}"
     if description.arm:
@@ -122,7 +122,7 @@ def _story(patient: Trial) -> str:
     if entry:
         who += f", who joined at {_time(entry, unit)},"
     end = patient.left[0] if kind == "right" else patient.right[0]
-    fate = outcomes[kind].format(
+    ending = outcomes[kind].format(
         outcome=description.outcome,
         left=_time(patient.left[0], unit),
         right=time_text(end),
@@ -132,14 +132,14 @@ def _story(patient: Trial) -> str:
         died, last = patient.died[0], patient.death_time[0]
         news = f"{'died' if died else 'was last known alive'} at {_time(last, unit)}"
         if kind != "right":
-            fate += f"; {news}" if died or last > end else ""
+            ending += f"; {news}" if died or last > end else ""
         elif end == entry:
-            fate = f"had no {'later ' * bool(entry)}scan, and {news}"
+            ending = f"had no {'later ' * bool(entry)}scan, and {news}"
         elif last > end:
-            fate = f"was last seen clear at {_time(end, unit)}, and {news}"
+            ending = f"was last seen clear at {_time(end, unit)}, and {news}"
         elif died:
-            fate = f"{news}, free of {description.outcome}"
-    return f"{who} {fate}{_courses(patient)}."
+            ending = f"{news}, free of {description.outcome}"
+    return f"{who} {ending}{_courses(patient)}."
 
 
 def _courses(patient: Trial) -> str:
