@@ -1,8 +1,19 @@
-"""What each coefficient means among a model's other terms."""
+"""Labels for a model's terms, with the conditions that its other terms put on each."""
 
 from collections.abc import Callable, Sequence
 
-from aftcore.terms import After, Begun, Interaction, MainEffect, Nonlinear, Since, Term
+from aftcore.terms import (
+    After,
+    Begun,
+    Interaction,
+    Level,
+    MainEffect,
+    Nonlinear,
+    Number,
+    Since,
+    Term,
+    TimingTerm,
+)
 from aftcore.trial.description import Covariate, Description, Value
 
 Say = Callable[[float], str]
@@ -50,6 +61,14 @@ def course_conditions(terms: Sequence[Term], say: Say) -> list[str]:
         elif isinstance(term, After):
             conditions.append("against no course yet")
     return conditions
+
+
+def is_unconditional(description: Description, terms: Sequence[Term], term: Term) -> bool:
+    """Whether a term is its covariate's own effect, with no lag, curve, timing or interaction to qualify it."""
+    if not isinstance(term, Number | Level):
+        return False
+    timed = term.covariate == description.therapy and any(isinstance(each, TimingTerm) for each in terms)
+    return not (timed or is_curved(terms, term) or partners(description, terms, term.covariate))
 
 
 def labels_among(description: Description, terms: Sequence[Term], say: Say | None = None) -> dict[str, str]:

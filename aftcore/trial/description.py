@@ -115,10 +115,20 @@ class Covariate:
         """Whether it has just two values, so that it can be off (the first) or on (the second)."""
         return len(self.choices) == 2
 
+    def as_answer(self, value: Value) -> bool | None:
+        """True for a value that people see as "yes", False for "no", and None for any other."""
+        position = _ON_OFF_WORDS.get(self.show(value).casefold())
+        return None if position is None else bool(position)
+
+    @property
+    def compares_values(self) -> bool:
+        """Whether a coefficient compares one of its `choices` with the first, and is not per unit."""
+        return self.kind == "categorical" or (self.kind == "binary" and self.high - self.low == 1)
+
     @property
     def term_labels(self) -> tuple[str, ...]:
         """Each term in plain words, such as "Sex: male vs female" or "Age (per year)"."""
-        if self.kind == "categorical" or (self.kind == "binary" and self.high - self.low == 1):
+        if self.compares_values:
             reference, *others = map(self.show, self.choices)
             return tuple(f"{self.label}: {other} vs {reference}" for other in others)
         unit = self.unit.removesuffix("s") if self.unit in YEARS_PER_UNIT else self.unit

@@ -148,7 +148,7 @@ def _courses(patient: Trial) -> str:
     therapy = patient.description[patient.description.therapy]
     label = in_sentence(therapy.label)
     state = choice_name(therapy, therapy.choices[1])
-    if state.startswith("no "):  # The reference level is "yes".
+    if therapy.as_answer(therapy.choices[1]) is False:  # The reference level is "yes".
         state, on = label, ~_on_therapy(patient)
     else:
         on = _on_therapy(patient)

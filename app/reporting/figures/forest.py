@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from aftcore.arrays import Floats
+from aftcore.terms import Term
 
 from .style import GREY, PALETTE, Figure, axis, escape, layout, listed
 
@@ -33,11 +34,15 @@ class Ratios:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ForestPlot:
-    """One or more sets of ratios on a log axis. `labels` are the terms in plain words."""
+    """One or more sets of ratios on a log axis. `labels` are the rows in plain words.
+
+    Where the rows are a model's terms, `terms` holds them.
+    """
 
     labels: tuple[str, ...]
     series: tuple[Ratios, ...]
     x_title: str
+    terms: tuple[Term, ...] = ()
 
     @property
     def x_range(self) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The fitted model itself: its effects, its cohort and how the fit came out."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
 
@@ -33,17 +34,20 @@ def effects_section(model: Model, level: float) -> Section:
     labels = labels_among(description, model.terms, words.length_in(TimeScale.of(model)))
     transitions = transitions_of(model)
     summaries = {each.name: each.model.summary(level=level) for each in transitions}
-    drawn = [term.name for term in model.terms if _stands_alone(model, term)]
+    drawn = [term for term in model.terms if _stands_alone(model, term)]
 
     def ratios(each: TransitionView) -> Ratios:
         value, lower, upper = (
-            summaries[each.name].reindex(drawn)[["time_ratio", "lower", "upper"]].to_numpy().T
+            summaries[each.name]
+            .reindex([term.name for term in drawn])[["time_ratio", "lower", "upper"]]
+            .to_numpy()
+            .T
         )
-        name = each.title if model.death else "Time ratio"
-        return Ratios(name=name, value=value, lower=lower, upper=upper, colour=each.colour)
+        return Ratios(name=each.title, value=value, lower=lower, upper=upper, colour=each.colour)
 
     plot = ForestPlot(
-        labels=tuple(labels[name] for name in drawn),
+        labels=tuple(labels[term.name] for term in drawn),
+        terms=tuple(drawn),
         series=tuple(ratios(each) for each in transitions if each.model.terms),
         x_title=ratio_axis(model, level),
     )
@@ -54,20 +58,18 @@ def effects_section(model: Model, level: float) -> Section:
         if term in each.model.terms
     ]
     ratio = f"Time ratio ({words.level_name(level)} interval)"
-    reading = "Time to it" if model.death else "Time to the event"
     table = pd.DataFrame(
-        rows, columns=["Term", "Transition", ratio, "Coefficient", "Standard error", "p", reading]
+        rows, columns=["Term", "Transition", ratio, "Coefficient", "Standard error", "p", "Time to it"]
     )
     numbers = pd.concat(summaries, names=["transition"]).reset_index()
     numbers["label"] = numbers["term"].map(labels)
 
-    message = f"A time ratio of 1.5 means that the time to {description.outcome} is 1.5 times as long."
-    if model.death is None:
-        table, numbers = table.drop(columns="Transition"), numbers.drop(columns="transition")
-    else:
-        message = (
-            f"A time ratio of 1.5 means that a transition takes 1.5 times as long to come. {CAUSE_SPECIFIC}"
-        )
+    message = f"A time ratio of 1.5 means that a transition takes 1.5 times as long to come. {CAUSE_SPECIFIC}"
+    if len(transitions) == 1:
+        message = f"A time ratio of 1.5 means that the time to {description.outcome} is 1.5 times as long."
+        plot = replace(plot, series=(replace(plot.series[0], name="Time ratio"),))
+        table = table.drop(columns="Transition").rename(columns={"Time to it": "Time to the event"})
+        numbers = numbers.drop(columns="transition")
     if len(drawn) < len(model.terms):
         message += " Some terms cannot be read alone in that way, and are in the table only."
     return Section(
@@ -108,8 +110,8 @@ def _remarks(model: Model) -> list[str]:
     ]
     if model.death is not None:
         remarks.append(f"Every transition is timed from {TimeScale.of(model).zero}.")
-    if model.death is not None and model.options.death_prior != "inf":
-        remarks.append("A prior draws the ratios for death towards 1, most where deaths are few.")
+        if model.options.death_prior != "inf":
+            remarks.append("A prior draws the ratios for death towards 1, most where deaths are few.")
     remarks += words.narrow_intervals(model)
     return remarks
 

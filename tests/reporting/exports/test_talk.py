@@ -18,8 +18,9 @@ from aftcore_app.reporting.checks.verdict import verdict_section
 from aftcore_app.reporting.exports.bundle import Bundle
 from aftcore_app.reporting.exports.slides import titles
 from aftcore_app.reporting.exports.slides.deck import deck_pptx
-from aftcore_app.reporting.figures.forest import ForestPlot, Ratios
+from aftcore_app.reporting.figures.forest import Ratios
 from aftcore_app.reporting.results.cases import Query
+from aftcore_app.reporting.results.model import effects_section
 from aftcore_app.reporting.results.settings import Settings
 from tests.browser.answers import TREATED, UNTREATED
 from tests.reporting.exports.bundles import bundle, exported
@@ -135,20 +136,35 @@ def test_a_title_gives_a_direction_only_if_the_interval_does(estimate, said, gai
     assert gained in titles.waiting(query, estimate, False)
 
 
-def test_the_effects_title_names_only_ratios_whose_interval_excludes_1():
-    def title(*limits):
-        lower, upper = np.array(limits).T
-        ratios = Ratios(name="", value=lower, lower=lower, upper=upper)
-        plot = ForestPlot(
-            labels=("Drug: yes vs no", "B", "Age (per year)")[: len(limits)], series=(ratios,), x_title=""
-        )
-        return titles.effects(plot, "relapse", partial=False)
+def effects_title(model, limits):
+    """The title if the named terms had these limits, and the others were unclear."""
+    plot = effects_section(model, 0.95).plot
+    lower, upper = np.array([limits.get(term.name, (0.99, 9)) for term in plot.terms]).T
+    ratios = Ratios(name="", value=lower, lower=lower, upper=upper)
+    return titles.effects(model, replace(plot, series=(ratios,)), partial=False)
 
+
+def test_the_effects_title_names_only_ratios_whose_interval_excludes_1():
     assert (
-        title((1.1, 2), (0.99, 9), (0.2, 0.9))
-        == "Drug goes with a longer time to relapse, and higher age with a shorter one"
+        effects_title(demo.model(), {"wbrt[yes]": (1.1, 2), "age": (0.2, 0.9)})
+        == "WBRT goes with a longer time to intracranial failure, and higher age with a shorter one"
     )
-    assert title((0.9, 2), (2, np.inf)).startswith("No factor clearly")
+    assert effects_title(demo.model(), {"age": (2, np.inf)}).startswith("No factor clearly")
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "term", "subject"),
+    [
+        ("age", "Age in years: at entry", "age", "Higher age in years: at entry"),
+        ("age", "Age (per protocol)", "age", "Higher age (per protocol)"),
+        ("sex", "Sex (per notes)", "sex[male]", "“Sex (per notes): male vs female”"),
+    ],
+)
+def test_the_effects_title_knows_a_terms_kind_whatever_its_label(name, label, term, subject):
+    model = demo.model()
+    covariates = tuple(replace(c, label=label) if c.name == name else c for c in model.description.covariates)
+    model = replace(model, description=replace(model.description, covariates=covariates))
+    assert effects_title(model, {term: (1.1, 2)}).startswith(f"{subject} goes")
 
 
 @pytest.mark.parametrize(

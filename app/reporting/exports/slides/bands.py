@@ -1,4 +1,4 @@
-"""Bands as layers of a stack.
+"""Confidence bands as the layers of a stacked area chart.
 
 Bands that overlap are cut into strips that do not, each in the mixed colour of those that cover it. So no layer has
 a negative thickness, which programs need not stack alike.

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 from aftcore import Model
 from aftcore.diagnostics import interval_conclusion
-from aftcore.model.labels import labels_among
+from aftcore.terms import Term
 
 from ...figures.forest import ForestPlot
 from ...results import words
 from ...results.added_terms import in_order, pairs_of
 from ...results.section import Section
-from ...results.times import TimeScale
 from ...results.transitions import CAUSE_SPECIFIC, transitions_of
 from ..bundle import Bundle
 from . import titles
@@ -25,9 +24,8 @@ def effects(bundle: Bundle) -> tuple[Section, Section] | None:
     plot, description = source.plot, model.description
     if not isinstance(plot, ForestPlot):
         return None
-    labels = labels_among(description, model.terms, words.length_in(TimeScale.of(model)))
-    first = {labels[t.name] for t in model.terms if {description.arm, description.therapy} & {*t.covariates}}
-    order = sorted(range(len(plot.labels)), key=lambda at: plot.labels[at] not in first)
+    first = {description.arm, description.therapy}
+    order = sorted(range(len(plot.terms)), key=lambda at: first.isdisjoint(plot.terms[at].covariates))
     shown = _first_rows(plot, order)
     message = "A time ratio of 1.5 means that it takes 1.5 times as long."
     if others := len(model.terms) - len(shown.labels):
@@ -35,11 +33,11 @@ def effects(bundle: Bundle) -> tuple[Section, Section] | None:
         event, rest = plot.series[0], order[len(shown.labels) :]
         clear = sum(interval_conclusion(event.lower[at], event.upper[at]) != "unclear" for at in rest)
         message += f", at least {clear} with an interval that excludes 1." if clear else "."
-    if varied := _with_no_single_ratio(model, {name for name in labels if labels[name] in plot.labels}):
+    if varied := _with_no_single_ratio(model, plot.terms):
         message += f" No single ratio describes {words.joined(varied)}."
     section = replace(
         source,
-        title=titles.effects(shown, description.outcome, partial=bool(others)),
+        title=titles.effects(model, shown, partial=bool(others)),
         message=message,
         plot=shown,
         table=None,
@@ -80,6 +78,7 @@ def _first_rows(plot: ForestPlot, order: list[int]) -> ForestPlot:
     return replace(
         plot,
         labels=tuple(plot.labels[at] for at in rows),
+        terms=plot.terms and tuple(plot.terms[at] for at in rows),
         series=tuple(
             replace(each, value=each.value[rows], lower=each.lower[rows], upper=each.upper[rows])
             for each in plot.series
@@ -87,7 +86,7 @@ def _first_rows(plot: ForestPlot, order: list[int]) -> ForestPlot:
     )
 
 
-def _with_no_single_ratio(model: Model, drawn: set[str]) -> list[str]:
+def _with_no_single_ratio(model: Model, drawn: tuple[Term, ...]) -> list[str]:
     """The covariates that have a term which cannot be read alone."""
-    names = dict.fromkeys(name for term in model.terms if term.name not in drawn for name in term.covariates)
+    names = dict.fromkeys(name for term in model.terms if term not in drawn for name in term.covariates)
     return [words.in_sentence(model.description[name].label) for name in names]

@@ -161,7 +161,7 @@ def _fates(bundle: Bundle) -> Iterator[TalkingPoint]:
 def _hundred(bundle: Bundle) -> Iterator[TalkingPoint]:
     """The icon arrays of the planned scenario and its comparator. With death, the fates stand for them."""
     query, source = bundle.query, bundle.sections["icon_arrays"]
-    if bundle.model.death is not None:
+    if "fates" in bundle.sections:
         return
     pair = query.pair[::-1]
     outlooks = [query.outlook(case) for case in pair]

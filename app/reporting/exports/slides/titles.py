@@ -1,12 +1,14 @@
-"""Findings, as titles. Each gives a direction only where its interval does, and never a cause."""
+"""The slides' titles. Each gives a result's direction only where its interval does, and never a cause."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 
+from aftcore import Model
 from aftcore.diagnostics import Validation, interval_conclusion
 from aftcore.findings import has_code
+from aftcore.model.labels import is_unconditional
 from aftcore.prediction import Contrast, Estimate, Outlook
+from aftcore.terms import Level, Term
 
 from ...figures.forest import ForestPlot
 from ...results import estimates, words
@@ -70,24 +72,29 @@ def fates(query: Query, counts: Sequence[int], extrapolated: bool) -> str:
     return _flagged(title, extrapolated)
 
 
-def _factor(label: str) -> str:
-    """A row's label as the subject of a sentence."""
-    if switch := re.fullmatch(r"(.+): yes vs no", label, re.IGNORECASE):
-        return words.in_sentence(switch[1])
-    if number := re.fullmatch(r"([^:]+) \(per [^()]+\)", label):
-        return f"higher {words.in_sentence(number[1])}"
+def _factor(model: Model, term: Term, label: str) -> str:
+    """A row as the subject of a sentence: "WBRT", "higher age", or else its label in quotes."""
+    covariate = model.description[term.covariates[0]]
+    if is_unconditional(model.description, model.terms, term):
+        if not covariate.compares_values:
+            return f"higher {words.in_sentence(covariate.label)}"
+        compared = covariate.choices[0], term.level if isinstance(term, Level) else covariate.choices[1]
+        if tuple(map(covariate.as_answer, compared)) == (False, True):
+            return words.in_sentence(covariate.label)
     return f"“{label}”"
 
 
-def effects(plot: ForestPlot, outcome: str, *, partial: bool) -> str:
+def effects(model: Model, plot: ForestPlot, *, partial: bool) -> str:
     """Of the plot's first series. `partial` says that the model has terms which the plot does not show."""
+    outcome = model.description.outcome
+    factors = [_factor(model, *row) for row in zip(plot.terms, plot.labels, strict=True)]
     ratios = plot.series[0]
     found = [
         interval_conclusion(lower, upper) if drawn else "unclear"
         for lower, upper, drawn in zip(ratios.lower, ratios.upper, ratios.drawn, strict=True)
     ]
     clear = {
-        way: [_factor(label) for label, each in zip(plot.labels, found, strict=True) if each == way]
+        way: [factor for factor, each in zip(factors, found, strict=True) if each == way]
         for way in ("longer", "shorter")
         if way in found
     }
