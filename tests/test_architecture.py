@@ -14,7 +14,7 @@ from tests.support import ROOT
 
 ORDER = {
     "": "aftcore app",
-    "aftcore": "version arrays errors findings aliases moved quadrature saving seeds json_files "
+    "aftcore": "version arrays findings errors aliases moved quadrature saving seeds json_files "
     "terms trial reading baselines nonparametric fitting prediction model diagnostics simulation",
     "aftcore.reading": "messages limits _cell_parsing names formats options tables followup covariates doubts "
     "reader cohort read",

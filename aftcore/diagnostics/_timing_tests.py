@@ -10,8 +10,8 @@ from aftcore.diagnostics.conclusions import Conclusion, interval_conclusion
 from aftcore.diagnostics.refitting import refit, require_own_data
 from aftcore.diagnostics.stability import with_stability_check
 from aftcore.errors import InputError
-from aftcore.findings import Finding
 from aftcore.fitting.term_options import TIMING_KINDS, read_timing
+from aftcore.model._inherited_findings import chosen_after_data
 from aftcore.model.labels import partners
 from aftcore.model.model import Model
 from aftcore.prediction import Scenario, time_ratio
@@ -182,12 +182,7 @@ def adopt_timing(model: Model, trial: Trial, kind: str) -> Model:
         raise InputError(f"These data cannot estimate the timing term '{kind}'.")
     if adopted.options.baseline == "spline" and not adopted.options.ensures_stability:
         adopted = with_stability_check(adopted, trial)
-    chosen = Finding(
-        f"The timing term “{adopted.term_labels[term.name]}” was chosen after seeing the data, so its p-value "
-        "and the intervals that rest on it are optimistic.",
-        "chosen_after_data",
-        term.covariates,
-    )
+    chosen = chosen_after_data(adopted, term)
     earlier = [note for note in model.notes if note.code == chosen.code]
     kept = [warning for warning in model.warnings if warning.code not in _OF_ONE_FIT]
     return replace(

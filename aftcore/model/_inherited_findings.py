@@ -1,12 +1,22 @@
-"""Carrying the warning that a term was chosen after seeing the data over to a refit."""
+"""The warning that a term was chosen after seeing the data, and how a refit inherits it."""
 
 from dataclasses import replace
 
 from aftcore.findings import Finding
 from aftcore.model.model import Model
-from aftcore.terms import TimingTerm
+from aftcore.terms import Term, TimingTerm
 
 _CODE = "chosen_after_data"
+
+
+def chosen_after_data(model: Model, term: Term) -> Finding:
+    return Finding(
+        f"The timing term “{model.term_labels[term.name]}” was chosen after seeing the data, so its p-value "
+        "and the intervals that rest on it are optimistic.",
+        _CODE,
+        term.covariates,
+        facts={"term": term.name},
+    )
 
 
 def with_choices_of(model: Model, earlier: Model) -> Model:
@@ -23,10 +33,8 @@ def with_choices_of(model: Model, earlier: Model) -> Model:
 
 def _reworded(note: Finding, earlier: Model, model: Model) -> Finding | None:
     """The note with its term's present label. One that names no term stays while any timing term does."""
-    before, now = earlier.term_labels, model.term_labels
-    timing = [term.name for term in earlier.terms if isinstance(term, TimingTerm)]
-    named = [name for name in timing if name in note.columns or before[name] in note]
-    for name in named or timing:
-        if name in now:
-            return Finding(note.replace(before[name], now[name]), note.code, note.columns, note.option)
-    return None
+    now = {term.name: term for term in model.terms}
+    if "term" not in note.facts:
+        return note if any(isinstance(t, TimingTerm) and t.name in now for t in earlier.terms) else None
+    term = now.get(str(note.facts["term"]))
+    return term and chosen_after_data(model, term)

@@ -1,4 +1,4 @@
-"""From the options of a fit to its terms. Whatever a term learns from the data, it learns here, once."""
+"""Chooses a fit's terms from its options, and sets their knots and lengths from the data."""
 
 from itertools import product
 
@@ -61,17 +61,20 @@ def choose_terms(trial: Trial, options: FitOptions) -> tuple[tuple[Term, ...], t
 
     lost = _uninformed(trial, wanted)
     if any(isinstance(term, Lagged) for term in lost):
-        raise InputError(
-            f"With a lag of {options.lag:g}, no patient is followed on therapy. Give a shorter one."
-        )
+        raise lag_too_long(options.lag)
     notes = [_left_out(term.name, term.kind, term.covariates) for term in lost]
     notes += [_left_out(f"{name}:nonlinear", "nonlinear", (name,)) for name in curved if not curved[name]]
     return tuple(term for term in wanted if term not in lost), tuple(notes)
 
 
+def lag_too_long(lag: float) -> InputError:
+    text = f"With a lag of {lag:g}, no patient is followed on therapy. Give a shorter one."
+    return InputError(text, code="lag_too_long", facts={"lag": lag})
+
+
 def _left_out(name: str, kind: str, covariates: tuple[str, ...]) -> Finding:
     text = f"Left out the term '{name}', which the data cannot inform: {_WHY_NOT[kind]}."
-    return Finding(text, "term_left_out", covariates)
+    return Finding(text, "term_left_out", covariates, facts={"term": name})
 
 
 def _main_effects(description: Description, lag: float) -> dict[str, tuple[MainEffect, ...]]:

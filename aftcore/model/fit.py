@@ -9,7 +9,7 @@ import numpy as np
 
 from aftcore.baselines import BaselineName, Spline
 from aftcore.errors import InputError
-from aftcore.findings import Finding
+from aftcore.findings import Finding, Remedy
 from aftcore.fitting.aft import AftFit, fit_aft
 from aftcore.fitting.illness_death import LABELS, IllnessDeathFitter, knots_after_event
 from aftcore.fitting.options import FitOptions
@@ -134,7 +134,8 @@ def fit(
         death_prior=death_prior,  # type: ignore[arg-type]
     )
     if trial.died is None and (options.death_baseline, options.death_prior) != (None, 1.0):
-        raise InputError("A baseline or a prior for death needs deaths. Name their column with --death.")
+        remedy = Remedy("Name their column when reading the data", {"death": "COLUMN"})
+        raise InputError("A baseline or a prior for death needs deaths.", remedies=[remedy])
     terms, notes = choose_terms(trial, options)
     return fit_terms(trial, terms, options, notes, progress)
 

@@ -1,14 +1,15 @@
 """The model file: JSON with a format version, checked in full when it is read. docs/files.md describes it."""
 
+import json
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import Field, JsonValue, model_validator
 
 from aftcore.baselines import Gaussian, Parametric, Spline
-from aftcore.findings import Finding
+from aftcore.findings import Fact, Finding, Remedy
 from aftcore.fitting.aft import AftFit, IllnessDeath
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import FitInfo, NumbersAtRisk, Plans, Separation, Split, Support
@@ -18,7 +19,7 @@ from aftcore.model.provenance import Provenance
 from aftcore.terms import Interaction, Lagged, Nonlinear, Since, Term, TimedTerm, TimingTerm
 from aftcore.trial.description import Description
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 class _Cohort(Record):
@@ -26,11 +27,35 @@ class _Cohort(Record):
     rows: list[list[str]]
 
 
+class _Remedy(Record):
+    words: str
+    keywords: dict[str, JsonValue] = Field(min_length=1)
+
+
 class _Finding(Record):
     code: str
     text: str
     columns: tuple[str, ...]
     option: str = ""
+    facts: dict[str, Fact] = Field(default_factory=dict)
+    remedies: tuple[_Remedy, ...] = ()
+
+    @classmethod
+    def of(cls, finding: Finding) -> "_Finding":
+        # Through JSON, so that a tuple among the keywords becomes a list.
+        remedies = json.loads(json.dumps([[each.words, dict(each.keywords)] for each in finding.remedies]))
+        return cls(
+            code=finding.code,
+            text=finding,
+            columns=finding.columns,
+            option=finding.option,
+            facts=finding.facts,
+            remedies=tuple(_Remedy(words=words, keywords=keywords) for words, keywords in remedies),
+        )
+
+    def read(self) -> Finding:
+        remedies = (Remedy(each.words, each.keywords) for each in self.remedies)
+        return Finding(self.text, self.code, self.columns, self.option, facts=self.facts, remedies=remedies)
 
 
 _Baseline = Annotated[Spline | Gaussian | Parametric, Field(discriminator="name")]
@@ -247,13 +272,7 @@ def _plain(value: Any) -> Any:
 def write_fields(fields: Mapping[str, Any]) -> str:
     """The text of the file for a `Model` with these fields."""
     stored = dict(fields) | {name: fields[name].tolist() for name in _ARRAYS}
-    stored |= {
-        name: [
-            _Finding(code=each.code, text=each, columns=each.columns, option=each.option)
-            for each in fields[name]
-        ]
-        for name in _FINDINGS
-    }
+    stored |= {name: list(map(_Finding.of, fields[name])) for name in _FINDINGS}
     stored["cohort"] = _Cohort(
         columns=list(fields["cohort"].columns), rows=fields["cohort"].to_numpy().tolist()
     )
@@ -271,7 +290,7 @@ def read_fields(source: JsonSource) -> dict[str, Any]:
     stored = read_record(source, _ModelFile, kind="model", version=FORMAT_VERSION, migrations=MIGRATIONS)
     fields: dict[str, Any] = {name: value for name, value in stored if not name.startswith("format")}
     fields |= {name: np.array(fields[name], dtype=float) for name in _ARRAYS}
-    fields |= {name: tuple(Finding(**dict(each)) for each in fields[name]) for name in _FINDINGS}
+    fields |= {name: tuple(each.read() for each in fields[name]) for name in _FINDINGS}
     fields["cohort"] = pd.DataFrame(stored.cohort.rows, columns=stored.cohort.columns)
     return fields | {"death": None if stored.death is None else _read_death(stored, stored.death)}
 

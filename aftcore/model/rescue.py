@@ -1,12 +1,12 @@
 """Screens for a therapy that was begun, or stopped, because the event had come or was near."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from aftcore.arrays import Floats, Ints
-from aftcore.findings import Finding
+from aftcore.findings import Finding, Remedy
 from aftcore.fitting.term_options import read_lag
 from aftcore.model.labels import Say
 from aftcore.terms import Courses, courses_of
@@ -159,15 +159,15 @@ def rescue_warnings(trial: Trial, lag: float, say: Say) -> tuple[Finding, ...]:
         f"{ends.total} ends of a course came just before the event, where about {ends.expected:.0f} would by "
         "chance. That makes a therapy look protective.",
     )
-    remedy = _remedy(lag, screen.suggested_lag, say)
+    advice, longer = _advice(lag, screen.suggested_lag, say), Remedy("", {"lag": screen.suggested_lag})
     return tuple(
-        Finding(text + remedy, code, (description.therapy,), "lag")
+        Finding(text + advice, code, (description.therapy,), "lag", facts=asdict(count), remedies=[longer])
         for text, count, code in zip(said, (starts, ends), RESCUE_CODES, strict=True)
         if count.fires
     )
 
 
-def _remedy(lag: float, suggested: float, say: Say) -> str:
+def _advice(lag: float, suggested: float, say: Say) -> str:
     about = f"about {say(suggested)}"
     if lag:
         return (

@@ -7,7 +7,7 @@
     doubts/       other readings of the outcome, weighed before the covariates are chosen
 
 Each step imports only from those before it. All share `messages` (notes, warnings and questions), `limits` and the
-two vocabularies, `spelling` and `names`. The steps after `formats` also share `options`.
+two vocabularies, `_cell_parsing` and `names`. The steps after `formats` also share `options`.
 
 `cohort/` takes the same steps for other patients, with the mapping and the covariates of a model.
 

@@ -3,14 +3,15 @@
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, starmap
 from typing import Any
 
 import numpy as np
 
 from aftcore.arrays import Bools
 from aftcore.errors import InputError
-from aftcore.findings import Doubt, Finding
+from aftcore.findings import Doubt, Fact, Finding, Remedy
+from aftcore.findings import Keywords as Keywords
 
 
 class NoRows(InputError):
@@ -20,16 +21,20 @@ class NoRows(InputError):
 class Question(InputError):
     """The data can be read in more than one way, and an option of `read_trial` settles it.
 
-    Attributes
+    Parameters
     ----------
     text
-        The question, without the advice on flags that the full message ends with.
+        The question.
     option
         The keyword that answers it.
+    flag
+        Ignored: each front end words the `remedies`.
     answers
         The option's value for each answer in plain words; empty where the answer is free.
     others
         The answers that other keywords give, each with those keywords.
+    use
+        The keywords to advise after the `others`, in place of each of the `answers` with its words.
     """
 
     def __init__(
@@ -38,14 +43,14 @@ class Question(InputError):
         option: str = "",
         flag: str = "",
         answers: Mapping[str, Any] | None = None,
-        others: Mapping[str, Mapping[str, Any]] | None = None,
+        others: Mapping[str, Keywords] | None = None,
+        *,
+        use: Iterable[Keywords] = (),
     ) -> None:
-        self.others = dict(others or {})
-        advice = [f"{words}: {as_flags(keywords)}." for words, keywords in self.others.items()]
-        if flag:
-            advice.append(f"{'Otherwise use' if advice else 'Use'} {flag} (in Python, {option}=).")
-        super().__init__(" ".join([text, *advice]))
-        self.text, self.option, self.answers = text, option, dict(answers or {})
+        self.option, self.answers, self.others = option, dict(answers or {}), dict(others or {})
+        own = [Remedy("", keywords) for keywords in use]
+        own = own or [Remedy(words, {option: value}) for words, value in self.answers.items()]
+        super().__init__(text, remedies=[*starmap(Remedy, self.others.items()), *own])
 
 
 def count(number: int | np.integer, noun: str) -> str:
@@ -62,8 +67,6 @@ def quoted(names: Iterable[object], most: int = 30) -> str:
     texts = [f"'{str(name)[:58]}'" for name in names]
     return some(texts, len(texts), most)
 
-
-Keywords = Mapping[str, Any]
 
 _OPTIONS_OF_NOTES = {
     "encoding": "guessed_encoding",
@@ -99,9 +102,9 @@ class Findings:
     warnings: list[Finding] = field(default_factory=list)
     left_out: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
-    def note(self, code: str, text: str, *columns: str) -> None:
+    def note(self, code: str, text: str, *columns: str, **facts: Fact) -> None:
         """Say what was done, where there is one sensible reading."""
-        _add(self.notes, Finding(text, code, dict.fromkeys(columns), _OPTION.get(code, "")))
+        _add(self.notes, Finding(text, code, dict.fromkeys(columns), _OPTION.get(code, ""), facts=facts))
 
     def doubt(
         self,
@@ -118,7 +121,7 @@ class Findings:
         Parameters
         ----------
         text
-            What was done, and why it is in doubt. It names no flag: those of the answers are added.
+            What was done, and why it is in doubt. It names no option: the answers become its remedies.
         others
             Each other reading, in words that fit on a button, with the keywords that choose it.
         taken
@@ -131,13 +134,11 @@ class Findings:
         """
         key = {"accept": [":".join([code, *columns[:1]])]}
         answers = {**others, taken: confirm or key}
-        advised = others if lasting else answers
-        advice = [f"{words}: {as_flags(keywords)}." for words, keywords in advised.items()]
+        remedies = starmap(Remedy, (others if lasting else answers).items())
         option = next(iter(next(iter(answers.values()))))
-        whole = " ".join([text, *advice, *([f"(In Python, {option}=.)"] if advice else [])])
-        doubt = Doubt(whole, code, dict.fromkeys(columns), option)
+        doubt = Doubt(text, code, dict.fromkeys(columns), option, remedies=remedies)
         assert isinstance(doubt, Doubt)
-        doubt.question, doubt.answers, doubt.lasting = text, answers, lasting
+        doubt.answers, doubt.lasting = answers, lasting
         _add(self.warnings, doubt)
 
     def warn(self, code: str, text: str, *columns: str) -> None:
@@ -151,8 +152,8 @@ class Findings:
 
     def tally(self, code: str, members: Bools, noun: str, text: str, *columns: str) -> None:
         """Note `text`, whose `{}` stands for how many `members` there are, if there are any."""
-        if number := np.count_nonzero(members):
-            self.note(code, count(number, noun).join(text.rsplit("{}", 1)), *columns)
+        if number := int(np.count_nonzero(members)):
+            self.note(code, count(number, noun).join(text.rsplit("{}", 1)), *columns, count=number)
 
     def accept(self, keys: Collection[str]) -> None:
         """Settle the doubts with these codes or keys in favour of the reading that was taken."""
@@ -161,20 +162,20 @@ class Findings:
             if not (isinstance(doubt, Doubt) and (doubt.code in keys or doubt.key in keys)):
                 self.warnings.append(doubt)
             elif doubt.lasting:
-                self.warnings.append(Finding(doubt.question, doubt.code, doubt.columns, doubt.option))
+                self.warnings.append(Finding(doubt, doubt.code, doubt.columns, doubt.option))
             else:
-                self.note(doubt.code, f"{doubt.question} Confirmed: {[*doubt.answers][-1]}.", *doubt.columns)
+                self.note(doubt.code, f"{doubt} Confirmed: {[*doubt.answers][-1]}.", *doubt.columns)
 
 
 def _add(findings: list[Finding], new: Finding) -> None:
-    if known := next((finding for finding in findings if finding == new), None):
+    if known := next((each for each in findings if (each, each.remedies) == (new, new.remedies)), None):
         known.columns = tuple(dict.fromkeys((*known.columns, *new.columns)))
     else:
         findings.append(new)
 
 
 def as_flags(keywords: Keywords) -> str:
-    """Keywords of `read_trial` as they are typed on the command line."""
+    """Keywords of `read_trial` as they are typed on the command line. Only a front end calls this."""
 
     def spelt(value: Any) -> str:
         if isinstance(value, Mapping):

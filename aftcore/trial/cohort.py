@@ -1,4 +1,4 @@
-"""The table of covariates by arm with which a trial report opens."""
+"""The table of baseline characteristics by arm."""
 
 import numpy as np
 import pandas as pd

@@ -8,19 +8,18 @@ import aftcore
 from aftcore import FitError, InputError, Model, Trial
 from aftcore.baselines import BASELINES, BaselineName
 from aftcore.diagnostics import Bootstrap, ProportionalHazards, bootstrap, cross_validate
-from aftcore.trial.description import SYNTHETIC_LABEL
 
 from ..reporting.checks.running import TITLES, Checks, bootstrap_sections, with_verdict
 from ..reporting.checks.validation import for_verdict
 from ..reporting.results.cases import Query
 from ..reporting.results.section import Section
 from ..reporting.results.settings import Settings
-from ..reporting.results.words import cautions
 from .columns import column_options
 from .model_options import term_options
 from .output import echo_json, echo_notes, fit_json, progress_of, section_text
 from .patient import level_option
-from .scores import landmark_option, score_sections, score_warnings, scores_json
+from .scores import landmark_option, score_sections, scores_json
+from .wording import cautions, note_lines, warning_lines
 
 _FALLBACKS: tuple[BaselineName, ...] = ("spline", "weibull", "lognormal", "loglogistic", "gaussian")
 
@@ -77,16 +76,16 @@ def command(
     """
     if landmark and horizon is None:
         raise InputError("--landmark is the start of the risks that --cross-validate H scores. Give both.")
-    echo_notes(trial.notes)
+    echo_notes(note_lines(trial.notes))
     model = _fit(trial, baseline, terms)
-    echo_notes([*(note for note in model.notes if note not in trial.notes), *cautions(model)])
+    echo_notes([*note_lines(note for note in model.notes if note not in trial.notes), *cautions(model)])
     crossed = None
     if horizon is not None:
         with progress_of("Cross-validation") as tell:
             crossed = cross_validate(
                 model, trial, horizon, landmark=landmark, seed=seed, level=level, progress=tell
             )
-        echo_notes(score_warnings(crossed))
+        echo_notes(warning_lines(crossed.warnings))
     checks, sections = Checks(model, trial), []
     for name in checks.applicable:
         echo_notes([f"Checking: {TITLES[name].lower()}..."])
@@ -148,8 +147,7 @@ def _models_json(checks: Checks, level: float) -> list[dict[str, Any]]:
 
 
 def _data_notes(trial: Trial) -> list[str]:
-    stamp = [f"{SYNTHETIC_LABEL}."] if trial.description.synthetic else []
-    return [*stamp, *(f"Warning: {warning}" for warning in trial.warnings), *trial.notes]
+    return [*cautions(trial), *note_lines(trial.notes)]
 
 
 def _section_json(section: Section) -> dict[str, Any]:
@@ -162,7 +160,7 @@ def _bootstrap_json(resampled: Bootstrap, level: float) -> dict[str, Any]:
     rows = resampled.summary(level=level).reset_index().to_dict("records")
     deaths = {
         name: resampled.summary(level=level, transition=name).reset_index().to_dict("records")
-        for name in (resampled.model.death.transitions if resampled.model.death else ())
+        for name in list(resampled.model.transition_fits)[1:]
     }
     return {
         "refits": len(resampled.refits),

@@ -6,6 +6,9 @@ from typing import Any
 
 import click
 
+from .output import echo_notes
+from .wording import warning_lines
+
 Command = Callable[..., Any]
 
 _CONDITION = "C[=V1,V2]"
@@ -117,8 +120,7 @@ def column_options(command: Command) -> Command:
             return command(trial=trial, **options)
         except FitError:
             # There is no model to carry the data's warnings, and one of them may be the cause.
-            for warning in trial.warnings:
-                click.echo(f"Warning: {warning}", err=True)
+            echo_notes(warning_lines(trial.warnings))
             raise
 
     # The reader, not click, says why a file cannot be read.

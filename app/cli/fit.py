@@ -14,12 +14,12 @@ from aftcore.terms import Interaction, Nonlinear, TimingTerm
 
 from ..reporting.checks import coefficient_labels as meanings
 from ..reporting.results.transitions import CAUSE_SPECIFIC, deaths_sentence, transitions_of
-from ..reporting.results.words import cautions
 from .columns import column_options
 from .model_options import term_options
 from .output import echo_json, echo_notes, fit_json
 from .paths import check_output
 from .patient import level_option
+from .wording import cautions, note_lines
 
 
 def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> Any:
@@ -63,10 +63,10 @@ def command(
     """Fit a model to a trial's data. A column's role is guessed if it is not given."""
     given = click.get_current_context().params
     check_output(output, [given["file"], given["history_file"]])
-    echo_notes(trial.notes)
+    echo_notes(note_lines(trial.notes))
     model = aftcore.fit(trial, progress=lambda stage: echo_notes([f"{stage}..."]), **terms, **options)
     model = with_stability_check(model, trial)
-    echo_notes([*(note for note in model.notes if note not in trial.notes), *cautions(model)])
+    echo_notes([*note_lines(note for note in model.notes if note not in trial.notes), *cautions(model)])
     if as_json:
         echo_json(fit_json(model, level=level))
     else:

@@ -11,6 +11,8 @@ import click
 
 from aftcore import AftcoreError, __version__
 
+from .wording import error_text
+
 _COMMANDS = ("dashboard", "fit", "predict", "check", "validate", "report", "simulate", "study")
 _PLAIN_SIGNS = {
     "−": "-",
@@ -96,5 +98,5 @@ def main(args: list[str] | None = None) -> None:
     try:
         commands(args, prog_name="aftcore")
     except AftcoreError as error:
-        click.echo(f"Error: {error}", err=True)
+        click.echo(f"Error: {error_text(error)}", err=True)
         sys.exit(2)

@@ -17,7 +17,7 @@ from aftcore.fitting.aft import AftFit
 
 from ..reporting.results.section import Section
 from ..reporting.results.transitions import death_counts
-from ..reporting.results.words import cautions
+from .wording import cautions, note_lines
 
 
 def fit_json(model: Model, *, level: float = 0.95) -> dict[str, Any]:
@@ -32,13 +32,13 @@ def fit_json(model: Model, *, level: float = 0.95) -> dict[str, Any]:
         "loglik": model.loglik,
         "edf": (model.death or model.info).edf,
         "aic": model.aic,
-        "notes": [*cautions(model), *model.notes],
+        "notes": [*cautions(model), *note_lines(model.notes)],
         "coefficients": rows(model),
         "tests": model.tests()[["name", "df", "p"]].to_dict("records"),
     }
-    if model.death is not None:
-        document["deaths"] = counts = death_counts(model)
-        document["transitions"] = {name: rows(model.death.transitions.get(name)) for name in counts}
+    if counts := death_counts(model):
+        document["deaths"] = counts
+        document["transitions"] = {name: rows(model.transition_fits.get(name)) for name in counts}
     return document
 
 

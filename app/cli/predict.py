@@ -8,9 +8,9 @@ from aftcore import InputError, Scenario
 from aftcore.prediction import chance_of, chances, extrapolation_reasons
 
 from ..reporting.results.times import TimeScale
-from ..reporting.results.words import cautions
 from .output import echo_json, echo_notes
 from .patient import read_periods, read_values, settings_options
+from .wording import cautions
 
 _MEANINGS = {
     "survival": "alive and free of the event",
@@ -64,7 +64,7 @@ def command(
     if unset := [f"{name}={description[name].show(v)}" for name, v in typical.items() if name not in given]:
         echo_notes([f"Not set, so taken as typical: {', '.join(unset)}."])
     names = chances(model)
-    if model.death is not None:
+    if len(names) > 1:
         echo_notes([f"The chances are {'; '.join(f'{name}: {_MEANINGS[name]}' for name in names)}."])
     each = (extrapolation_reasons(model, scenario, max(asked), curve=chance_of(name)) for name in names)
     if reasons := dict.fromkeys(reason for found in each for reason in found):

@@ -20,6 +20,7 @@ from ..reporting.results.timing_evidence import TimingFit
 from .output import echo_notes
 from .paths import appendix_option, check_output, export_format
 from .patient import settings_from, settings_options
+from .wording import cautions
 
 
 @click.command("report")
@@ -80,7 +81,7 @@ def command(
     scale = query.scale
     patient = words.patient_line(model.description, scale, settings)
     span = f"From {scale.number(settings.landmark)} to {scale.say(settings.horizon)}"
-    echo_notes([*words.cautions(model), f"{span}, for {patient}.", f"Wrote {output}."])
+    echo_notes([*cautions(model), f"{span}, for {patient}.", f"Wrote {output}."])
 
 
 def _own_data(model: Model, data: str, history: str | None) -> Trial:
@@ -92,7 +93,9 @@ def _own_data(model: Model, data: str, history: str | None) -> Trial:
     try:
         trial = aftcore.read_trial(data, history, **source.mapping)
     except InputError as error:
-        raise InputError(f"Cannot read the data as they were read for the fit. {advice}\n{error}") from error
+        raise InputError(
+            f"Cannot read the data as they were read for the fit. {advice}\n{error.text}"
+        ) from error
     except TypeError as error:
         raise InputError(f"The model file's record of how to read its data is damaged: {error}.") from error
     if trial.digest != source.digest:

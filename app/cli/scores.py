@@ -11,7 +11,7 @@ from aftcore.diagnostics import Validation
 
 from ..reporting.checks.validation import validation_sections
 from ..reporting.results.section import Section
-from ..reporting.results.words import cautions
+from .wording import cautions, note_lines, warning_lines
 
 landmark_option = click.option(
     "--landmark",
@@ -20,10 +20,6 @@ landmark_option = click.option(
     metavar="S",
     help="Score the risks from this time on.  [default: 0]",
 )
-
-
-def score_warnings(result: Validation) -> list[str]:
-    return [f"Warning: {warning}" for warning in result.warnings]
 
 
 def score_sections(model: Model, result: Validation) -> list[Section]:
@@ -45,5 +41,5 @@ def scores_json(model: Model, result: Validation, notes: Iterable[str] = ()) -> 
         **{name: getattr(result, name) for name in facts},
         **scores,
         **{name: getattr(result, name) for name in more},
-        "notes": [*cautions(model), *score_warnings(result), *notes, *result.notes],
+        "notes": [*cautions(model), *warning_lines(result.warnings), *notes, *note_lines(result.notes)],
     }

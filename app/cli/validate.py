@@ -13,12 +13,12 @@ from aftcore.trial.description import SYNTHETIC_LABEL
 from ..reporting.exports.bundle import Bundle
 from ..reporting.results.cases import Query
 from ..reporting.results.settings import Settings
-from ..reporting.results.words import cautions
 from .columns import mapping_options
 from .output import echo_json, echo_notes, progress_of, section_text
 from .paths import appendix_option, check_output, export_format
 from .patient import level_option
-from .scores import landmark_option, score_sections, score_warnings, scores_json
+from .scores import landmark_option, score_sections, scores_json
+from .wording import cautions, note_lines, warning_lines
 
 
 @click.command("validate")
@@ -77,7 +77,7 @@ def command(
     cohort = read_cohort(model, file, history_file, rename=rename, **mapping)
     made_up = cohort.description.synthetic and not model.description.synthetic
     stamp = [f"{SYNTHETIC_LABEL}."] if made_up else []
-    echo_notes([*stamp, *cohort.notes, *cautions(model)])
+    echo_notes([*stamp, *note_lines(cohort.notes), *cautions(model)])
     try:
         with progress_of("Bootstrap") as tell:
             result = validate(
@@ -92,12 +92,12 @@ def command(
             )
     except AftcoreError:
         # One of the data's warnings may be the cause.
-        echo_notes(f"Warning: {warning}" for warning in cohort.warnings)
+        echo_notes(warning_lines(cohort.warnings))
         raise
-    echo_notes(score_warnings(result))
+    echo_notes(warning_lines(result.warnings))
 
     if as_json:
-        echo_json(scores_json(model, result, [*stamp, *cohort.notes]))
+        echo_json(scores_json(model, result, [*stamp, *note_lines(cohort.notes)]))
     else:
         click.echo("\n\n".join([*stamp, *cautions(model), *map(section_text, score_sections(model, result))]))
     if output and export:

@@ -35,7 +35,7 @@ def drop(uploads: Sequence[IO[bytes]], held: list[DataFile]) -> Drop:
             raise InputError("Give one file, or two: the patients, and their therapy or other history.")
         opened = {open_source(upload): upload for upload in uploads}
     except InputError as error:
-        return Drop(held, {}, refusal=getattr(error, "text", str(error)))
+        return Drop(held, {}, refusal=error.text)
     new, named = list(opened), {file.name: file for file in held}
     if all(file.name in named and _columns(file) == _columns(named[file.name]) for file in new):
         return Drop(list((named | {file.name: file for file in new}).values()), opened, corrects=True)

@@ -1,10 +1,10 @@
-"""The reader's keywords, as pages give them and speak of them."""
+"""The reader's keywords on a page: setting them from an answer, and naming the input for a remedy."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
-from aftcore.findings import Finding
+from aftcore import AftcoreError
+from aftcore.findings import Finding, with_remedies
 from aftcore.reading.messages import Keywords, Question
 
 ADDING = ("accept", "where")
@@ -27,16 +27,10 @@ def answers_to(question: Question) -> dict[str, Keywords]:
     return question.others | {words: {question.option: value} for words, value in question.answers.items()}
 
 
-def naming_inputs(message: str, inputs: Mapping[str, str]) -> str:
-    """The reader's message, with the page's input for a keyword in place of its flag."""
-    for keyword, name in inputs.items():
-        flag = rf"--{keyword.replace('_', '-')} .*? \(in Python, {keyword}=\)"
-        message = name.join(re.split(flag, message))
-    return message
+def for_page(said: Finding | AftcoreError, inputs: Mapping[str, str]) -> str:
+    """The sentence, and those of its remedies that the page offers. `inputs` says what to do for each keyword."""
 
+    def spell(keywords: Keywords) -> str:
+        return " and ".join(inputs[name] for name in keywords) if keywords.keys() <= inputs.keys() else ""
 
-def note_text(note: Finding, on_encoding: str) -> str:
-    """A note for a page. The one that ends with advice on a flag gets the page's own, `on_encoding`."""
-    if note.code != "guessed_encoding":
-        return note
-    return f"{note.partition('. ')[0]}. If any letters look wrong, {on_encoding}."
+    return with_remedies(said if isinstance(said, Finding) else said.text, said.remedies, spell)

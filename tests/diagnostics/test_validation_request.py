@@ -10,7 +10,7 @@ import pytest
 import aftcore
 from aftcore.findings import has_code
 from aftcore_app.dashboard import demo
-from aftcore_app.dashboard.keywords import note_text
+from aftcore_app.dashboard.keywords import for_page
 from aftcore_app.dashboard.validation import matching
 from aftcore_app.dashboard.validation_request import ValidationRequest
 from tests.examples import exact_table
@@ -126,10 +126,10 @@ def test_the_page_names_its_inputs_where_the_reader_names_flags(monkeypatch):
     unseen.take([file(patients.replace(b",female,", b",other,", 3)), file(therapy, "therapy.csv")])
     for request in (in_days, unseen):
         matching._show_problem(request, request.reading.problem, {})
-    assert "use “Time unit of these files”" in shown[0] and "out with “Use only some rows”" in shown[1]
+    assert "use “Time unit of these files”" in shown[0] and "use “Use only some rows”" in shown[1]
     accented = exact_table(2).assign(ville="Besançon").to_csv(index=False).encode("cp1252")
-    notes = [note_text(note, "save it anew") for note in holding(accented).reading.cohort.notes]
-    assert any(note.endswith("look wrong, save it anew.") for note in notes)
+    notes = [for_page(note, {"encoding": "save it anew"}) for note in holding(accented).reading.cohort.notes]
+    assert any(note.endswith("look wrong: save it anew.") for note in notes)
     assert not any("--" in text or "Python" in text for text in shown + notes)
 
 

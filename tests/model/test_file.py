@@ -82,7 +82,7 @@ def test_the_file_holds_no_identifier_and_no_column_of_the_data():
         (["description", "arm"], "age", "must be a category"),
         (["terms", 0, "level"], "no", "terms do not match"),
         (["entered_late"], -1, "entered_late is negative"),
-        (["format_version"], 4, "later version of aftcore"),
+        (["format_version"], 5, "later version of aftcore"),
         (["format_version"], "1", "no valid format version"),
         (["format"], "other", "not an aftcore model file"),
     ],

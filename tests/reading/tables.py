@@ -118,6 +118,18 @@ def refusal(*sources, **options):
     return str(raised.value)
 
 
+def remedies(said):
+    """The keywords of each remedy of a finding or an error."""
+    return [remedy.keywords for remedy in said.remedies]
+
+
+def advised(*sources, **options):
+    """The keywords of each remedy with which the data are refused."""
+    with pytest.raises(aftcore.InputError) as raised:
+        read(*sources, **options)
+    return remedies(raised.value)
+
+
 def assert_same(trial, other, *, by_id=False):
     """The same numbers, and so the same fit. Names may differ."""
     if by_id:

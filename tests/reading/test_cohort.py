@@ -103,8 +103,8 @@ def test_dates_are_turned_into_the_models_unit(model):
 @pytest.mark.parametrize(
     ("table", "keywords", "message"),
     [
-        (PATIENTS.drop(columns="age"), {}, r"'age' \(a covariate\).*--rename age="),
-        (TIMED, {}, f"'{LEFT}'.*'{RIGHT}'.*--time and --event"),
+        (PATIENTS.drop(columns="age"), {}, r"'age' \(a covariate\).*rename='age="),
+        (TIMED, {}, f"'{LEFT}'.*'{RIGHT}'.*time='COLUMN', event="),
         (PATIENTS.assign(sex=PATIENTS.sex.where(PATIENTS.id > 2, "X")), {}, "never saw: 'X'.*sex!=X"),
         (PATIENTS.assign(age="old"), {}, "'age' is a number in the model"),
         (PATIENTS.assign(age=np.nan), {}, "'age', which is blank"),

@@ -142,7 +142,7 @@ def test_an_impossible_death_is_refused_with_the_patient_named(row, said):
         ("time,death\n1,1\n2,0", {"event": "death", "death": "death"}, "both as the event and as death"),
         ("time,event,dead\n1,1,0\n2,0,0", {"death": "dead"}, "shows no deaths"),
         ("time,event,dead\n1,1,1\n2,0,2", {"death": "dead"}, "Which of these mean that the patient died"),
-        (FOUR, {"death": "dead"}, "--death-time"),
+        (FOUR, {"death": "dead"}, "death_time="),
         (FOUR, {"death_time": "news"}, "Which column says who died"),
         (FOUR, DEATH | {"covariates": "news"}, "another role"),
     ],

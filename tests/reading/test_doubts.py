@@ -9,6 +9,7 @@ import pytest
 import aftcore
 from aftcore import InputError
 from aftcore.reading.messages import Question
+from aftcore_app.cli.wording import warning_lines
 from aftcore_app.dashboard import demo
 from tests.reading.tables import assert_same
 from tests.support import shared
@@ -51,7 +52,7 @@ def arm(trial):
 )
 def test_a_misread_file_asks_and_the_first_answer_gives_survregs_value(name, options, code, flag, right):
     file, options = shared(f"inputs/{name}.csv"), options | {"covariates": "arm"}
-    assert any(flag in warning for warning in aftcore.read_trial(file, **options).warnings)
+    assert any(flag in line for line in warning_lines(aftcore.read_trial(file, **options).warnings))
     assert arm(answered(file, code, **options)) == pytest.approx(right, abs=1e-4)
     assert_same(answered(file, code, -1, **options), aftcore.read_trial(file, **options))
 
@@ -109,7 +110,7 @@ def test_a_dosing_table_with_a_value_column_is_read_as_periods():
 
 @pytest.mark.parametrize(
     ("name", "said"),
-    [("two_endpoints_long", "2 endpoints.*--where etype=1"), ("two_eyes", "not independent")],
+    [("two_endpoints_long", "2 endpoints.*where=.*etype"), ("two_eyes", "not independent")],
 )
 @pytest.mark.parametrize("named", [False, True])
 def test_several_outcomes_for_one_id_are_not_called_late_entry(name, said, named):

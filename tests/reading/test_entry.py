@@ -106,7 +106,7 @@ ROWS = pd.DataFrame(
     ],
 )
 def test_values_before_entry_are_the_first_known(tables):
-    with pytest.raises(InputError, match="--entry start") as refusal:
+    with pytest.raises(InputError, match="entry='start'") as refusal:
         read(*tables, history_kind="values" if tables[1:] else None)
     trial = read(*tables, **refusal.value.others["They joined late, at their first row"])
     assert (list(trial.entry), list(trial.start), list(trial.varying["lab"])) == (

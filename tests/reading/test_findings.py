@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import aftcore.reading
-from aftcore import read_trial
-from aftcore.findings import Finding
-from tests.reading.tables import changed, csv, grid, named, scanned, workbook
+from aftcore import InputError, read_trial
+from aftcore.findings import Finding, for_python
+from tests.reading.tables import changed, csv, grid, named, remedies, scanned, workbook
 
 DOUBTS_PAGE = Path(__file__).parents[2] / "docs" / "doubts.md"
 COHORT_PAGE = DOUBTS_PAGE.with_name("cli.md")
@@ -113,3 +113,35 @@ def test_every_finding_has_a_code_and_the_docs_list_just_those():
     codes = set(codes_in_source())
     assert "other" not in codes
     assert codes == documented_codes()
+
+
+def test_a_finding_carries_its_counts():
+    (note,) = [n for n in read_trial(changed(PATIENTS, [3, 4], age=None)).notes if n.code == "left_out"]
+    assert note.facts == {"count": 2, "reason": "'age' has no value"}
+
+
+def test_a_remedy_as_python_words_it_can_be_typed():
+    table = changed(PATIENTS, [3], age=999)
+    (doubt,) = read_trial(table).doubts
+    assert remedies(doubt) == [{"where": ["age!=999"]}]
+    assert for_python(doubt).endswith(": where=['age!=999'].")
+    assert len(read_trial(table, where=["age!=999"])) == len(PATIENTS) - 1
+
+
+def test_an_error_keeps_its_cause_and_its_remedies_apart():
+    with pytest.raises(InputError) as raised:
+        aftcore.fit(read_trial(PATIENTS), death_prior=2)
+    for error in (raised.value, pickle.loads(pickle.dumps(raised.value))):
+        assert remedies(error) == [{"death": "COLUMN"}]
+        assert "death=" not in error.text
+        assert str(error).startswith(error.text) and "death='COLUMN'" in str(error)
+
+
+def test_no_sentence_of_the_core_names_a_flag():
+    """The migrations read the flags of old files, and `as_flags` spells keywords for the command line."""
+    core, found = Path(aftcore.__file__).parent, set()
+    for path in core.rglob("*.py"):
+        for part in ast.parse(path.read_text(encoding="utf-8")).body:
+            if re.search(r"(?<![-\w])--[a-z{]", ast.unparse(part)):
+                found.add(path.name if path.name == "migrations.py" else getattr(part, "name", path.name))
+    assert found == {"migrations.py", "as_flags"}

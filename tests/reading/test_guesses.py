@@ -6,7 +6,7 @@ import pytest
 
 from aftcore_app.dashboard.upload.draft import Draft
 from aftcore_app.dashboard.upload.questions import open_questions
-from tests.reading.tables import assert_same, changed, csv, noted, read, refusal, scanned, workbook
+from tests.reading.tables import assert_same, changed, csv, noted, read, refusal, remedies, scanned, workbook
 
 TABLE = scanned()
 PEOPLE = TABLE[["id", "arm", "age"]]
@@ -151,7 +151,7 @@ def test_bounds_are_known_by_a_clinicians_names(left, right):
 @pytest.mark.parametrize("more", [{}, {"follow_up": END + 9}])
 def test_naming_the_flag_is_enough_where_everyone_has_an_upper_bound(more):
     table = TABLE.assign(right=END, relapse=RELAPSED, **more)
-    assert "--event relapse" in read(table).warnings[0]
+    assert {"event": {"relapse": []}} in remedies(read(table).warnings[0])
     assert_same(read(table, event="relapse"), read(TABLE))
     draft = Draft()
     draft.take([csv(table)])

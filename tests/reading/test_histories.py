@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.reading.tables import (
+    advised,
     assert_same,
     bounds,
     changed,
@@ -36,8 +37,8 @@ def test_a_row_of_no_length_is_ignored_and_its_event_kept():
 def test_a_late_first_row_is_refused_with_its_readings():
     table = heart()
     late = table.assign(start=table.start + 7 * (table.id == 3), stop=table.stop + 7 * (table.id == 3))
-    message = refusal(late)
-    assert all(part in message for part in ("--entry start", "patient 3.", "--from-first-row"))
+    assert "patient 3." in refusal(late)
+    assert advised(late) == [{"entry": "start"}, {"from_first_row": True}, {"from_first_row": False}]
     assert_same(read(late, from_first_row=True), read(table))
 
 
@@ -101,7 +102,7 @@ def test_a_row_with_no_id_is_named():
 
 
 def test_start_stop_rows_with_no_id_ask_for_it():
-    assert "--id COLUMN" in refusal(heart().drop(columns="id"))
+    assert {"id": "COLUMN"} in advised(heart().drop(columns="id"))
 
 
 PAPER = """Individual,Start,End,Status,z
@@ -122,7 +123,7 @@ def test_the_papers_rows_mean_what_the_user_says():
 
 def test_the_event_may_lie_in_several_marked_rows():
     text = PAPER + "3,4,6,1,0\n"
-    assert "--event-timing interval" in refusal(named(text))
+    assert advised(named(text)) == [{"event_timing": "interval"}]
     trial = read(named(text), event_timing="interval")
     assert (bounds(trial, "3"), history(trial, "3")) == ((1, 6), [(0, 1, 0), (1, 4, 1), (4, 6, 0)])
 

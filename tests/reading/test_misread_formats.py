@@ -12,6 +12,7 @@ import pytest
 import aftcore
 from aftcore.reading.formats.opening import open_source
 from tests.reading.tables import (
+    advised,
     assert_same,
     changed,
     csv_of,
@@ -281,7 +282,7 @@ def test_text_in_a_code_page_is_decoded(kind, options, encoding, word, written):
 
 
 def test_a_wrong_encoding_is_named():
-    assert "--encoding" in refusal(shared("inputs/gbk.xpt"), encoding="utf-8")
+    assert advised(shared("inputs/gbk.xpt"), encoding="utf-8") == [{"encoding": "NAME"}]
 
 
 @pytest.mark.parametrize("name", ["unknown.sav", "unknown.dta"])

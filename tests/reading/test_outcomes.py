@@ -8,6 +8,7 @@ import pytest
 
 import aftcore
 from tests.reading.tables import (
+    advised,
     assert_same,
     bcdeter,
     bounds,
@@ -115,7 +116,7 @@ def test_a_note_says_which_value_was_the_event_and_how_often(column, no, yes):
 def test_a_flag_that_could_go_either_way_is_asked_about(column, no, yes):
     patients, _ = heart_patients()
     table = patients.drop(columns="event").assign(**{column: patients.event.map({0: no, 1: yes})})
-    assert f"--event {column}=VALUE" in refusal(table)
+    assert advised(table) == [{"event": f"{column}=VALUE,VALUE"}]
     assert_same(read(table, event=f"{column}={yes}"), read(patients))
 
 
@@ -149,7 +150,7 @@ def test_several_endpoints_in_one_table_are_asked_about():
     patients, _ = heart_patients()
     one = patients.rename(columns={"time": "AVAL", "event": "CNSR"}).assign(CNSR=1 - patients.event)
     table = pd.concat([one.assign(PARAMCD="OS"), one.assign(PARAMCD="PFS", AVAL=one.AVAL / 2)])
-    assert "--where PARAMCD=OS" in refusal(table)
+    assert advised(table) == [{"where": "PARAMCD=OS"}]
     assert_same(read(table, where="PARAMCD=OS"), read(patients))
 
 

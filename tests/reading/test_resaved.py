@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.reading.tables import (
+    advised,
     assert_same,
     changed,
     csv,
@@ -178,7 +179,7 @@ def test_edits_to_a_csv_and_to_a_workbook(edit, clean):
 def test_dates_that_could_be_either_way_round_are_asked_about():
     table = TABLE.assign(**{name: TABLE[name].dt.to_period("M").dt.start_time for name in DATES})
     for spelling, day_first in (("%d/%m/%Y", True), ("%m/%d/%Y", False)):
-        assert "--day-first or --month-first" in refusal(spelt(table, spelling))
+        assert advised(spelt(table, spelling)) == [{"day_first": True}, {"day_first": False}]
         assert_same(read(spelt(table, spelling), day_first=day_first), read(table))
 
 
@@ -195,13 +196,13 @@ def test_a_date_that_does_not_fit_is_named(cell, cause):
 def test_thousands_are_known_by_the_other_numbers_in_the_file(clean):
     table = TABLE.assign(Platelets=TABLE.Platelets.map("{:,}".format))
     assert_same(read(table), clean)
-    assert "--decimal" in refusal(workbook(Trial=table))
+    assert advised(workbook(Trial=table)) == [{"decimal": "."}, {"decimal": ","}]
     assert_same(read(workbook(Trial=table), decimal="."), clean)
 
 
 def test_a_mark_that_could_be_decimal_or_thousands_is_asked_about():
     file = named("left;right\n1.250;2.500\n3.125;\n500;1.750\n")
-    assert "--decimal" in refusal(file)
+    assert advised(file) == [{"decimal": "."}, {"decimal": ","}]
     assert list(read(file, decimal=",").left) == [1250, 3125, 500]
     assert list(read(file, decimal=".", where="left<100").left) == [1.25, 3.125]
 

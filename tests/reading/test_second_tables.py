@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import aftcore
-from tests.reading.tables import assert_same, heart_patients, history, noted, read, refusal
+from tests.reading.tables import advised, assert_same, heart_patients, history, noted, read, refusal, remedies
 from tests.support import shared
 
 MONTH = 30.4375
@@ -44,7 +44,7 @@ def test_a_timeline_in_days_is_doubted_and_then_converted():
     doubted = read(*files)
     assert others(doubted) == [{"history_unit": "days"}]
     assert "'START_DATE'" in doubted.doubts[0]
-    assert "--history-unit days" in doubted.doubts[0]
+    assert {"history_unit": "days"} in remedies(doubted.doubts[0])
     assert "history_unit" not in doubted.mapping
     trial = read(*files, history_unit="days")
     assert not trial.warnings
@@ -94,7 +94,7 @@ def test_with_no_unit_for_the_outcome_the_answers_give_one():
     assert {"time_unit": "months"} in others(read(unnamed, in_days))
     assert {"time_unit": "months", "history_unit": "days"} in others(read(unnamed, periods("days")))
     for table in (in_days, periods("days")):
-        assert "--time-unit" in refusal(unnamed, table, history_unit="days")
+        assert advised(unnamed, table, history_unit="days") == [{"time_unit": "UNIT"}]
 
 
 def test_a_unit_with_nothing_to_convert_is_refused():

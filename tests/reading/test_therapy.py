@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.reading.tables import (
+    advised,
     assert_same,
     changed,
     heart,
@@ -143,4 +144,4 @@ def test_the_users_unit_renames_numbers_and_rescales_dates():
     origin = pd.Timestamp("2001-05-04")
     dated = patients.assign(time=origin + pd.to_timedelta(patients.time.round(), "D"), randomised=origin)
     np.testing.assert_allclose(read(dated, time_unit="years").left, patients.time.round() / 365.25)
-    assert "--origin COLUMN" in refusal(dated.drop(columns="randomised"))
+    assert advised(dated.drop(columns="randomised")) == [{"origin": "COLUMN"}]

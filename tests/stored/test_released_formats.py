@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 
 import aftcore
+from aftcore_app.cli.wording import note_lines
 from aftcore_app.reporting.results.saved import load_scenarios
+from tests.reading.tables import remedies
 
 V1 = Path(__file__).with_name("v1")
 PREDICTIONS = json.loads((V1 / "predictions.json").read_text())
@@ -93,3 +95,32 @@ def test_every_version_knows_how_many_entered_late():
     assert aftcore.load(V1 / "spline.json").entered_late == 0
     patient = aftcore.Scenario.typical(old.description).patient
     pd.testing.assert_frame_equal(old.predict(patient, [10, 20]), new.predict(patient, [10, 20]))
+
+
+def opened(version, name):
+    return aftcore.load(V1.with_name(version) / f"{name}.json")
+
+
+@pytest.mark.parametrize("name", ["death", "doubts", "adopted"])
+def test_version_3_and_version_4_give_the_same_findings_and_predictions(name):
+    old, new = opened("v3", name), opened("v4", name)
+    for before, after in zip(old.notes + old.warnings, new.notes + new.warnings, strict=True):
+        assert (before, before.code, before.columns) == (after, after.code, after.columns)
+        assert before.facts.get("term") == after.facts.get("term")
+    patient = aftcore.Scenario.typical(old.description).patient
+    pd.testing.assert_frame_equal(old.predict(patient, [1, 2]), new.predict(patient, [1, 2]))
+
+
+@pytest.mark.parametrize("version", ["v3", "v4"])
+def test_the_advice_in_a_version_3_sentence_becomes_its_remedies(version):
+    model, written = opened(version, "doubts"), json.loads((V1.with_name("v3") / "doubts.json").read_bytes())
+    assert not any("--" in finding or "Python" in finding for finding in model.notes + model.warnings)
+    assert remedies(model.notes[0]) == [{"encoding": "NAME"}]
+    assert note_lines(model.warnings) == [
+        each["text"].partition(" (In Python")[0] for each in written["warnings"]
+    ]
+
+
+def test_version_3_says_which_terms_were_chosen_after_seeing_the_data():
+    terms = [warning.facts["term"] for warning in opened("v3", "adopted").warnings]
+    assert terms == [f"systemic_therapy:{kind}" for kind in ("since", "after", "begun")]

@@ -7,6 +7,7 @@ import numpy as np
 
 from aftcore.arrays import Floats
 from aftcore.errors import InputError
+from aftcore.findings import Remedy
 from aftcore.reading import names
 from aftcore.reading.cohort.adapting import OUTCOME_ROLES, Adaptation
 from aftcore.reading.cohort.values import assemble_as
@@ -34,7 +35,7 @@ class CohortReader(Reader):
 
     def __init__(self, files: Sequence[DataFile], adapted: Adaptation, *, unit_given: bool) -> None:
         if adapted.lacking:
-            raise InputError(_lacking(adapted))
+            raise _lacking(adapted)
         super().__init__(files, adapted.options.keywords())
         self.findings.include(adapted.findings)
         self._adapted, self._model, self._unit_given = adapted, adapted.description, unit_given
@@ -58,8 +59,8 @@ class CohortReader(Reader):
             raise Question(
                 f"{column} holds only {quoted(column.levels[1], 12)}. {said}. Which values mark it here?",
                 role,
-                f"--{role} {column.name}=VALUE,VALUE",
-                {f"'{level}'": {column.name: [level]} for level in column.levels[1][:12]},
+                answers={f"'{level}'": {column.name: [level]} for level in column.levels[1][:12]},
+                use=[{role: f"{column.name}=VALUE,VALUE"}],
             )
         try:
             likely = usual(column)
@@ -91,8 +92,8 @@ class CohortReader(Reader):
                 raise Question(
                     f"{columns[0]} holds dates, and the model does not record its time unit. Which is it?",
                     "time_unit",
-                    "--time-unit UNIT",
-                    {each.capitalize(): each for each in YEARS_PER_UNIT},
+                    answers={each.capitalize(): each for each in YEARS_PER_UNIT},
+                    use=[{"time_unit": "UNIT"}],
                 )
             if said := unit_of(columns[0]):
                 text = f"The model does not record its time unit. Took it to be {said}, as in '{columns[0].name}'."
@@ -105,8 +106,8 @@ class CohortReader(Reader):
             if said not in ("", unit) and not (column.name in stored and names.unit(column.name)):
                 raise InputError(
                     f"{column} is in {said}, and the model's times are in {unit}. Convert the times to {unit}, "
-                    f"and rename the column. If they are in {unit} already, use --time-unit {unit} (in Python, "
-                    "time_unit=)."
+                    "and rename the column.",
+                    remedies=[Remedy(f"If they are in {unit} already", {"time_unit": unit})],
                 )
         if not (is_dated(columns[0]) or unit_of(columns[0])):
             name = columns[0].name
@@ -157,21 +158,26 @@ class CohortReader(Reader):
         return replace(self._model, time_unit=timebase.unit, title=self.options.title, synthetic=synthetic)
 
 
-def _lacking(adapted: Adaptation) -> str:
+def _lacking(adapted: Adaptation) -> InputError:
     def said(name: str) -> str:
         own = adapted.own(name)
         return f"'{name}' ({adapted.lacking[name]}{'' if own == name else f', matched to {own!r}'})"
 
     lacking, covariates = adapted.lacking, adapted.description.covariates
-    remedies = [f"Match another name with --rename {next(iter(lacking))}=COLUMN (in Python, rename=)"]
+    remedies = [Remedy("For another name", {"rename": f"{next(iter(lacking))}=COLUMN"})]
     if any(adapted.stored.column_of(role) in lacking for role in OUTCOME_ROLES):
-        remedies.append("name the outcome's columns with --left and --right, or --time and --event")
+        remedies += [
+            Remedy("If the event lies between two times", {"left": "COLUMN", "right": "COLUMN"}),
+            Remedy("If there is a time and an event flag", {"time": "COLUMN", "event": "COLUMN"}),
+        ]
+    advice = ["Match another name"]
     if any(c.name in lacking and c.time_varying for c in covariates) and adapted.second is None:
-        remedies.append("give the table of therapy or other history as a second file")
+        advice.append("give the table of therapy or other history as a second file")
     if any(c.name in lacking for c in covariates):
-        remedies.append("fit a model without what these patients lack")
+        advice.append("fit a model without what these patients lack")
     columns = dict.fromkeys(name for table in adapted.tables for name in table.columns)
-    return (
+    return InputError(
         f"{adapted.main.source} lacks what the model needs: {', '.join(map(said, lacking))}. "
-        f"{'; or '.join(remedies)}. The columns are {quoted(columns)}."
+        f"{'; or '.join(advice)}. The columns are {quoted(columns)}.",
+        remedies=remedies,
     )

@@ -1,4 +1,4 @@
-"""A cohort's variables as a model's covariates, however little they vary."""
+"""Codes a validation cohort's variables as the model's covariates, keeping those that are constant."""
 
 from collections.abc import Mapping
 
@@ -6,12 +6,13 @@ import numpy as np
 
 from aftcore.arrays import Floats
 from aftcore.errors import InputError
+from aftcore.findings import Remedy
 from aftcore.reading._cell_parsing import number_text
 from aftcore.reading.covariates.assembly import CovariateRows, common_rows, leave_out_missing
 from aftcore.reading.covariates.variables import Variable
 from aftcore.reading.followup.patients import Patients
 from aftcore.reading.followup.timeline import firsts
-from aftcore.reading.messages import as_flags, quoted
+from aftcore.reading.messages import quoted
 from aftcore.terms import Histories, RawValues
 from aftcore.trial.description import Covariate
 
@@ -58,12 +59,11 @@ def _raw(covariate: Covariate, variable: Variable, values: Floats) -> RawValues:
                 "those cells, or match it to another column."
             )
         known = (each if isinstance(each, str) else number_text(each) for each in covariate.choices)
-        flags = as_flags({"where": f"{variable.name}!={','.join(unseen)}"})
-        out = f", or leave those rows out with {flags} (in Python, where=)"
+        out = Remedy("To leave those rows out", {"where": f"{variable.name}!={','.join(unseen)}"})
         raise InputError(
             f"'{variable.name}' has {'a level' if len(unseen) == 1 else 'levels'} that the model never saw: "
-            f"{quoted(unseen, 5)}. The model knows {quoted(known)}. Recode the column to those"
-            f"{out if len(unseen) < min(len(written), 6) and not variable.timeline else ''}."
+            f"{quoted(unseen, 5)}. The model knows {quoted(known)}. Recode the column to those.",
+            remedies=[out] if len(unseen) < min(len(written), 6) and not variable.timeline else [],
         )
     return covariate.raw(numbers[places])
 

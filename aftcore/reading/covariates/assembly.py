@@ -1,8 +1,8 @@
-"""From the chosen variables to the trial's covariates, without those that say nothing of their own."""
+"""Builds the trial's covariates from the chosen variables, and drops those that are constant or collinear."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,10 +34,17 @@ class CovariateRows:
     histories: Histories
 
 
+class _Dropped(NamedTuple):
+    """Why a covariate is dropped, and the covariates from which the whole of it follows."""
+
+    reason: str
+    follows_from: tuple[str, ...] = ()
+
+
 def assemble(variables: list[Variable], patients: Patients, end: Floats, options: Options) -> CovariateRows:
     """Leaves out the patients who lack a value, and drops the covariates that are constant or copies."""
     findings, chosen = patients.findings, {variable.name: variable for variable in variables}
-    dropped = {v.name: reason for v in variables if (reason := uninformative(v, patients.kept))}
+    dropped = {v.name: _Dropped(reason) for v in variables if (reason := uninformative(v, patients.kept))}
     while True:
         variables = [variable for variable in variables if variable.name not in dropped]
         kept = patients.kept.copy()
@@ -49,19 +56,21 @@ def assemble(variables: list[Variable], patients: Patients, end: Floats, options
         assembled = _covariate_rows(variables, kept, end, options)
         used = {covariate.name for covariate in assembled.covariates}
         redundant = {
-            v.name: "it has the same value for every patient kept" for v in variables if v.name not in used
+            v.name: _Dropped("it has the same value for every patient kept")
+            for v in variables
+            if v.name not in used
         }
         if not (redundant := redundant or _dependent(assembled, options)):
             break
         dropped |= redundant
-    for name, reason in dropped.items():
+    for name, (reason, follows_from) in dropped.items():
         if name == options.arm:
             raise InputError(f"'{name}' cannot be the arm: {reason}.")
         text = f"Dropped '{name}': {reason}."
         if name not in (options.covariates or []):
             findings.note("covariate_dropped", text, name)
             continue
-        rivals = [v for v in variables if reason == _follows_from([v.name]) and v.name != options.arm]
+        rivals = [v for v in variables if follows_from == (v.name,) and v.name != options.arm]
         instead = leaving_out(rivals, list(chosen), options)
         others = {f"{words} instead": keywords for words, keywords in instead.items()}
         others |= leaving_out([chosen[name]], list(chosen), options)
@@ -243,7 +252,7 @@ def _choice_labels(variable: Variable, choices: tuple[Value, ...], options: Opti
     return shown
 
 
-def _dependent(assembled: CovariateRows, options: Options) -> dict[str, str]:
+def _dependent(assembled: CovariateRows, options: Options) -> dict[str, _Dropped]:
     """The covariates that earlier ones determine. The arm and the therapy come first."""
     covariates = sorted(assembled.covariates, key=lambda c: c.name not in (options.arm, options.therapy))
     owners = [covariate for covariate in covariates for _ in covariate.terms]
@@ -268,15 +277,11 @@ def _dependent(assembled: CovariateRows, options: Options) -> dict[str, str]:
                 "Leave one of them out, or merge levels."
             )
         found[covariate.name] = (
-            _follows_from(others)
+            _Dropped(f"it follows from {quoted(others)}", tuple(others))
             if shares[-1] <= _DEPENDENT
-            else f"some of its levels follow from {quoted(others)}"
+            else _Dropped(f"some of its levels follow from {quoted(others)}")
         )
     return found
-
-
-def _follows_from(others: list[str]) -> str:
-    return f"it follows from {quoted(others)}"
 
 
 def _correlation(histories: Histories, covariates: list[Covariate]) -> Floats:

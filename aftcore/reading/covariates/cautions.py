@@ -88,7 +88,7 @@ def doubt_left_out(
             c
             for reason, _ in reasons[:3]
             for note in notes
-            if note.endswith(f": {reason}.")
+            if note.facts["reason"] == reason
             for c in note.columns
         ),
         others={

@@ -1,4 +1,4 @@
-"""What taking each possible covariate would cost, for a user who chooses among them."""
+"""For each possible covariate, how many patients its blanks would leave out, and any reason not to take it."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ def offers(selection: Selection, taken: Collection[str]) -> dict[str, Offer]:
         try:
             variable = selection.variable(name)
         except InputError as error:
-            objections[name] = objection or f"cannot be read: {error}"
+            objections[name] = objection or f"cannot be read: {error.text}"
             continue
         if not (useless := uninformative(variable, followed)):
             missing[name] = variable.missing & followed

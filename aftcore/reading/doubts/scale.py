@@ -1,4 +1,4 @@
-"""Times that are no lengths of time: calendar years, day numbers or ages."""
+"""The doubt that a column of times holds calendar years, day numbers or ages, and not durations."""
 
 import numpy as np
 

@@ -126,8 +126,8 @@ def _default_time(rows: Rows, options: Options) -> str:
         f"{rows.table.source}: which column is {roles.MEANINGS['death_time']}? The columns are "
         f"{quoted(rows.table.columns)}.",
         "death_time",
-        "--death-time COLUMN",
-        {column.name: column.name for column in likely},
+        answers={column.name: column.name for column in likely},
+        use=[{"death_time": "COLUMN"}],
     )
 
 

@@ -250,8 +250,7 @@ def _from_intervals(spans: Spans, options: Options) -> Bounds:
                 f"{column} marks a second event for {patients.listed(twice)}. Keep only each patient's first "
                 "event, unless the marked rows are those in which the one event may have happened.",
                 "event_timing",
-                "--event-timing interval for that",
-                {"The event lies somewhere in the marked rows": "interval"},
+                answers={"The event lies somewhere in the marked rows": "interval"},
             )
         if options.event_timing is None:
             patients.findings.note(
@@ -285,7 +284,7 @@ def _from_visits(spans: Spans, options: Options) -> Bounds:
             f"{column} never changes within a patient, so the visits do not show when the event happened. "
             "Which column is the time of the event or of last follow-up?",
             "time",
-            "--time COLUMN",
+            use=[{"time": "COLUMN"}],
         )
     at_event = spans.start == right[spans.owner]
     patients.refuse(

@@ -42,7 +42,9 @@ class Patients:
     def leave_out(self, members: Bools, reason: str, *columns: str) -> None:
         if members.any():
             self.findings.left_out[reason] = tuple(map(str, self.ids[members]))
-            self.findings.note("left_out", f"Left out {count(members.sum(), 'patient')}: {reason}.", *columns)
+            number = int(members.sum())
+            text = f"Left out {count(number, 'patient')}: {reason}."
+            self.findings.note("left_out", text, *columns, count=number, reason=reason)
             self.kept &= ~members
 
     def leave_out_unscanned(self, members: Bools, reason: str, *columns: str) -> None:

@@ -1,4 +1,4 @@
-"""The order of entry, scans, the event and death: what cannot be, and what is put right."""
+"""Checks the order of entry, scans, the event and death, and corrects or refuses what is impossible."""
 
 from dataclasses import replace
 

@@ -83,27 +83,25 @@ class Spans:
             raise Question(
                 f"{text} Add a row from {began}, or read the table as periods of therapy.",
                 "history_kind",
-                "--history-kind periods",
-                {"Read it as periods of therapy": "periods"},
-                joined,
+                answers={"Read it as periods of therapy": "periods"},
+                others=joined,
             )
         if not patients.named:
             raise Question(
                 f"{text} If a patient has several rows, which column is the id?",
                 "id",
-                "--id COLUMN, or --from-first-row",
                 others=joined,
+                use=[{"id": "COLUMN"}, {"from_first_row": True}],
             )
         first = "visit" if self.visits else "row"
         raise Question(
             f"{text} When did their follow-up begin?",
             "from_first_row",
-            "--from-first-row to count time from that row, or --from-zero if follow-up did begin at time 0",
-            {
+            answers={
                 "Count time from each patient's first row": True,
                 f"Follow-up began at time 0, and the first {first}'s values hold from then": False,
             },
-            joined,
+            others=joined,
         )
 
 

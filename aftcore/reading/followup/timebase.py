@@ -62,8 +62,8 @@ class TimeBase:
                 f"The second table's times are in {unit}, and can be converted only once the first table's unit "
                 "is known. Which is it?",
                 "time_unit",
-                "--time-unit UNIT",
-                {each.capitalize(): each for each in YEARS_PER_UNIT},
+                answers={each.capitalize(): each for each in YEARS_PER_UNIT},
+                use=[{"time_unit": "UNIT"}],
             )
         other = copy(self)
         other._stated = unit

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from itertools import islice
 
-from aftcore.findings import Finding
+from aftcore.findings import Finding, Remedy
 from aftcore.reading.messages import Question
 
 _MARKS = (
@@ -97,10 +97,10 @@ def field_decoder(
 
 def _guessed(encoding: str) -> Finding:
     return Finding(
-        f"The text is not UTF-8 and was read as {encoding}. If any letters look wrong, name the encoding "
-        "(--encoding).",
+        f"The text is not UTF-8 and was read as {encoding}.",
         "guessed_encoding",
         option="encoding",
+        remedies=[Remedy("If any letters look wrong", {"encoding": "NAME"})],
     )
 
 
@@ -108,7 +108,7 @@ def _not_in(name: str, encoding: str) -> Question:
     return Question(
         f"{name} cannot be read as {encoding} text. Save it as CSV UTF-8, or name its encoding.",
         "encoding",
-        "--encoding",
+        use=[{"encoding": "NAME"}],
     )
 
 

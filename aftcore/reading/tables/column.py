@@ -129,8 +129,8 @@ class Column:
                 f"{self}: '{example}' in {self.rows_listed(parses.doubtful[self.words.codes])} could have "
                 "decimals or be in thousands. Which is the decimal mark?",
                 "decimal",
-                "--decimal . or --decimal ,",
-                {"A point: 1.5 is one and a half": ".", "A comma: 1,5 is one and a half": ","},
+                answers={"A point: 1.5 is one and a half": ".", "A comma: 1,5 is one and a half": ","},
+                use=[{"decimal": "."}, {"decimal": ","}],
             )
         if 1 in evidence:
             self.findings.note("decimal_comma", _DECIMAL_COMMA, self.name)
@@ -171,8 +171,8 @@ class Column:
                 raise Question(
                     f"{self}: a date such as '{example}' could be day first or month first. Which is it?",
                     "day_first",
-                    "--day-first or --month-first",
-                    {"Day first: 31/12/2020": True, "Month first: 12/31/2020": False},
+                    answers={"Day first: 31/12/2020": True, "Month first: 12/31/2020": False},
+                    use=[{"day_first": True}, {"day_first": False}],
                 )
             self.findings.note(
                 "date_order",

@@ -73,7 +73,7 @@ def event_values(column: Column) -> tuple[str, ...]:
     raise Question(
         f"{column} holds {quoted(levels, 12)}. Which of these mean that the event happened?",
         "event",
-        f"--event {column.name}=VALUE,VALUE",
+        use=[{"event": f"{column.name}=VALUE,VALUE"}],
     )
 
 
@@ -96,8 +96,8 @@ def death_values(column: Column) -> tuple[str, ...]:
     raise Question(
         f"{column} holds {quoted(levels, 12)}. Which of these mean that the patient died?",
         "death",
-        f"--death {column.name}=VALUE,VALUE",
-        {f"'{level}' means death": {column.name: [level]} for level in levels[:12]},
+        answers={f"'{level}' means death": {column.name: [level]} for level in levels[:12]},
+        use=[{"death": f"{column.name}=VALUE,VALUE"}],
     )
 
 

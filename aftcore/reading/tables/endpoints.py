@@ -17,8 +17,8 @@ def endpoint(column: Column) -> str:
 
 def which(table: Table, role: str, columns: list[Column], doubt: str) -> Question:
     """The question of which of these columns has the role."""
-    flag = f"--{role.replace('_', '-')} COLUMN"
-    return Question(f"{table.source}: {doubt}", role, flag, {column.name: column.name for column in columns})
+    answers = {column.name: column.name for column in columns}
+    return Question(f"{table.source}: {doubt}", role, answers=answers, use=[{role: "COLUMN"}])
 
 
 def time_partners(flag: Column, times: list[Column]) -> list[Column]:

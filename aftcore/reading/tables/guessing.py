@@ -190,7 +190,7 @@ class RoleGuesser:
                 f"{table.source}: which columns give the outcome? Name the last time without the event and the "
                 f"first time with it, or a time and an event flag. The columns are {quoted(table.columns)}.",
                 "left",
-                "--left and --right, or --time and --event",
+                use=[{"left": "COLUMN", "right": "COLUMN"}, {"time": "COLUMN", "event": "COLUMN"}],
             )
         if not (repeated or options.start or options.visit):
             times, flags = self._open(table, "time"), self._open(table, "event")
@@ -280,7 +280,7 @@ class RoleGuesser:
                 f"{dated[0]} holds dates. Which column gives the date from which time counts, such as "
                 "randomisation?",
                 "origin",
-                "--origin COLUMN",
+                use=[{"origin": "COLUMN"}],
             )
 
     def _onset(self, table: Table) -> None:

@@ -1,4 +1,4 @@
-"""Tables whose rows are not what they seem: several outcomes for one id, or several patients in one row."""
+"""Tables with several outcomes for one id, or several patients in one row."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from aftcore.errors import InputError
 from aftcore.reading import limits, names
-from aftcore.reading.messages import Question, as_flags, count
+from aftcore.reading.messages import Question, count
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.table import Table
 
@@ -62,8 +62,7 @@ def _which_rows(table: Table, identity: Column, kind: Column, *, endpoints: bool
     text = f"{_independence(table, identity)} To keep one row a patient, choose a value of '{kind.name}'."
     if endpoints or names.is_kind_of_endpoint(kind.name) or all(map(names.endpoint, levels)):
         text = f"{kind} gives each patient a row for each of {count(len(levels), 'endpoint')}. Which is to be analysed?"
-    flags = " or ".join(as_flags({"where": answer}) for answer in answers.values())
-    return Question(text, "where", flags, answers)
+    return Question(text, "where", answers=answers, use=[{"where": each} for each in answers.values()])
 
 
 def one_row_a_patient(table: Table, name: str) -> Table:

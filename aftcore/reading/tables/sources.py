@@ -74,8 +74,8 @@ def _main(tables: list[list[Table]], options: Options) -> tuple[Table, list[Tabl
         raise Question(
             f"Which sheet holds the patients' outcomes: {quoted(rivals)}?",
             "sheet",
-            "--sheet NAME",
-            {name: name for name in rivals},
+            answers={name: name for name in rivals},
+            use=[{"sheet": "NAME"}],
         )
     return pool[0], own
 
@@ -106,8 +106,8 @@ def _second(others: list[Table], main: Table, options: Options, *, needed: bool)
         raise Question(
             f"Which sheet holds the therapy or other history: {quoted(names)}?",
             "history_sheet",
-            "--history-sheet NAME",
-            {name: name for name in names} | ({} if needed else {"None of them": ""}),
+            answers={name: name for name in names} | ({} if needed else {"None of them": ""}),
+            use=[{"history_sheet": "NAME"}],
         )
     return likely[0] if likely else None
 
@@ -142,8 +142,8 @@ def _ask_for_endpoint(table: Table) -> None:
         raise Question(
             f"{column} holds several endpoints: {quoted(codes)}. Which is to be analysed?",
             "where",
-            f"--where {column.name}={codes[0]}",
-            {code: [f"{column.name}={code}"] for code in codes},
+            answers={code: [f"{column.name}={code}"] for code in codes},
+            use=[{"where": f"{column.name}={codes[0]}"}],
         )
 
 

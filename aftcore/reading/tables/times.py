@@ -1,4 +1,4 @@
-"""What a column of times holds: dates in any of their disguises, or numbers in some unit."""
+"""Whether a column of times holds dates or numbers, and in what unit."""
 
 import numpy as np
 import pandas as pd

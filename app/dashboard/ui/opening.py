@@ -21,7 +21,7 @@ def json_opener(label: str, key: str, use: Callable[[IO[bytes]], None]) -> None:
             try:
                 use(file)
             except AftcoreError as error:
-                st.session_state[f"{key}-refusal"] = f"{error} Nothing has changed."
+                st.session_state[f"{key}-refusal"] = f"{error.text} Nothing has changed."
         privacy.collect_after_run()
 
     st.file_uploader(label, type="json", key=f"{key}-{turn}", on_change=opened, max_upload_size=10)

@@ -27,4 +27,4 @@ def run_if(started: bool, work: Callable[[Progress], None], steps: str) -> None:
         place.empty()
     except AftcoreError as error:
         with place.container():
-            alerts.error(str(error))
+            alerts.error(error.text)

@@ -63,7 +63,7 @@ def _show_comparison(kept: _KeptComparison, trial: Trial) -> None:
                 with st.spinner("Fitting with the lag"):
                     kept.results[asked] = rescue.lag_section(kept.model, trial, asked[0], level=asked[1])
             except (InputError, FitError) as error:
-                kept.results[asked] = str(error)
+                kept.results[asked] = error.text
         if isinstance(result := kept.results[asked], str):
             alerts.error(result)
         else:

@@ -11,6 +11,7 @@ from aftcore.baselines import BaselineName
 from aftcore.diagnostics import with_stability_check
 from aftcore.diagnostics.refitting import refit
 from aftcore.model._inherited_findings import with_choices_of
+from aftcore.model.choosing import lag_too_long
 
 from ...reporting.results.times import TimeScale
 from .. import workspace
@@ -45,8 +46,8 @@ def _fit_and_use(fit: Callable[..., Model], trial: Trial, terms: TermRequest, fa
             failed = "The model could not be fitted. The one in use is unchanged."
             status.update(label=failed, state="error", expanded=True)
             # The core gives a lag in the data's unit, which need not be the form's.
-            lag = terms.lag or 0.0
-            alerts.error(str(error).replace(f"lag of {lag / factor:g},", f"lag of {lag:g},"))
+            too_long = error.code == "lag_too_long"
+            alerts.error(lag_too_long(terms.lag or 0.0).text if too_long else error.text)
             return False
     earlier = workspace.current().model
     workspace.use(

@@ -56,7 +56,7 @@ def scan_answer(gap: float, unit: str) -> tuple[str, dict[str, float]]:
 
 
 def _from_doubt(doubt: Doubt) -> Prompt:
-    return Prompt(doubt.key, doubt.question, doubt.answers, doubt.columns)
+    return Prompt(doubt.key, doubt, doubt.answers, doubt.columns)
 
 
 def _columns(draft: Draft, *roles: str) -> tuple[str, ...]:
@@ -116,7 +116,7 @@ def _scans(draft: Draft, trial: Trial) -> Iterator[Prompt]:
     gaps = (answer.get("scan_interval") for answer in (heaped.answers.values() if heaped else ()))
     yield Prompt(
         SCANS,
-        f"{heaped.question} Were the events found at scheduled scans or visits?" if heaped else text,
+        f"{heaped} Were the events found at scheduled scans or visits?" if heaped else text,
         {"No, the times are exact": {"scan_interval": 0}},
         _columns(draft, *LAYOUT_ROLES),
         rests_on=("time_unit", "where"),

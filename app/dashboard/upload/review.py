@@ -15,7 +15,7 @@ from aftcore.trial.description import SYNTHETIC_LABEL
 from ...reporting.figures.swimmer import swimmer_figure
 from ...reporting.results.words import baseline_title
 from .. import workspace
-from ..keywords import answers_to, note_text
+from ..keywords import answers_to, for_page
 from ..ui import alerts
 from ..ui.results import chart, table
 from ..ui.text import plain
@@ -42,7 +42,7 @@ _BASELINES = {name: baseline_title(name) + _BASELINE_HINTS.get(name, "") for nam
 
 def show_problem(problem: InputError) -> None:
     if not isinstance(problem, Question):
-        alerts.error(str(problem))
+        alerts.error(problem.text)
     elif answers_to(problem):
         alerts.info("First answer the question at the foot of the page.")
     else:
@@ -72,7 +72,7 @@ def show_details(trial: Trial) -> None:
     table(cohort_table(trial), key="cohort")
     if trial.notes:
         with st.expander(f"What was assumed: {count(len(trial.notes), 'note')}"):
-            notes = (note_text(note, "choose the encoding under step 1") for note in trial.notes)
+            notes = (for_page(note, {"encoding": "choose the encoding under step 1"}) for note in trial.notes)
             st.markdown("\n".join(f"- {plain(note)}" for note in notes))
 
 

@@ -13,7 +13,7 @@ from aftcore.reading.tables.table import Table
 from aftcore.trial.description import YEARS_PER_UNIT
 
 from ...reporting.results import words
-from ..keywords import answers_to, naming_inputs, note_text
+from ..keywords import answers_to, for_page
 from ..ui import alerts
 from ..ui.text import plain
 from ..upload.reading_summary import count_sentence, overview
@@ -35,7 +35,10 @@ _LAYOUTS = {
 }
 _TITLE = "Match the columns"
 _MORE = {"time_unit": "Time unit of these files", "where": "Use only some rows"}
-"""The inputs for the keywords that the reader's errors name."""
+_INPUTS = {keyword: f"use “{label}”, under More settings" for keyword, label in _MORE.items()} | {
+    "encoding": "save the file as CSV UTF-8"
+}
+"""What to do on this page for each keyword that a remedy names."""
 _ASKED_COLUMNS = ("id", "origin", "death_time")
 """The roles that get an input only when the reader asks for them."""
 
@@ -181,8 +184,7 @@ def _show_lacking(request: ValidationRequest) -> None:
 
 def _show_problem(request: ValidationRequest, problem: InputError, columns: dict[str, str]) -> None:
     if not isinstance(problem, Question):
-        inputs = {keyword: f"“{label}”, under More settings" for keyword, label in _MORE.items()}
-        alerts.error(naming_inputs(str(problem), inputs))
+        alerts.error(for_page(problem, _INPUTS))
     elif answers := answers_to(problem):
         _ask(request, problem.option, problem.text, answers)
     elif problem.option in _ASKED_COLUMNS:
@@ -205,6 +207,6 @@ def _ask(request: ValidationRequest, key: str, text: str, answers: dict[str, Key
 def _show_cohort(request: ValidationRequest, cohort: Trial) -> None:
     st.markdown(f"**{count_sentence(cohort)}** {plain(overview(cohort))}")
     if cohort.notes:
-        st.caption(plain(" ".join(note_text(note, "save the file as CSV UTF-8") for note in cohort.notes)))
+        st.caption(plain(" ".join(for_page(note, _INPUTS) for note in cohort.notes)))
     if doubt := next(iter(cohort.doubts), None):
-        _ask(request, doubt.key, doubt.question, dict(doubt.answers))
+        _ask(request, doubt.key, doubt, dict(doubt.answers))

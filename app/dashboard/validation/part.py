@@ -1,4 +1,4 @@
-"""Does it predict? The files, the two times, the run and its results."""
+"""The validation form on the Check page: the files, the landmark and horizon, the run and its results."""
 
 import math
 from dataclasses import replace

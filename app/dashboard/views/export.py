@@ -1,4 +1,4 @@
-"""Take it to the meeting."""
+"""The Export page: the report, slides, spreadsheets and the model file."""
 
 from dataclasses import replace
 from functools import partial

@@ -105,7 +105,7 @@ def _adopt(kind: str) -> None:
         with st.spinner("Fitting the model with this term"):
             workspace.adopt(kind)
     except AftcoreError as error:
-        st.session_state["adoption-error"] = str(error)
+        st.session_state["adoption-error"] = error.text
 
 
 def _ratios(fit: TimingFit) -> None:

@@ -1,4 +1,4 @@
-"""From a user's own files to a fitted model."""
+"""The upload page: read a user's own files, and fit a model to them."""
 
 import streamlit as st
 

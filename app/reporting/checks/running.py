@@ -158,7 +158,7 @@ class Checks:
                 stabilise=self.model.options.ensures_stability,
             )
         except FitError as error:
-            return str(error)
+            return error.text
 
 
 def _or_reason(
@@ -168,4 +168,4 @@ def _or_reason(
         return build()
     except expected as error:
         message = "This check could not be completed."
-        return [Section(key=f"check_{name}", title=title, message=message, cautions=(str(error),))]
+        return [Section(key=f"check_{name}", title=title, message=message, cautions=(error.text,))]

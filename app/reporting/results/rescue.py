@@ -1,4 +1,4 @@
-"""Whether therapy followed the event rather than led it: the screens, and the lagged fit beside the plain one."""
+"""The sections on rescue therapy: the screens, and the lagged fit beside the plain one."""
 
 import math
 
@@ -30,7 +30,7 @@ def rescue_sections(model: Model, trial: Trial | None, *, level: float = 0.95) -
         try:
             sections.append(lag_section(model, trial, opening_lag(model, screen), level=level))
         except (InputError, FitError) as error:
-            failed = f"The lagged fit could not be made. {error}"
+            failed = f"The lagged fit could not be made. {error.text}"
             sections.append(Section(key="lagged", title="With a lag and without", cautions=(failed,)))
     return sections
 

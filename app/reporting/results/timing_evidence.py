@@ -1,4 +1,4 @@
-"""What the trial says to the three questions about timing, in words."""
+"""The tests of the three timing terms (since, after and begun), in words."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -63,7 +63,7 @@ class TimingFit:
         try:
             return cls("fitted", fit_all_timing(model, trial))
         except AftcoreError as error:
-            return cls("failed", error=str(error))
+            return cls("failed", error=error.text)
 
 
 class AnswerRow(NamedTuple):
