@@ -35,11 +35,11 @@ def baseline_sections(query: Query, *, current: bool = False) -> list[Section]:
     top = max(map(_height, (*hazards, *_hazard_lines(usual, usual.untreated, start, ""))))
     patient = f"The {who} — {words.patient_line(model.description, scale, shown.settings)}."
     bands = f"The band gives the {words.level_name(query.level)} confidence interval."
-    ends = [model, *model.death.transitions.values()] if model.death else [model]
-    free = f"{'alive and ' if model.death else ''}free of {model.description.outcome}"
+    ends = list(model.transition_fits.values())
     given = f", if so at {scale.say(start)}. The plots begin once patients had entered" if start else ""
-    rates = "rate of events while still event-free"
+    free, rates = f"free of {model.description.outcome}", "rate of events while still event-free"
     if model.death:
+        free = f"alive and {free}"
         rates = "rate of each transition while at risk of it: the cause-specific hazards"
     axes = LinePlot(
         lines=(),
@@ -88,12 +88,12 @@ def _hazard_lines(query: Query, case: Case, start: float, name: str) -> tuple[Li
     # The hazard jumps just after a covariate changes.
     edges = [time for periods in scenario.periods.values() for period in periods for time in period[:2]]
     times = np.union1d(times, times[np.isin(times, edges)] * (1 + 1e-6))
-    lines = []
-    for each in transitions_of(query.model):
+    lines, transitions = [], transitions_of(query.model)
+    for each in transitions:
         table = hazard_curve(each.model, scenario, times, level=query.level)
         table[["hazard", "lower", "upper"]] /= scale.factor
         line = replace(case.line(table, times * scale.factor, "hazard"), name=name)
-        lines.append(replace(line, name=each.title, colour=each.colour) if query.model.death else line)
+        lines.append(replace(line, name=each.title, colour=each.colour) if transitions[1:] else line)
     return tuple(lines)
 
 

@@ -101,7 +101,7 @@ def _free(model: Model) -> str:
 def _death_model(model: Model) -> list[str]:
     if model.death is None:
         return []
-    made = model.death.transitions
+    made = model.transition_fits
     outcomes = words.joined([each.outcome for each in transitions_of(model)])
     sentences = [
         deaths_sentence(model),

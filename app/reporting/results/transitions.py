@@ -33,9 +33,10 @@ class TransitionView(NamedTuple):
 
 def transitions_of(model: Model) -> list[TransitionView]:
     """The event first. A transition that nobody made is absent."""
-    found = [TransitionView(EVENT, replace(model, death=None), PALETTE[4] if model.death else PALETTE[0])]
+    _, *deaths = model.transition_fits.items()
+    found = [TransitionView(EVENT, replace(model, death=None), PALETTE[4] if deaths else PALETTE[0])]
     looks = {DEATH: ("without", FATE_COLOURS[2]), AFTER: ("after", PALETTE[5])}
-    for name, fit in model.death.transitions.items() if model.death else ():
+    for name, fit in deaths:
         link, colour = looks[name]
         description = replace(model.description, outcome=f"death {link} {model.description.outcome}")
         support = replace(fit.support, follow_up=model.support.follow_up)  # So all share one `TimeScale`.
