@@ -37,4 +37,4 @@ def _reworded(note: Finding, earlier: Model, model: Model) -> Finding | None:
     if "term" not in note.facts:
         return note if any(isinstance(t, TimingTerm) and t.name in now for t in earlier.terms) else None
     term = now.get(str(note.facts["term"]))
-    return term and chosen_after_data(model, term)
+    return chosen_after_data(model, term) if term else None

@@ -160,7 +160,7 @@ def _bootstrap_json(resampled: Bootstrap, level: float) -> dict[str, Any]:
     rows = resampled.summary(level=level).reset_index().to_dict("records")
     deaths = {
         name: resampled.summary(level=level, transition=name).reset_index().to_dict("records")
-        for name in list(resampled.model.transition_fits)[1:]
+        for name in list(resampled.model.transitions)[1:]
     }
     return {
         "refits": len(resampled.refits),

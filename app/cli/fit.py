@@ -84,7 +84,7 @@ def _summary(model: Model, level: float) -> str:
         lines.append(f"{late} entered late.")
     fitted = (
         f"converged: log-likelihood {info.loglik:.3f}, "
-        f"{(model.death or info).edf:.2f} effective degrees of freedom, AIC {info.aic:.2f}"
+        f"{model.joint_inference.edf:.2f} effective degrees of freedom, AIC {info.aic:.2f}"
     )
     limits = f"lower and upper are its {100 * level:g}% limits."
     if model.death is None:

@@ -30,7 +30,7 @@ def fit_json(model: Model, *, level: float = 0.95) -> dict[str, Any]:
         "baseline": model.baseline.name,
         "converged": True,  # A fit that did not converge raises, and gives no model.
         "loglik": model.loglik,
-        "edf": (model.death or model.info).edf,
+        "edf": model.joint_inference.edf,
         "aic": model.aic,
         "notes": [*cautions(model), *note_lines(model.notes)],
         "coefficients": rows(model),

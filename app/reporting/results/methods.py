@@ -101,7 +101,7 @@ def _free(model: Model) -> str:
 def _death_model(model: Model) -> list[str]:
     if model.death is None:
         return []
-    made = model.transition_fits
+    made = model.transitions
     outcomes = words.joined([each.outcome for each in transitions_of(model)])
     sentences = [
         deaths_sentence(model),
@@ -117,12 +117,12 @@ def _death_model(model: Model) -> list[str]:
         sentences.append(
             "The hazard of death without the event was taken as 0, since no such death was seen."
         )
-    elif model.death.hidden:
+    elif model.hidden:
         sentences.append(
             "The likelihood allowed for an unseen event between the last clear scan and death; an estimated "
-            f"{model.death.hidden:.0f} deaths followed one."
+            f"{model.hidden:.0f} deaths followed one."
         )
-    if split := model.death.split:
+    if split := model.split:
         sentences.append(
             "In a refit with no such event, a typical patient’s chances of the event and of death without it "
             f"moved by up to {100 * split.shift:.0f} in 100."
@@ -143,9 +143,9 @@ def _death_estimation(model: Model) -> list[str]:
         sentences.append(
             "A flexible baseline for death was penalised, with a weight chosen by approximate marginal likelihood."
         )
-    if any(isinstance(each.model.baseline, Gaussian | Spline) for each in transitions_of(model)):
+    if any(isinstance(each.baseline, Gaussian | Spline) for each in model.transitions.values()):
         sentences.append("Knots and smoothing came from a first fit of each transition alone.")
-    if anchored := [each.outcome for each in deaths if each.name in model.death.anchored]:
+    if anchored := [each.outcome for each in deaths if model.transitions[each.name].anchored]:
         sentences.append(
             f"A weak prior held the baseline of {words.joined(anchored)}, which the data left open."
         )
@@ -161,9 +161,11 @@ def _death_estimation(model: Model) -> list[str]:
 
 def is_penalised(model: Model) -> bool:
     """Whether a penalty or a prior adds to the information."""
-    if model.death and (model.death.anchored or (model.terms and model.options.death_prior != "inf")):
+    if model.death and model.terms and model.options.death_prior != "inf":
         return True
-    return any(isinstance(each.model.baseline, Gaussian | Spline) for each in transitions_of(model))
+    return any(
+        each.anchored or isinstance(each.baseline, Gaussian | Spline) for each in model.transitions.values()
+    )
 
 
 def _covariates(model: Model) -> str:

@@ -208,7 +208,7 @@ def details_section(model: Model) -> Section:
     facts |= {
         "Convergence": f"Converged in {info.steps} steps of the {words.opening(options.solver)} solver",
         f"Log-likelihood{whole}": f"{info.loglik:.2f}",
-        f"Effective degrees of freedom{whole}": f"{(model.death or info).edf:.2f}",
+        f"Effective degrees of freedom{whole}": f"{model.joint_inference.edf:.2f}",
         "AIC (lower is better)": f"{info.aic:.2f}",
         "Covariance": covariance[options.covariance],
         "Limits and p-values": _student(model),
@@ -241,5 +241,5 @@ def _student(model: Model) -> str:
         f"{each.model.info.events - each.model.info.edf:.1f} for {each.outcome}"
         for each in transitions_of(model)
     ]
-    together = f"{model.death.events - model.death.edf:.1f} for the chances"
+    together = f"{model.joint_inference.events - model.joint_inference.edf:.1f} for the chances"
     return words.joined([f"{own} for {model.description.outcome}", *others[1:], together])

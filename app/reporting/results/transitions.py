@@ -52,7 +52,7 @@ def death_counts(model: Model) -> dict[str, int]:
     """How many died with no event seen, and how many after one. It is empty for a model without death."""
     if model.death is None:
         return {}
-    made = model.death.transitions
+    made = model.transitions
     return {name: made[name].info.events if name in made else 0 for name in (DEATH, AFTER)}
 
 
