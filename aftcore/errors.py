@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from aftcore.findings import Fact, Remedy, as_arguments, with_remedies
+from aftcore.findings import Fact, Finding, Remedy, as_arguments, for_python, with_remedies
 
 
 class AftcoreError(ValueError):
@@ -41,3 +41,11 @@ class InputError(AftcoreError):
 
 class FitError(AftcoreError):
     """The fit did not converge, or the data cannot support the model. There is no result to show."""
+
+
+class AftcoreWarning(UserWarning):
+    """One of a model's `warnings`, which is its `finding`."""
+
+    def __init__(self, finding: Finding) -> None:
+        super().__init__(finding)
+        self.finding = finding
