@@ -49,3 +49,6 @@ class AftcoreWarning(UserWarning):
     def __init__(self, finding: Finding) -> None:
         super().__init__(finding)
         self.finding = finding
+
+    def __str__(self) -> str:
+        return for_python(self.finding)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from aftcore._display import as_html
 from aftcore.aliases import former_keywords, former_names
-from aftcore.findings import Finding, as_findings
+from aftcore.findings import Finding, as_findings, for_python
 from aftcore.fitting.aft import AftFit, _from_views
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import NumbersAtRisk
@@ -98,7 +98,7 @@ class Model(AftFit):
         first = (
             f"Model({self.baseline.name}, {self.info.patients} patients, terms={terms}, aic={self.aic:.1f})"
         )
-        return "\n".join([first, *(f"Warning: {each}" for each in self.warnings)])
+        return "\n".join([first, *(f"Warning: {for_python(each)}" for each in self.warnings)])
 
     def _repr_html_(self) -> str:
         info, description = self.info, self.description

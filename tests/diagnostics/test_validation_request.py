@@ -126,7 +126,7 @@ def test_the_page_names_its_inputs_where_the_reader_names_flags(monkeypatch):
     unseen.take([file(patients.replace(b",female,", b",other,", 3)), file(therapy, "therapy.csv")])
     for request in (in_days, unseen):
         matching._show_problem(request, request.reading.problem, {})
-    assert "use “Time unit of these files”" in shown[0] and "use “Use only some rows”" in shown[1]
+    assert "set “Time unit of these files”" in shown[0] and "set “Use only some rows”" in shown[1]
     accented = exact_table(2).assign(ville="Besançon").to_csv(index=False).encode("cp1252")
     notes = [for_page(note, {"encoding": "save it anew"}) for note in holding(accented).reading.cohort.notes]
     assert any(note.endswith("look wrong: save it anew.") for note in notes)

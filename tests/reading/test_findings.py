@@ -126,6 +126,9 @@ def test_a_remedy_as_python_words_it_can_be_typed():
     assert remedies(doubt) == [{"where": ["age!=999"]}]
     assert for_python(doubt).endswith(": where=['age!=999'].")
     assert len(read_trial(table, where=["age!=999"])) == len(PATIENTS) - 1
+    with pytest.warns(aftcore.AftcoreWarning, match=r"where=\['age!=999'\]"):
+        model = aftcore.fit(read_trial(table), baseline="weibull")
+    assert for_python(doubt) in repr(model) and "where=" in model._repr_html_()
 
 
 def test_an_error_keeps_its_cause_and_its_remedies_apart():

@@ -35,7 +35,7 @@ _LAYOUTS = {
 }
 _TITLE = "Match the columns"
 _MORE = {"time_unit": "Time unit of these files", "where": "Use only some rows"}
-_INPUTS = {keyword: f"use “{label}”, under More settings" for keyword, label in _MORE.items()} | {
+_INPUTS = {keyword: f"set “{label}”, under More settings" for keyword, label in _MORE.items()} | {
     "encoding": "save the file as CSV UTF-8"
 }
 """What to do on this page for each keyword that a remedy names."""

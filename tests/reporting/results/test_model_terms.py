@@ -103,8 +103,7 @@ def test_the_sections_need_no_data_and_a_plain_model_has_none():
 
 
 def test_a_note_of_choice_lasts_as_long_as_its_term():
-    label = everything().term_labels[f"{T}:since"]
-    note = Finding(f"“{label}” was chosen after seeing the data.", "chosen_after_data", (T,))
+    note = Finding("In any words.", "chosen_after_data", (T,), facts={"term": f"{T}:since"})
     chosen = replace(everything(), notes=(note,), warnings=(note,))
     kept = with_choices_of(fitted(timing="since=0.2"), chosen)
     assert has_code(kept.warnings, note.code)
