@@ -1,4 +1,4 @@
-"""`aftcore [MODEL.json]`."""
+"""`aftcore [MODEL.json]`: the command that starts the dashboard."""
 
 import re
 from urllib.parse import urlsplit

@@ -1,4 +1,4 @@
-"""Letting a browser keep plotly.js, which Streamlit would compress and send again at every reload."""
+"""Middleware that lets a browser cache plotly.js, which Streamlit would compress and send again at every reload."""
 
 from importlib.metadata import version
 

@@ -1,13 +1,15 @@
-"""What surrounds every page: the navigation, the style sheets and the header."""
+"""The navigation, style sheets and header that every page shares."""
 
 from functools import partial
 from importlib import import_module
 
 import streamlit as st
 
+from aftcore import AftcoreError
+
 from . import privacy
 from .browser_files import FILES
-from .ui import header, headings, pages, tab_token
+from .ui import alerts, header, headings, pages, tab_token
 
 _LIVE = ("panel", "controls")
 _SHEETS = {"predict": _LIVE, "timing": _LIVE, "model": _LIVE, "present": (*_LIVE, "stage")}
@@ -16,7 +18,11 @@ _SHEETS = {"predict": _LIVE, "timing": _LIVE, "model": _LIVE, "present": (*_LIVE
 
 def render() -> None:
     """Draw the page that the browser asks for."""
-    privacy.protect_process()
+    try:
+        privacy.protect_process()
+    except AftcoreError as error:
+        alerts.error(str(error))
+        return
     st.set_page_config(page_title="aftcore", page_icon=str(FILES["icon.svg"]), layout="wide")
     st.logo(str(FILES["icon.svg"]))
 

@@ -1,4 +1,4 @@
-"""Keeping other web sites away from the dashboard, and the dashboard away from them."""
+"""Middleware that refuses requests from other sites, and sets the content security policy."""
 
 from collections.abc import Collection
 from urllib.parse import urlsplit

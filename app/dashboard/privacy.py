@@ -4,27 +4,66 @@ This rests on how Streamlit and Starlette work inside. tests/browser/test_privac
 tests/browser/test_trust.py watch a running server, and fail if that changes.
 """
 
+import asyncio
 import gc
 import io
 import logging
 import sys
 import threading
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from importlib.metadata import version
 from typing import IO
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
+from starlette import formparsers
+from starlette.datastructures import UploadFile
+from starlette.requests import Request
+from starlette.types import Message
+
+from aftcore import AftcoreError
 
 from . import streamlit_internals
 
 
 @cache
 def protect_process() -> None:
-    """Hold uploads in memory, and keep the text of errors, which may quote a cell, out of every log."""
-    MultiPartParser.spool_max_size = sys.maxsize
+    """Hold uploads in memory, and keep the text of errors, which may quote a cell, out of every log.
+
+    Raises `AftcoreError` if uploads would reach the disk.
+    """
+    if not _hold_uploads_in_memory():
+        raise AftcoreError(
+            f"The dashboard will not start, because Starlette {version('starlette')} could write uploaded "
+            f'patient data to disk. Install an earlier version: pip install "starlette<{version("starlette")}"'
+        )
     make_record = logging.getLogRecordFactory()
     logging.setLogRecordFactory(lambda *args, **kwargs: _without_error_text(make_record(*args, **kwargs)))
+
+
+def _hold_uploads_in_memory() -> bool:
+    """Raise the size at which Starlette moves an upload to a temporary file, and say whether that worked."""
+    parser = getattr(formparsers, "MultiPartParser", None)
+    if parser is None or not hasattr(parser, "spool_max_size"):
+        return False
+    parser.spool_max_size = sys.maxsize
+    with ThreadPoolExecutor(1) as thread:  # This thread may have an event loop already.
+        return thread.submit(asyncio.run, _large_upload_stays_in_memory()).result()
+
+
+async def _large_upload_stays_in_memory() -> bool:
+    """Parse a made-up upload of twice Starlette's usual limit, as Streamlit's route does."""
+    head = b'--edge\r\nContent-Disposition: form-data; name="file"; filename="zeros"\r\n\r\n'
+
+    async def receive() -> Message:
+        return {"type": "http.request", "body": head + bytes(2 * 2**20) + b"\r\n--edge--\r\n"}
+
+    scope = {"type": "http", "headers": [(b"content-type", b"multipart/form-data; boundary=edge")]}
+    async with Request(scope, receive).form() as form:
+        upload = form["file"]
+        # A temporary file has a name, or a descriptor in its place, only once it is on disk.
+        return isinstance(upload, UploadFile) and getattr(upload.file, "name", None) is None
 
 
 def _without_error_text(record: logging.LogRecord) -> logging.LogRecord:

@@ -1,4 +1,4 @@
-"""Serving the dashboard."""
+"""The web server that the `aftcore` command starts."""
 
 import contextlib
 import errno
@@ -17,16 +17,16 @@ from starlette.middleware import Middleware
 from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Route
-from streamlit.web import bootstrap
 
 from aftcore import InputError
 
-from . import privacy
+from . import privacy, streamlit_internals
 from .browser_files import FILES
 from .caching import KeepPlotly
 from .guard import Guard
 
 DEFAULT_PORTS = range(8501, 8521)
+_APP = Path(__file__).resolve().parents[1]
 # Windows answers EACCES for a port that another program holds for itself, or that Hyper-V has reserved.
 _TAKEN: dict[int | None, str] = {
     errno.EADDRINUSE: "in use, perhaps by another aftcore",
@@ -55,6 +55,7 @@ def serve(
     proxies
         The addresses of proxies through which browsers may come.
     """
+    privacy.protect_process()
     prefix = f"/{base_path.strip('/')}".rstrip("/")
     with _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
@@ -76,16 +77,16 @@ def serve(
                 threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
             yield
 
+        streamlit_internals.load_own_settings(
+            _APP / ".streamlit" / "config.toml",
+            {"server.address": host, "server.port": port, "server.baseUrlPath": prefix[1:]},
+        )
         application = st.App(
-            Path(__file__).resolve().parents[1] / "streamlit_app.py",
+            _APP / "streamlit_app.py",
             routes=[Route(f"{prefix}/web/{{name}}", _web_file)],
             middleware=[Middleware(Guard, local_names=local_names, proxies=proxies), Middleware(KeepPlotly)],
             lifespan=announce,
         )
-        bootstrap.load_config_options(
-            {"server.address": host, "server.port": port, "server.baseUrlPath": prefix[1:]}
-        )
-        privacy.protect_process()
         config = uvicorn.Config(application, log_level="error", access_log=False, timeout_graceful_shutdown=2)
         with contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(config).run(sockets=[listener])

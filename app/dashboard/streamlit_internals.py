@@ -1,22 +1,50 @@
-"""Every use that the pages make of Streamlit's private parts.
+"""Every use that the dashboard makes of Streamlit's private parts.
 
-Any version may change those. Each function then does less, and the pages go on working: see docs/privacy.md.
-tests/browser/test_privacy.py watches a running server, and fails if that happens.
+Any version may change those. `load_own_settings` then refuses to start. Each other function does less, and the pages
+go on working: see docs/privacy.md. tests/browser/test_privacy.py watches a running server, and fails if that happens.
 """
 
 import logging
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
 import streamlit as st
+
+from aftcore import AftcoreError
 
 CAUTION = (
     "This version of Streamlit does not let aftcore free all that it should. Files and results that you remove or "
     "forget may stay in memory until aftcore stops."
 )
 _failed: set[str] = set()
+
+
+def load_own_settings(file: Path, flags: dict[str, Any]) -> None:
+    """Have Streamlit take its settings from this file and these flags alone.
+
+    It would also read the user's `STREAMLIT_` variables, which win over any file, and the user's files of settings and
+    secrets. Those can turn on usage statistics, further routes, a login at another server or a theme from the web.
+    """
+    for name in [name for name in os.environ if name.startswith("STREAMLIT_")]:
+        del os.environ[name]
+    refusal = f"aftcore cannot apply its privacy settings with Streamlit {st.__version__}"
+    remedy = "Install aftcore again, to get a version of Streamlit that it supports."
+    try:
+        from streamlit import config
+
+        config.get_config_files = lambda file_name: [str(file)] if file_name == file.name else []
+        options = config.get_config_options(force_reparse=True, options_from_flags=flags)
+        sources = {key: config.get_where_defined(key) for key in options if config.is_manually_set(key)}
+    except (AttributeError, ImportError, TypeError) as error:
+        raise AftcoreError(f"{refusal}. {remedy}") from error
+    if foreign := [key for key, source in sources.items() if source != str(file) and key not in flags]:
+        raise AftcoreError(f"{refusal}, which took {', '.join(foreign)} from elsewhere. {remedy}")
+    if str(file) not in sources.values():
+        raise AftcoreError(f"{refusal}, which did not read {file}. {remedy}")
 
 
 def have_changed() -> bool:

@@ -1,4 +1,4 @@
-"""This tab's memory, which outlasts a reload, and how it is claimed and forgotten."""
+"""The current browser tab's data on the server, kept across reloads until the user or a timeout drops them."""
 
 import gc
 import threading

@@ -1,4 +1,4 @@
-"""The server's register of every tab's memory, each under a token that only that tab knows."""
+"""The server's table of every browser tab's data, keyed by each tab's secret token."""
 
 import secrets
 import threading

@@ -2,19 +2,34 @@
 
 import errno
 import http.client
+import json
+import os
 import re
 import signal
 import socket
 import subprocess
 import sys
+import tomllib
 from urllib.parse import urlsplit
 
+import pandas as pd
 import pytest
 
 from aftcore_app.dashboard.browser_files import FILES
 from aftcore_app.dashboard.guard import Guard
-from tests.browser.driving import serving
+from tests.browser.driving import AFTCORE, serving
 from tests.support import ROOT
+
+# Given a line on its input, the server prints its settings, those that are not Streamlit's defaults, and its secrets.
+SETTINGS = """
+import json, sys, threading
+def answer():
+    sys.stdin.readline()
+    from streamlit import config, secrets
+    given = {key: config.get_option(key) for key in config.get_config_options() if config.is_manually_set(key)}
+    print(json.dumps([given, secrets.load_if_toml_exists()]), flush=True)
+threading.Thread(target=answer, daemon=True).start()
+"""
 
 
 def status(server, path="/_stcore/health", **headers):
@@ -40,6 +55,52 @@ def test_it_serves_this_machine_alone_and_stops_at_ctrl_c(tmp_path):
         assert server.process.wait(30) == 0
         assert server.process.stdout.read() == "aftcore has stopped.\n"
     assert server.output() == ""
+
+
+def test_no_variable_and_no_file_of_the_users_changes_a_setting(tmp_path):
+    """No browser opens this server, so nothing is sent even if the test fails."""
+    files = {
+        "home/.streamlit/config.toml": "server.scriptHealthCheckEnabled = true\nclient.showErrorDetails = 'full'",
+        "home/.streamlit/secrets.toml": "[auth]\nclient_id = 'own'",
+        ".streamlit/config.toml": "server.corsAllowedOrigins = ['http://localhost:1']\ntheme.base = 'theme.toml'",
+        "theme.toml": "theme.font = 'serif'",
+    }
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(content)
+    variables = {
+        "HOME": str(tmp_path / "home"),
+        "STREAMLIT_BROWSER_GATHER_USAGE_STATS": "true",
+        "STREAMLIT_CLIENT_SHOW_ERROR_DETAILS": "full",
+        "STREAMLIT_LOGGER_ENABLE_RICH": "true",
+        "STREAMLIT_SERVER_ENABLE_AGENT_API": "true",
+        "STREAMLIT_SERVER_ENABLE_XSRF_PROTECTION": "false",
+        "STREAMLIT_SERVER_COOKIE_SECRET": "known",
+        "STREAMLIT_SERVER_XSRF_COOKIE_SAME_SITE": "none",
+    }
+    command = [sys.executable, "-c", SETTINGS + AFTCORE[-1]]
+    with serving(tmp_path, command=command, env=os.environ | variables, stdin=subprocess.PIPE) as server:
+        assert status(server) == 200
+        print(file=server.process.stdin, flush=True)
+        given, has_secrets = json.loads(server.process.stdout.readline())
+    ours = tomllib.loads((ROOT / "app" / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
+    (shipped,) = pd.json_normalize(ours).to_dict("records")
+    assert given == shipped | {"server.port": urlsplit(server.url).port}
+    assert not has_secrets
+    assert server.output() == ""
+
+
+def test_it_does_not_start_if_it_cannot_keep_the_users_settings_out(tmp_path):
+    """This Streamlit finds the user's file in a way of its own."""
+    (tmp_path / "own.toml").write_text("server.scriptHealthCheckEnabled = true")
+    changed = """
+from streamlit import config
+config.on_config_parsed(lambda: config._update_config_with_toml(open("own.toml").read(), "own.toml"))
+"""
+    command = [sys.executable, "-c", changed + AFTCORE[-1], "--port", "0", "--no-browser"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "server.scriptHealthCheckEnabled" in done.stderr and "Traceback" not in done.stderr
 
 
 def test_another_address_comes_with_a_warning(tmp_path):
