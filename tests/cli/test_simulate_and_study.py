@@ -9,21 +9,16 @@ import pytest
 from aftcore import read_trial
 from aftcore.simulation import DeathPopulation, Population, study
 from aftcore.trial.description import SYNTHETIC_LABEL
-from aftcore_app.cli.main import main
 
 QUICK = "study --replicates 3 --jobs 1"
 
 
 @pytest.fixture
-def run(capsys, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
+def run(aftcore_command):
     def run(line, status=0):
-        with pytest.raises(SystemExit) as stop:
-            main(line.split())
-        printed = capsys.readouterr()
-        assert stop.value.code == status, printed.err
-        return printed
+        done = aftcore_command(*line.split())
+        assert done.status == status, done.err
+        return done
 
     return run
 
