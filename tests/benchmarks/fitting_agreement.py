@@ -2,13 +2,20 @@
 
 python -m tests.benchmarks.fitting_agreement
 
-It needs ../shared. The tests in tests/fitting hold the same figures to their tolerances.
+It needs ../shared. The tests in tests/fitting hold the agreement to its tolerances.
+The exit status is 1 if a coverage is below its target.
 """
+
+import sys
 
 import numpy as np
 
+import aftcore
 from aftcore import FitError
 from tests.fitting import public
+
+PAPER_FILES = ("replicates_n100_exact30.csv.gz", "replicates_n100_exact70.csv.gz")
+LEAST_COVERAGE = 0.90
 
 
 def authors():
@@ -47,15 +54,26 @@ def public_trials():
         print(f"| {key} | {public.public_model(key).aic:.1f} | {gaussian} |")
 
 
+def paper_coverage(name, **options):
+    """The share of the 200 data sets whose 95% interval holds each true coefficient. A failed fit raises."""
+    tables = [aftcore.fit(public.paper_trial(name, number), **options).summary() for number in range(1, 201)]
+    ratios = np.exp([1, -1, -0.1])
+    return np.mean([(table.lower <= ratios) & (ratios <= table.upper) for table in tables], axis=0)
+
+
 def coverage():
+    met = True
     print("\n| data sets | analysis | coverage of β₁, β₂, γ |")
     analyses = [{"baseline": "spline"}, {"baseline": "gaussian"}, {"baseline": "gaussian", "centre": False}]
-    for name in public.PAPER_FILES:
+    for name in PAPER_FILES:
         for options in analyses:
-            print(f"| {name} | {options} | {public.paper_coverage(name, **options)} |")
+            shares = paper_coverage(name, **options)
+            met &= bool((shares >= LEAST_COVERAGE).all())
+            print(f"| {name} | {options} | {shares} |", flush=True)
+    return met
 
 
 if __name__ == "__main__":
     authors()
     public_trials()
-    coverage()
+    sys.exit(not coverage())

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import ndtri_exp
 
 import aftcore
 from aftcore.baselines import BASELINES, Parametric
@@ -13,7 +12,7 @@ from aftcore.fitting.clock import Scaling
 from aftcore.fitting.estimation import estimate
 from aftcore.fitting.options import FitOptions
 from aftcore.simulation import simulate
-from tests.diagnostics.trials import build, public
+from tests.diagnostics.trials import build, family_with_lower_aic, log_normal_trial, public
 from tests.support import expected
 
 
@@ -87,28 +86,11 @@ def test_a_trial_of_several_blocks_is_the_sum_of_its_parts():
     assert fifty.loglik == pytest.approx(50 * once.loglik)
 
 
-def log_normal_trial(family, seed):
-    """1,000 patients, half seen exactly and half between visits, with follow-up ending at 4."""
-    rng = np.random.default_rng(seed)
-    x = pd.DataFrame({"arm": rng.integers(0, 2, 1000), "marker": rng.normal(size=1000)})
-    effect, hazard = (x - [0.5, 0]).to_numpy() @ [0.8, 0.6], rng.exponential(size=1000)
-    times = np.exp(effect - ndtri_exp(-hazard) if family == "aft" else -ndtri_exp(-hazard * np.exp(effect)))
-    left, right = np.where(rng.random(1000) < 0.5, times, [np.floor(4 * times) / 4, np.ceil(4 * times) / 4])
-    return build(np.minimum(left, 4), np.where(times > 4, np.inf, right), x)
-
-
-@pytest.mark.parametrize("baseline", ["spline", "lognormal"])
 @pytest.mark.parametrize("family", ["aft", "ph"])
-@pytest.mark.slow
-def test_aic_picks_the_family_that_made_the_data(family, baseline):
-    picks = []
-    for seed in range(20):
-        trial = log_normal_trial(family, seed)
-        gap = (
-            fit_proportional_hazards(trial, baseline=baseline).aic - aftcore.fit(trial, baseline=baseline).aic
-        )
-        picks.append("aft" if gap > 0 else "ph")
-    assert picks.count(family) >= 16
+def test_aic_picks_the_family_that_made_a_large_trial(family):
+    """tests/benchmarks/families.py counts how often it does so in smaller ones."""
+    trial = log_normal_trial(family, seed=0, patients=5000)
+    assert [family_with_lower_aic(trial, baseline) for baseline in ("spline", "lognormal")] == [family] * 2
 
 
 def test_a_level_without_events_gets_no_interval():

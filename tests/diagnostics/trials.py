@@ -2,9 +2,12 @@
 
 from functools import cache
 
+import numpy as np
 import pandas as pd
+from scipy.special import ndtri_exp
 
-from aftcore import read_trial
+from aftcore import fit, read_trial
+from aftcore.diagnostics import fit_proportional_hazards
 from tests.support import expected, shared
 
 _COLUMNS = {
@@ -32,3 +35,23 @@ def build(left, right, covariates=()):
     columns = pd.DataFrame(dict(covariates), index=range(len(left)), dtype=float)
     table = columns.assign(left=left, right=right, id=[f"patient-{i}" for i in columns.index])
     return read_trial(table, id="id", left="left", right="right", covariates=list(columns))
+
+
+def log_normal_trial(family, seed, patients=1000):
+    """Half are seen exactly and half between visits, with follow-up ending at 4."""
+    rng = np.random.default_rng(seed)
+    x = pd.DataFrame({"arm": rng.integers(0, 2, patients), "marker": rng.normal(size=patients)})
+    effect, hazard = (x - [0.5, 0]).to_numpy() @ [0.8, 0.6], rng.exponential(size=patients)
+    times = np.exp(effect - ndtri_exp(-hazard) if family == "aft" else -ndtri_exp(-hazard * np.exp(effect)))
+    left, right = np.where(
+        rng.random(patients) < 0.5, times, [np.floor(4 * times) / 4, np.ceil(4 * times) / 4]
+    )
+    return build(np.minimum(left, 4), np.where(times > 4, np.inf, right), x)
+
+
+def family_with_lower_aic(trial, baseline):
+    return (
+        "aft"
+        if fit(trial, baseline=baseline).aic < fit_proportional_hazards(trial, baseline=baseline).aic
+        else "ph"
+    )

@@ -3,7 +3,6 @@
 import json
 from functools import cache
 
-import numpy as np
 import pandas as pd
 
 import aftcore
@@ -36,8 +35,6 @@ _WITHOUT = {
 }
 ENTRIES = [(key, baseline) for key in READINGS for baseline in _WITHOUT if key not in _WITHOUT[baseline]]
 """The fits for which there is a reference result."""
-
-PAPER_FILES = ("replicates_n100_exact30.csv.gz", "replicates_n100_exact70.csv.gz")
 
 
 @cache
@@ -83,13 +80,6 @@ def paper_trial(name, replicate):
     """One of the 200 data sets behind a row of the paper's table."""
     rows = paper_rows(name)[lambda table: table.replicate == replicate]
     return aftcore.read_trial(rows, **_SPANS, **_BOUNDS, covariates="x1,x2,z")
-
-
-def paper_coverage(name, **options):
-    """The share of the 200 data sets whose 95% interval holds each true coefficient. A failed fit raises."""
-    tables = [aftcore.fit(paper_trial(name, number), **options).summary() for number in range(1, 201)]
-    ratios = np.exp([1, -1, -0.1])
-    return np.mean([(table.lower <= ratios) & (ratios <= table.upper) for table in tables], axis=0)
 
 
 @cache

@@ -16,7 +16,8 @@ from aftcore_app.reporting.figures.study import curve_plot, failure_notes
 
 @pytest.fixture(scope="module")
 def large():
-    return study(Population.of(1000), replicates=20, jobs=1)
+    """Two trials so large that each shows the bias. `aftcore study` measures it over many: see docs/validation.md."""
+    return study(Population.of(10_000), replicates=2, jobs=1)
 
 
 def test_the_figures_of_a_table_follow_their_definitions():
@@ -58,7 +59,7 @@ def test_the_true_predictions_have_their_closed_form():
 
 def test_the_model_is_unbiased_where_midpoint_imputation_is_not(large):
     model, midpoint = large.model.table, large.midpoint.table
-    assert (model.bias.abs() < 4 * model.mc_sd / np.sqrt(20)).all()
+    assert (model.bias.abs() < 4 * model.mean_se / np.sqrt(2)).all()
     assert midpoint.bias["x1"] < -0.2 and midpoint.bias["x2"] > 0.2  # The paper has -0.401 and 0.386.
     assert large.censoring == pytest.approx(
         {"exact": 0.3, "left": 0.38, "interval": 0.17, "right": 0.15}, abs=0.02
