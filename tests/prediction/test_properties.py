@@ -37,14 +37,20 @@ def rows():
     return long_table(simulate(250, design="demo", truth="lognormal", exact=0.2, seed=1))
 
 
-def fitted(table, baseline, **keywords):
-    trial = aftcore.read_trial(table, id="id", **CLOCKS, covariates=["sex", "age", THERAPY], **keywords)
-    return aftcore.fit(trial, baseline=baseline)
+def read(table, **keywords):
+    return aftcore.read_trial(table, id="id", **CLOCKS, covariates=["sex", "age", THERAPY], **keywords)
+
+
+@cache
+def trial(unit=1.0, factor=1.0, shift=0.0, sex="female"):
+    """With the times in another unit, the age on another scale, or another reference. Each is read once."""
+    times = {name: rows()[name] * unit for name in CLOCKS.values()}
+    return read(rows().assign(**times, age=rows().age * factor + shift), reference={"sex": sex})
 
 
 @cache
 def model(baseline):
-    return fitted(rows(), baseline)
+    return aftcore.fit(trial(), baseline=baseline)
 
 
 def assert_same_predictions(other, baseline, *, unit=1.0, patient=PATIENT):
@@ -58,7 +64,7 @@ def assert_same_predictions(other, baseline, *, unit=1.0, patient=PATIENT):
 @every_baseline
 @pytest.mark.parametrize("unit", [365.25, 1e-3, 3.2e7])
 def test_the_time_unit_changes_no_prediction(baseline, unit):
-    other = fitted(rows().assign(**{name: rows()[name] * unit for name in CLOCKS.values()}), baseline)
+    other = aftcore.fit(trial(unit=unit), baseline=baseline)
     assert_same_predictions(other, baseline, unit=unit)
     # Only an exact time has a density, and so a unit.
     exact = other.info.censoring["exact"]
@@ -68,26 +74,27 @@ def test_the_time_unit_changes_no_prediction(baseline, unit):
 @every_baseline
 @pytest.mark.parametrize(("factor", "shift"), [(1, 20_000), (-365.25, 0), (1e-6, 0)])
 def test_a_covariates_origin_and_unit_change_no_prediction(baseline, factor, shift):
-    other = fitted(rows().assign(age=rows().age * factor + shift), baseline)
+    other = aftcore.fit(trial(factor=factor, shift=shift), baseline=baseline)
     assert_same_predictions(other, baseline, patient=PATIENT | {"age": PATIENT["age"] * factor + shift})
 
 
 @every_baseline
 def test_the_reference_level_changes_no_prediction(baseline):
-    other = fitted(rows(), baseline, reference={"sex": "male"})
+    other = aftcore.fit(trial(sex="male"), baseline=baseline)
     assert other.summary().coef["sex[female]"] == pytest.approx(-model(baseline).summary().coef["sex[male]"])
     assert_same_predictions(other, baseline)
 
 
-@every_baseline
 @settings(max_examples=3)
 @given(seed=st.integers(0, 1000))
-def test_shuffling_and_splitting_rows_change_no_prediction(baseline, seed):
+def test_shuffling_and_splitting_rows_change_no_prediction(seed):
     rng, start, stop = np.random.default_rng(seed), CLOCKS["start"], CLOCKS["stop"]
     split = rows().sample(frac=0.5, random_state=rng)
     cut = split[start] + rng.uniform(0.1, 0.9, len(split)) * (split[stop] - split[start])
     table = pd.concat([rows().drop(split.index), split.assign(**{stop: cut}), split.assign(**{start: cut})])
-    assert_same_predictions(fitted(table.sample(frac=1, random_state=rng), baseline), baseline)
+    shuffled = read(table.sample(frac=1, random_state=rng))
+    for baseline in BASELINES:
+        assert_same_predictions(aftcore.fit(shuffled, baseline=baseline), baseline)
 
 
 def assert_sound_band(curve, name, most):
