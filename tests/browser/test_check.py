@@ -1,14 +1,12 @@
-"""The Check page."""
+"""The Check page: its plots, its progress and its downloads. tests/dashboard/test_check_page.py has its logic."""
 
 import pytest
 
 import aftcore
 from aftcore.trial.description import SYNTHETIC_LABEL
 from tests.browser.driving import curves, download, go_to, open_model, section, settle
-from tests.browser.uploading import answer_all, choose, drop_cohort, field, fit, press, upload, upload_and_fit
+from tests.browser.uploading import drop_cohort, press
 from tests.examples import exact_table
-from tests.r_reference.stored import FOLDER
-from tests.support import expected, shared
 
 
 def open_tab(page, name):
@@ -34,6 +32,7 @@ def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_rep
 
     press(page, "Run the checks")
     assert set(curves(page, "check_survival")) == {"Data (Turnbull)", "Model’s average"}
+    assert set(curves(page, "check_residuals")) == {"Residuals", "A right model"}
     assert list(rows(page, "check_residuals")) == ["WBRT: no", "WBRT: yes"]
     page.get_by_test_id("stRadio").get_by_text("Sex").click()
     settle(page)
@@ -67,8 +66,8 @@ def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_rep
 
     go_to(page, "Export")
     report = download(page, page.get_by_role("button", name="report").first).decode()
-    assert "Baselines side by side" in report and "200 resamples" in report
-    assert "Cox–Snell residual" not in report
+    assert 'data-key="check_baselines"' in report and "200 resamples" in report
+    assert 'data-key="check_residuals"' not in report
 
 
 def choose_resamples(page, count):
@@ -77,83 +76,13 @@ def choose_resamples(page, count):
     settle(page)
 
 
-def test_intervals_with_a_time_varying_covariate(page):
-    upload_and_fit(page, shared("data/cav_long.csv"))
-    go_to(page, "Check")
-    press(page, "Run the checks")
-    residuals, survival = (section(page, key) for key in ("check_residuals", "check_survival"))
-    assert residuals.bounding_box()["y"] < survival.bounding_box()["y"]
-    assert "assumes no change in cumrej" in survival.inner_text()
-    assert set(curves(page, "check_residuals")) == {"Residuals", "A right model"}
-    open_tab(page, "Baselines")
-    loglik = float(rows(page, "check_baselines")["Weibull"][0])
-    assert loglik == pytest.approx(expected("cav")["weibull"]["loglik"], abs=0.06)
-    open_tab(page, "Proportional hazards")
-    assert "Hazard ratio (95% interval)" in section(page, "check_hazards").inner_text()
-    assert len(rows(page, "check_hazards")) == 3
-
-
-def test_a_model_file_says_what_it_needs_and_takes_its_data(page):
-    data = shared("data/bcos2.csv")
-    saved = aftcore.fit(aftcore.read_trial(data)).to_json().encode()
-    go_to(page, "Check")
-    press(page, "Model file")
-    file = {"name": "model.json", "mimeType": "application/json", "buffer": saved}
-    page.get_by_test_id("stPopoverBody").locator("input[type=file]").set_input_files(file)
-    page.get_by_text("need the patients’ data").wait_for()
-    page.keyboard.press("Escape")
-    settle(page)
-    assert "converged" in section(page, "check_verdict").inner_text()
-    assert page.get_by_role("button", name="Run the checks").count() == 0
-
-    upload(page, data)
-    go_to(page, "Check")
-    press(page, "Run the checks")
-    assert sum(int(cells[0]) for cells in rows(page, "check_survival").values()) == 94
-
-
-@pytest.mark.slow
-def test_deaths_bring_their_own_checks(page):
-    upload(page, FOLDER / "trials" / "late_deaths.csv")
-    if not field(page, "death").is_visible():
-        page.get_by_text("Deaths and late entry").click()
-    for role, column in (("death", "died"), ("death_time", "last"), ("entry", "entry")):
-        choose(page, role, column)
-    answer_all(page)
-    fit(page)
-    go_to(page, "Check")
-    open_tab(page, "Proportional hazards")
-    assert page.get_by_text("This check does not apply").is_visible()
-    open_tab(page, "Model against data")
-    press(page, "Run the checks")
-    assert set(curves(page, "check_overall")) == {"Data (Kaplan–Meier)", "Model’s average"}
-    assert set(curves(page, "check_incidence")) == {"Data (Aalen–Johansen)", "Model’s average"}
-    open_tab(page, "Event or death")
-    assert "does not apply" in section(page, "check_split").inner_text()
-
-
-def test_a_model_without_its_data_is_scored_on_a_cohort_with_other_names(page, tmp_path):
-    path = tmp_path / "other.csv"
-    exact_table(2).rename(columns={"age": "alter"}).to_csv(path, index=False)
+def test_the_scores_on_a_cohort_are_drawn_and_reach_the_report(page, tmp_path):
+    exact_table(2).to_csv(path := tmp_path / "other.csv", index=False)
     go_to(page, "Check")
     open_model(page, aftcore.fit(aftcore.read_trial(exact_table(1), time_unit="years"), baseline="weibull"))
     drop_cohort(page, path)
-    page.get_by_text("which these files lack").wait_for()
-    choose(page, "cohort-match-age", "alter")
     press(page, "Score these patients")
-    assert list(rows(page, "validation_scores"))[:2] == ["AUC", "Brier score"]
     assert set(curves(page, "validation_calibration")) == {"These patients", "Perfect calibration"}
     go_to(page, "Export")
-    assert b"in a separate cohort of 300 patients" in download(
-        page, page.get_by_role("button", name="Report")
-    )
-
-    go_to(page, "Check")
-    field(page, "cohort-horizon").locator("input").fill("900")
-    press(page, "Score these patients")
-    page.get_by_text("is past these patients").wait_for()
-    assert section(page, "validation_scores").count() == 0
-
-    press(page, "Model file")
-    press(page, "Show the demo")
-    assert page.get_by_text("Remove other.csv").count() == 0
+    report = download(page, page.get_by_role("button", name="Report"))
+    assert b'data-key="validation_scores"' in report and b"300 patients" in report

@@ -5,6 +5,7 @@ import io
 import pytest
 
 import aftcore
+from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard import demo
 from tests.browser.answers import PAPER_PATIENT, UNTREATED, assert_predicts
 from tests.browser.driving import bands, curves, download, in_menu, open_file, section, set_slider, settle
@@ -13,7 +14,7 @@ from tests.support import expected, shared
 
 
 def test_demo_then_upload_then_model_file(page):
-    assert "Synthetic data, not for clinical decisions" in section(page, "banner").inner_text()
+    assert SYNTHETIC_LABEL in section(page, "banner").inner_text()
     before = curves(page)
     set_slider(page, "Event-free so far (τ)", 12)
     assert len(before) == 2
@@ -36,13 +37,6 @@ def test_demo_then_upload_then_model_file(page):
     assert curves(page) == drawn
 
 
-def test_a_damaged_model_file_changes_nothing(page):
-    before = curves(page)
-    open_file(page, "Model file", demo.model("gaussian").to_json()[:2000])
-    assert "cut off" in page.get_by_test_id("stAlert").inner_text()
-    assert curves(page) == before
-
-
 def test_the_papers_basis_is_one_click_away(page):
     page.get_by_text("Paper’s basis").click()
     settle(page)
@@ -54,7 +48,7 @@ def test_the_demo_with_deaths_is_one_click_away_and_one_back(page):
     page.get_by_text("With deaths", exact=True).click()
     settle(page)
     banner = section(page, "banner").inner_text()
-    assert "with deaths" in banner and "Synthetic data, not for clinical decisions" in banner
+    assert "with deaths" in banner and SYNTHETIC_LABEL in banner
     page.get_by_text("Spline", exact=True).click()
     settle(page)
     assert curves(page) == before

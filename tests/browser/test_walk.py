@@ -4,6 +4,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard.ui.pages import TITLES
 from tests.browser.driving import curves, end_labels, go_to, new_page, open_model, settle
 from tests.browser.uploading import upload_and_fit
@@ -43,7 +44,7 @@ def test_the_demo_is_labelled_everywhere_and_asks_only_its_own_server(browser, s
     )
     page.goto(server.url)
     curves(page)
-    assert all("Synthetic data, not for clinical decisions" in text for text in walk(page).values())
+    assert all(SYNTHETIC_LABEL in text for text in walk(page).values())
     page.context.close()
     hosts = {urlsplit(url).netloc for url in asked if not url.startswith(("data:", "blob:"))}
     assert hosts == {urlsplit(server.url).netloc}

@@ -59,12 +59,6 @@ def answer_all(page):
         settle(page)
 
 
-def tick(page, name):
-    """Tick a covariate, or untick it."""
-    field(page, f"covariate-{name}").locator("label").click()
-    settle(page)
-
-
 def tick_all(page):
     """Tick each covariate that is not advised against."""
     unticked = field(page, "covariates").locator("label:has(input:not(:checked))").filter(visible=True)

@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 
 import pandas as pd
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from aftcore_app.dashboard.browser_files import FILES
 from aftcore_app.dashboard.guard import Guard
@@ -178,13 +179,9 @@ def test_the_guard_admits_the_named_proxy_and_no_other_site(kind, host, forwarde
 
 
 def test_streamlits_own_tester_runs_the_entry_script():
-    script = f"""
-from streamlit.testing.v1 import AppTest
-app = AppTest.from_file({str(ROOT / "app" / "streamlit_app.py")!r}, default_timeout=60).run()
-assert not app.exception and app.get("file_uploader")
-assert app.session_state["work"].things["workspace"].model.info.patients
-"""
-    subprocess.run([sys.executable, "-c", script], check=True)
+    app = AppTest.from_file(ROOT / "app" / "streamlit_app.py", default_timeout=60).run()
+    assert not app.exception and app.file_uploader
+    assert app.session_state["work"].things["workspace"].model.info.patients
 
 
 def test_no_script_awaits_at_its_top_level():

@@ -1,0 +1,94 @@
+"""The logic of the Check page. tests/browser/test_check.py has what needs a browser."""
+
+import pytest
+
+import aftcore
+from aftcore_app.dashboard.ui.text import plain
+from aftcore_app.reporting.checks.running import NO_HAZARDS_WITH_DEATH
+from aftcore_app.reporting.figures.panels import PanelPlot
+from tests.dashboard.pages import Dashboard
+from tests.examples import exact_table
+from tests.r_reference.stored import FOLDER
+from tests.support import expected, shared
+
+
+def shown(page, key):
+    """The Section of a check that is on the page."""
+    assert key in page.views
+    return next(each for each in page.work.checks.sections(page.work.query, None) if each.key == key)
+
+
+def curve_names(page, key):
+    plot = shown(page, key).plot
+    panels = plot.panels.values() if isinstance(plot, PanelPlot) else [plot]
+    return {line.name for panel in panels for line in panel.lines}
+
+
+def test_intervals_with_a_time_varying_covariate():
+    page = Dashboard("upload")
+    page.upload(shared("data/cav_long.csv"))
+    page.fit()
+    page.go_to("check")
+    page.press("Run the checks")
+    order = list(page.views)
+    assert order.index("check_residuals") < order.index("check_survival")
+    assert "assumes no change in cumrej" in page.text("check_survival")
+    assert curve_names(page, "check_residuals") == {"Residuals", "A right model"}
+    loglik = float(page.rows("check_baselines")["Weibull"][0])
+    assert loglik == pytest.approx(expected("cav")["weibull"]["loglik"], abs=0.06)
+    assert shown(page, "check_hazards").numbers["family"].tolist() == ["aft"] * 3 + ["ph"] * 3
+    assert len(page.rows("check_hazards")) == 3 and "Hazard ratio" in page.text("check_hazards")
+
+
+def test_a_model_file_says_what_it_needs_and_takes_its_data():
+    data, page = shared("data/bcos2.csv"), Dashboard("check")
+    page.open_model(aftcore.fit(aftcore.read_trial(data)).to_json())
+    assert page.work.trial is None and page.app.info
+    assert [link.proto.page for link in page.app.get("page_link")] == ["upload"]
+    assert "converged" in page.text("check_verdict")
+    assert not page.button("Run the checks")
+
+    page.go_to("upload")
+    page.upload(data)
+    page.go_to("check")
+    page.press("Run the checks")
+    assert sum(int(cells[0]) for cells in page.rows("check_survival").values()) == 94
+
+
+def test_deaths_bring_their_own_checks():
+    page = Dashboard("upload")
+    page.upload(FOLDER / "trials" / "late_deaths.csv")
+    for role, column in (("death", "died"), ("death_time", "last"), ("entry", "entry")):
+        page.set(role, column)
+    page.answer_all()
+    page.press("Fit the model")
+    page.go_to("check")
+    assert plain(NO_HAZARDS_WITH_DEATH) in page.app.info.values
+    page.press("Run the checks")
+    assert curve_names(page, "check_overall") == {"Data (Kaplan–Meier)", "Model’s average"}
+    assert curve_names(page, "check_incidence") == {"Data (Aalen–Johansen)", "Model’s average"}
+    split = shown(page, "check_split")
+    assert split.message and (split.numbers, split.cautions, page.work.model.death.hidden) == (None, (), 0)
+
+
+def test_a_model_without_its_data_is_scored_on_a_cohort_with_other_names():
+    page = Dashboard("check")
+    model = aftcore.fit(aftcore.read_trial(exact_table(1), time_unit="years"), baseline="weibull")
+    page.open_model(model.to_json())
+    cohort = exact_table(2).rename(columns={"age": "alter"})
+    page.drop("cohort-files", "other.csv", cohort.to_csv(index=False).encode())
+    assert list(page.work.validation.reading.to_match) == ["age"]
+    assert not page.field("cohort-match-age").value and not page.button("Score these patients")
+    page.set("cohort-match-age", "alter")
+    page.press("Score these patients")
+    assert list(page.rows("validation_scores"))[:2] == ["AUC", "Brier score"]
+    assert page.work.validation.result.patients == 300
+
+    page.set("cohort-horizon", 900)
+    page.press("Score these patients")
+    assert "900" in page.app.error[0].value
+    assert "validation_scores" not in page.views
+
+    assert page.button("Remove other.csv")
+    page.press("Show the demo")
+    assert not page.button("Remove other.csv")
