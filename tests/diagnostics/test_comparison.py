@@ -46,9 +46,8 @@ def test_a_refit_that_fails_is_not_taken_for_stability(monkeypatch):
 
     model = aftcore.fit(public("heart"), stabilise=False)
     monkeypatch.setattr(estimation, "choose_smoothing", fail)
-    assert (
-        "could not be repeated with 3 or 7 knots" in with_stability_check(model, public("heart")).warnings[-1]
-    )
+    assert check_stability(model, public("heart")).failed == (3, 7)
+    assert with_stability_check(model, public("heart")).warnings[-1].code == "unstable"
 
 
 def test_all_five_baselines_are_fitted_and_the_one_in_use_is_kept():

@@ -109,7 +109,8 @@ def test_checks_that_do_not_apply_say_so(scanned, exact):
         diagnostics.survival_agreement(model, trial, chance="event")
     with pytest.raises(InputError, match="also records deaths"):
         diagnostics.fit_proportional_hazards(trial)
-    assert "does not apply" in split_section(exact[0]).message
+    section = split_section(exact[0])
+    assert section.message and (section.numbers, section.cautions, exact[0].death.hidden) == (None, (), 0)
 
 
 def test_a_model_and_a_trial_must_agree_on_death(exact):

@@ -11,6 +11,7 @@ import aftcore
 from aftcore import FitError, InputError
 from aftcore.baselines import BASELINES
 from aftcore.baselines.spline import SLOPE_FLOOR
+from aftcore.findings import has_code
 from aftcore.fitting import aft as fit_module
 from aftcore.fitting import alternating, newton
 from aftcore.fitting.clock import Scaling
@@ -209,7 +210,7 @@ def test_a_group_without_events_gets_a_warning_and_no_interval(baseline):
     group = CURVED.kinds["right"] & (np.arange(len(CURVED)) % 4 == 0)
     model = aftcore.fit(with_group(group), baseline=baseline)
     table = model.summary()
-    assert "no limit on the effect of rare" in model.warnings[0]
+    assert (model.warnings[0].code, model.warnings[0].columns) == ("separation", ("rare",))
     assert (table.lower["rare"], table.upper["rare"], table.p["rare"]) == (0, np.inf, 1)
     if baseline == "gaussian":
         return  # It has no intercept, so it feels the shift in the covariates' means.
@@ -222,7 +223,7 @@ def test_a_group_without_events_gets_a_warning_and_no_interval(baseline):
 def test_a_slope_on_its_floor_is_noted():
     model = public_model("Hemophilia")
     assert model.theta[-1] == SLOPE_FLOOR
-    assert any("near plateau" in note for note in model.notes)
+    assert has_code(model.notes, "plateau")
 
 
 def test_progress_names_each_stage():
