@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,11 @@ def shared(name):
     if not path.exists():
         unavailable(f"needs ../shared/{name}")
     return path
+
+
+def numbers_in(text):
+    """The numbers in a text, in order and without their signs, so that a test need not quote the words around them."""
+    return [float(each.replace(",", "")) for each in re.findall(r"\d+(?:,\d{3})*(?:\.\d+)?", text)]
 
 
 def expected(key):

@@ -122,7 +122,7 @@ def test_moved_controls_give_pythons_results_and_reset_the_exported_ones(open_re
             text.split(" an extrapolation")[0] for text in theirs.cautions if "leave out" not in text
         }
     text = report.locator("body").inner_text()
-    assert (SYNTHETIC_LABEL in text) == model.description.synthetic and "association, not an effect" in text
+    assert (SYNTHETIC_LABEL in text) == model.description.synthetic and "association" in text
     assert not [
         key for key in ("prediction", "waiting", "gain") if key in first and first[key]["message"] in text
     ]

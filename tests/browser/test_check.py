@@ -7,6 +7,7 @@ from aftcore.trial.description import SYNTHETIC_LABEL
 from tests.browser.driving import curves, download, go_to, open_model, section, settle
 from tests.browser.uploading import drop_cohort, press
 from tests.examples import exact_table
+from tests.support import numbers_in
 
 
 def open_tab(page, name):
@@ -26,7 +27,7 @@ def rows(page, key):
 def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_report(page):
     before = curves(page)
     go_to(page, "Check")
-    assert "114 events for 6 terms" in section(page, "check_verdict").inner_text()
+    assert numbers_in(rows(page, "check_verdict")["Events"][-1])[:2] == [114, 6]
     assert page.get_by_text(SYNTHETIC_LABEL).first.is_visible()
     assert section(page, "check_residuals").count() == 0
 
@@ -38,7 +39,8 @@ def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_rep
     settle(page)
     assert [cells[0] for cells in rows(page, "check_survival").values()] == ["69", "138"]
     open_tab(page, "Stability")
-    assert "The fit is stable" in section(page, "check_stability").inner_text()
+    stability = section(page, "check_stability")
+    assert stability.locator(".aft-message").is_visible() and not stability.locator(".aft-caution").count()
 
     open_tab(page, "Baselines")
     assert len(curves(page, "check_baselines")) == 5
@@ -62,11 +64,12 @@ def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_rep
     choose_resamples(page, "200")
     page.get_by_role("button", name="Run the bootstrap").click()
     assert len(curves(page, "check_bootstrap_prediction")) == 3
-    assert "200 resamples of the patients, and 0 of those" in section(page, "check_bootstrap").inner_text()
+    resamples, failed = numbers_in(section(page, "check_bootstrap").locator(".aft-message").inner_text())
+    assert (resamples, failed) == (200, 0)
 
     go_to(page, "Export")
     report = download(page, page.get_by_role("button", name="report").first).decode()
-    assert 'data-key="check_baselines"' in report and "200 resamples" in report
+    assert 'data-key="check_baselines"' in report and 'data-key="check_bootstrap"' in report
     assert 'data-key="check_residuals"' not in report
 
 

@@ -17,6 +17,7 @@ from tests.browser.driving import (
     traces,
 )
 from tests.examples import example
+from tests.support import numbers_in
 
 TAU, DURATION = "Event-free so far (τ)", "Systemic therapy: duration"
 
@@ -109,20 +110,21 @@ def test_the_numbers_are_the_models_and_survive_a_change_of_page(page):
     question = {"landmark": 0.5, "periods": therapy((1 / 12, 3 / 12), (8 / 12, 11 / 12)), "level": 0.9}
     row = demo.model().predict(patient, [15 / 12], **question).iloc[0]
     chance, lower, upper = (round(100 * row[name]) for name in ("survival", "lower", "upper"))
-    sentence = section(page, "prediction").inner_text()
-    assert f"about {chance} of 100" in sentence
-    assert f"at 15 months, likely between {lower} and {upper}" in sentence
+    sentence = section(page, "prediction").locator(".aft-message").inner_text()
+    assert {chance, lower, upper, 15} <= set(numbers_in(sentence))
     assert (
         f"\nWBRT, with systemic therapy\t{chance}% ({lower} to {upper})"
         in section(page, "outlook").inner_text()
     )
-    assert f"about {chance}, likely {lower} to {upper}" in section(page, "icon_arrays").inner_text()
+    captions = section(page, "icon_arrays").locator("figcaption").all_inner_texts()
+    assert [chance, lower, upper] in [numbers_in(caption)[-3:] for caption in captions]
     page.get_by_role("radio", name="All", exact=True).check()
     settle(page)
     widths = {trace["name"]: trace["line"]["width"] for trace in traces(page) if trace.get("showlegend")}
     assert widths["WBRT, with systemic therapy"] > widths[TREATED]
     go_to(page, "Present")
-    assert f"{chance}%\nlikely {lower} to {upper}" in section(page, "headlines").inner_text()
+    headlines = section(page, "headlines").locator("[data-headline]").all_inner_texts()
+    assert [chance, lower, upper] in [numbers_in(headline)[-3:] for headline in headlines]
 
 
 def test_a_number_that_changes_later(page):

@@ -14,6 +14,7 @@ from tests.browser.driving import curves, download, go_to, in_menu, section, set
 from tests.examples import FORMULA, LINK, TAG
 from tests.reporting.exports.bundles import END_OF_SCRIPT, WARNING, exported
 from tests.reporting.exports.reading import slide_table, slides, tables
+from tests.support import numbers_in
 
 TAU = "Event-free so far (τ)"
 A4 = pytest.approx((595, 842), abs=1.5)
@@ -70,9 +71,9 @@ def test_the_export_page_gives_the_present_settings_and_the_reports_controls_wor
     for _ in range(8):
         slider(report, TAU).press("ArrowRight")
     assert_predicts(curves(report)[TREATED], demo.model(), patient, landmark=10, periods=therapy((10, 13)))
-    assert "event-free at 10 months" in section(report, "prediction").inner_text()
+    assert {10, 22} <= set(numbers_in(section(report, "prediction").locator(".aft-message").inner_text()))
     # What is out of sight follows a moment later.
-    section(report, "outlook").get_by_role("columnheader", name="Event-free at 22 months").wait_for()
+    section(report, "outlook").get_by_role("columnheader", name="22 months").first.wait_for()
     pinned, young = curves(report)["Scenario 1"], PAPER_PATIENT | {"age": 45}
     assert_predicts(pinned, demo.model(), young, landmark=6, periods=therapy((6, 9)))
 

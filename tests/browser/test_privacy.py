@@ -138,7 +138,7 @@ def test_work_outlasts_a_reload_in_its_own_tab_alone_until_it_is_forgotten(brows
 
     other = new_page(browser)
     other.goto(f"{probed.url}/upload")
-    other.get_by_text("Bring the table as you keep it").wait_for()
+    other.get_by_role("button", name="Template workbook").wait_for()  # It is offered until there is a file.
     other.get_by_text(SYNTHETIC_LABEL).wait_for()
     other.context.close()
 

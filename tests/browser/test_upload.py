@@ -5,6 +5,8 @@ import json
 import pandas as pd
 import pytest
 
+import aftcore
+from aftcore_app.dashboard.upload.reading_summary import overview
 from tests.browser.driving import download, end_labels, go_to, in_menu, section, settle, traces
 from tests.browser.uploading import (
     answer_all,
@@ -15,7 +17,7 @@ from tests.browser.uploading import (
     upload,
 )
 from tests.reading.tables import bcdeter, heart_patients, workbook
-from tests.support import expected
+from tests.support import expected, numbers_in
 
 
 def model_in_use(page):
@@ -107,5 +109,13 @@ def test_deaths_and_late_entry_are_chosen_said_back_and_drawn(page, tmp_path):
     page.get_by_text("Deaths and late entry").click()
     for role, column in (("death", "gone"), ("death_time", "news"), ("entry", "joined")):
         choose(page, role, column)
-    page.get_by_text("Another 2 died before it was seen. 2 joined late").wait_for()
+    trial = aftcore.read_trial(path, death="gone", death_time="news", entry="joined")
+    assert (trial.deaths["death"], (trial.entered > 0).sum()) == (2, 2)
+    assert numbers_in(overview(trial))[:4] == [
+        1,
+        1,
+        2,
+        2,
+    ]  # Events, deaths after one and before, late entries.
+    page.get_by_text(overview(trial)).wait_for()
     assert {"Died", "Joined late"} <= {trace["name"] for trace in traces(page, "swimmer")}

@@ -6,6 +6,7 @@ import pytest
 
 from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard.ui.pages import TITLES
+from aftcore_app.reporting.results.model import effects_section
 from tests.browser.driving import curves, end_labels, go_to, new_page, open_model, settle
 from tests.browser.uploading import upload_and_fit
 from tests.examples import FORMULA, LINK, TAG, example
@@ -59,7 +60,7 @@ def test_a_public_trial(page, name, patients):
 
 def test_a_model_with_no_covariate(page):
     open_model(page, example("bare"))
-    assert "This model has no covariates" in walk(page)["Model"]
+    assert effects_section(example("bare"), 0.95).message in walk(page)["Model"]
 
 
 def test_names_that_look_like_markup_stay_text(page):

@@ -32,7 +32,7 @@ def test_intervals_with_a_time_varying_covariate():
     page.press("Run the checks")
     order = list(page.views)
     assert order.index("check_residuals") < order.index("check_survival")
-    assert "assumes no change in cumrej" in page.text("check_survival")
+    assert "cumrej" in shown(page, "check_survival").message
     assert curve_names(page, "check_residuals") == {"Residuals", "A right model"}
     loglik = float(page.rows("check_baselines")["Weibull"][0])
     assert loglik == pytest.approx(expected("cav")["weibull"]["loglik"], abs=0.06)

@@ -4,6 +4,7 @@ import pytest
 
 from aftcore_app.dashboard import demo
 from tests.dashboard.pages import Dashboard
+from tests.support import numbers_in
 
 
 def test_a_bad_lag_is_refused_in_sight_and_a_good_one_is_fitted_with_an_interaction():
@@ -13,7 +14,7 @@ def test_a_bad_lag_is_refused_in_sight_and_a_good_one_is_fitted_with_an_interact
     page.set("refit-lag", 100)
     page.press("Fit again")
     (status,) = page.app.status
-    assert status.proto.expanded and "lag of 100" in status.error[0].value
+    assert status.proto.expanded and 100 in numbers_in(status.error[0].value)
     assert page.rows("effects") == before
     page.set("refit-lag", 2)
     page.press("Fit again")

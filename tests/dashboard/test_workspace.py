@@ -59,6 +59,6 @@ def test_exported_checks_follow_the_level_and_the_patient_and_leave_out_what_did
     work.level, work.settings = 0.8, work.settings.with_value("age", 71.0)
     sections = {section.key: section for section in asked.sections(work.query, None)}
     assert "Time ratio (80% interval)" in sections["check_hazards"].table
-    assert "Its 80% interval" in sections["check_bootstrap_prediction"].message
+    assert "80%" in sections["check_bootstrap_prediction"].message
     assert "age: 71" in sections["check_bootstrap_prediction"].remarks[0]
     assert "check_baselines" not in sections

@@ -16,7 +16,7 @@ from aftcore.diagnostics.refitting import was_fitted_to
 from aftcore.prediction import chance_of, chances
 from aftcore.simulation import simulate
 from aftcore_app.cli.check import command
-from aftcore_app.reporting.checks.running import standard_checks
+from aftcore_app.reporting.checks.running import NO_HAZARDS_WITH_DEATH, standard_checks
 from aftcore_app.reporting.checks.split import split_section
 from tests.r_reference.stored import FOLDER, r_numbers
 from tests.support import shared
@@ -174,7 +174,9 @@ def test_the_sections_with_scans_and_a_therapy(treated):
         "Data, hopeful (thin)",
         "Model’s average",
     ]
-    assert all("does not apply" in sections[key].message for key in ("check_incidence", "check_hazards"))
+    for section in (sections["check_incidence"], sections["check_hazards"]):
+        assert section.message and (section.plot, section.numbers, section.cautions) == (None, None, ())
+    assert sections["check_hazards"].message == NO_HAZARDS_WITH_DEATH
     assert sections["check_overall"].numbers["events"].sum() == treated[1].died.sum()
 
 
