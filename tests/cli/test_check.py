@@ -100,7 +100,7 @@ def test_a_fit_that_fails_is_listed_with_its_reason(aftcore_command, monkeypatch
 
 
 def test_another_baseline_is_checked_if_the_spline_fails(aftcore_command, lung, monkeypatch):
-    from aftcore.fitting import aft as fitting
+    from aftcore.fitting import _fitter as fitting
 
     def estimate(likelihood, options, *rest, real=fitting.estimate, **more):
         if options.baseline == "spline":
