@@ -4,7 +4,9 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard.ui.pages import TITLES
+from aftcore_app.reporting.results.model import effects_section
 from tests.browser.driving import curves, end_labels, go_to, new_page, open_model, settle
 from tests.browser.uploading import upload_and_fit
 from tests.examples import FORMULA, LINK, TAG, example
@@ -43,7 +45,7 @@ def test_the_demo_is_labelled_everywhere_and_asks_only_its_own_server(browser, s
     )
     page.goto(server.url)
     curves(page)
-    assert all("Synthetic data, not for clinical decisions" in text for text in walk(page).values())
+    assert all(SYNTHETIC_LABEL in text for text in walk(page).values())
     page.context.close()
     hosts = {urlsplit(url).netloc for url in asked if not url.startswith(("data:", "blob:"))}
     assert hosts == {urlsplit(server.url).netloc}
@@ -58,7 +60,7 @@ def test_a_public_trial(page, name, patients):
 
 def test_a_model_with_no_covariate(page):
     open_model(page, example("bare"))
-    assert "This model has no covariates" in walk(page)["Model"]
+    assert effects_section(example("bare"), 0.95).message in walk(page)["Model"]
 
 
 def test_names_that_look_like_markup_stay_text(page):
