@@ -1,4 +1,4 @@
-"""How much the split between the event and death rests on assumption."""
+"""Sensitivity of the chances of the event and of death to events that no scan saw before death."""
 
 import pandas as pd
 
@@ -13,10 +13,11 @@ from . import coefficient_labels
 TITLE = "The split between event and death"
 
 
-def split_section(model: Model) -> Section:
-    """For a model with death. It needs no data, since the fit made the comparison."""
-    assert model.death is not None
-    death, outcome = model.death, model.description.outcome
+def split_section(model: Model) -> Section | None:
+    """None for a model without death. It needs no data, since the fit made the comparison."""
+    if (death := model.death) is None:
+        return None
+    outcome = model.description.outcome
     if not death.hidden:
         message = "This check does not apply: the model takes no death to follow an event that no scan saw."
         if "death_after_event" not in death.transitions:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from aftcore import Model
 from aftcore.fitting.death_likelihood import AFTER, DEATH, EVENT
 
-from ..figures.style import FATE_COLOURS, PALETTE
+from ..figures.style import PALETTE, STATE_COLOURS
 from . import words
 
 CAUSE_SPECIFIC = (
@@ -33,7 +33,7 @@ class TransitionView(NamedTuple):
 
 def transitions_of(model: Model) -> list[TransitionView]:
     """The event first. A transition that nobody made is absent."""
-    looks = {DEATH: ("without", FATE_COLOURS[2]), AFTER: ("after", PALETTE[5])}
+    looks = {DEATH: ("without", STATE_COLOURS[2]), AFTER: ("after", PALETTE[5])}
     found = [
         TransitionView(
             EVENT, replace(model, **vars(model.alone())), PALETTE[4] if model.death else PALETTE[0]
