@@ -9,7 +9,7 @@ import numpy as np
 
 from aftcore.baselines import BaselineName, Spline
 from aftcore.errors import InputError
-from aftcore.findings import Finding
+from aftcore.findings import Finding, Remedy
 from aftcore.fitting._fitter import Fitter
 from aftcore.fitting.aft import AftFit
 from aftcore.fitting.illness_death import LABELS, knots_after_event
@@ -145,7 +145,8 @@ def fit(
         death_prior=death_prior,  # type: ignore[arg-type]
     )
     if trial.died is None and (options.death_baseline, options.death_prior) != (None, 1.0):
-        raise InputError("A baseline or a prior for death needs deaths. Name their column with --death.")
+        remedy = Remedy("Name their column when reading the data", {"death": "COLUMN"})
+        raise InputError("A baseline or a prior for death needs deaths.", remedies=[remedy])
     model = fit_quietly(trial, options, progress)
     warn(model.warnings)
     return model

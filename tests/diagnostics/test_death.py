@@ -16,7 +16,7 @@ from aftcore.diagnostics.refitting import was_fitted_to
 from aftcore.prediction import chance_of, chances
 from aftcore.simulation import simulate
 from aftcore_app.cli.check import command
-from aftcore_app.reporting.checks.running import standard_checks
+from aftcore_app.reporting.checks.running import NO_HAZARDS_WITH_DEATH, standard_checks
 from aftcore_app.reporting.checks.split import split_section
 from tests.r_reference.stored import FOLDER, r_numbers
 from tests.support import shared
@@ -109,7 +109,8 @@ def test_checks_that_do_not_apply_say_so(scanned, exact):
         diagnostics.survival_agreement(model, trial, chance="event")
     with pytest.raises(InputError, match="also records deaths"):
         diagnostics.fit_proportional_hazards(trial)
-    assert "does not apply" in split_section(exact[0]).message
+    section = split_section(exact[0])
+    assert section.message and (section.numbers, section.cautions, exact[0].death.hidden) == (None, (), 0)
 
 
 def test_a_model_and_a_trial_must_agree_on_death(exact):
@@ -173,7 +174,9 @@ def test_the_sections_with_scans_and_a_therapy(treated):
         "Data, hopeful (thin)",
         "Model’s average",
     ]
-    assert all("does not apply" in sections[key].message for key in ("check_incidence", "check_hazards"))
+    for section in (sections["check_incidence"], sections["check_hazards"]):
+        assert section.message and (section.plot, section.numbers, section.cautions) == (None, None, ())
+    assert sections["check_hazards"].message == NO_HAZARDS_WITH_DEATH
     assert sections["check_overall"].numbers["events"].sum() == treated[1].died.sum()
 
 
