@@ -191,7 +191,7 @@ class Query:
             supported_until(self.model, scenario, curve=each.curve) for each in {self.headline, self.chance}
         ]
         special = np.array([*edges, self.settings.horizon, *reaches])
-        return np.union1d(start + (end - start) * GRID, special[(special > start) & (special < end)])
+        return merged_times(start + (end - start) * GRID, special[(special > start) & (special < end)])
 
     def chance_line(self, case: Case) -> Line:
         times = self.times(case.scenario, case.scenario.landmark)
@@ -246,3 +246,9 @@ class Query:
             r for each in scenarios for r in extrapolation_reasons(self.model, each, end, curve=curve)
         )
         return (f"A {look} stretch is an extrapolation: {', or '.join(reasons)}.",) if reasons else ()
+
+
+def merged_times(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """The times of both, in order. Of two that differ only by rounding, the earlier stays."""
+    times = np.union1d(one, other)
+    return times[np.diff(times, prepend=-np.inf) > 1e-12 * times]

@@ -9,7 +9,7 @@ from aftcore.prediction import difference_curve
 
 from ..figures.lines import Line, LinePlot, Mark
 from . import words
-from .cases import Query
+from .cases import Query, merged_times
 
 REACHES = (0.1, 0.2, 0.4, 0.6, 1.02)
 """How far an axis of differences may go each way. They are few, so that it mostly holds still during a drag."""
@@ -42,7 +42,7 @@ def difference_plot(query: Query) -> LinePlot:
     """The second of the pair less the first, with the band of the difference itself."""
     other, side = query.pair
     mark, start = _horizon(query), query.settings.landmark
-    times = np.union1d(query.times(side.scenario, start), query.times(other.scenario, start))
+    times = merged_times(query.times(side.scenario, start), query.times(other.scenario, start))
     table = difference_curve(
         query.model, side.scenario, other.scenario, times, level=query.level, curve=query.chance.curve
     )

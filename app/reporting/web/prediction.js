@@ -4,6 +4,7 @@ import { headline, underHeadline } from "./headlines.js";
 import { heightAt } from "./lines.js";
 import { register } from "./live.js";
 import { chanceLimits, difference, inSentence, opening, percent, points } from "./numbers.js";
+import { mergedTimes } from "./query.js";
 import { treatsBefore } from "./settings.js";
 
 // Each pin's selected arm with its planned therapy.
@@ -30,7 +31,7 @@ function curvesPlot(query, given, mark) {
 
 function differencePlot(query, given, mark) {
   const [other, side] = query.pair;
-  const times = [...new Set([...query.times(side.scenario), ...query.times(other.scenario)])].sort((a, b) => a - b);
+  const times = mergedTimes(query.times(side.scenario), query.times(other.scenario));
   const change = query.model.difference(side.scenario, other.scenario, times, query.chance.name);
   const name = opening(side.treated ? `${side.therapy} vs ${other.therapy}` : `${side.arm} vs ${other.arm}`);
   const line = { ...side.look, ...query.points(times, change), name, key: "difference", dashed: false, muted: false };

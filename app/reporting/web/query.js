@@ -3,6 +3,10 @@
 import { timeScale } from "./numbers.js";
 import { scenarioOf, therapyPeriods, treatsBefore, withValue } from "./settings.js";
 
+// The times of both, in order. Of two that differ only by rounding, the earlier stays.
+export const mergedTimes = (one, other) =>
+  [...one, ...other].sort((a, b) => a - b).filter((time, at, all) => !at || time - all[at - 1] > 1e-12 * time);
+
 export class Query {
   // `model` is from the core's `load`, `facts` from results/live.py, and `pins` holds [name, settings] for each pin.
   constructor(model, facts, settings, pins = []) {
@@ -57,7 +61,7 @@ export class Query {
     const reaches = [...new Set([this.headline, this.chance])].map(({ name }) => this.model.supportedUntil(scenario, name));
     const special = [...edges, this.horizon, ...reaches].filter((time) => start < time && time < end);
     const grid = this.facts.grid.map((share) => start + (end - start) * share);
-    return [...new Set([...grid, ...special])].sort((one, other) => one - other);
+    return mergedTimes(grid, special);
   }
 
   // A line's numbers, from the model's times and the core's values at them.

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from aftcore_app.dashboard import demo
 from aftcore_app.reporting.figures.labels import spread
-from aftcore_app.reporting.results.cases import Query
+from aftcore_app.reporting.results.cases import Query, merged_times
 from aftcore_app.reporting.results.controls import apply_changes
 from aftcore_app.reporting.results.numbers_at_risk import BORROWED
 from aftcore_app.reporting.results.pins import pinned_lines
@@ -62,6 +62,12 @@ def test_traces_and_labels_keep_their_names_when_the_curves_move(view):
 
     assert names() == names(landmark=3.5, ahead=0.5)
     assert all(len(set(each)) == len(each) for each in names())
+
+
+def test_times_that_differ_only_by_rounding_are_one_point():
+    times = [[0, 0.1 + 0.2, 1], [0, 0.3, 1 + 1e-9]]
+    in_browser = call_each("query.js", "mergedTimes", [times])[0]
+    assert merged_times(*times).tolist() == in_browser == [0, 0.3, 1, 1 + 1e-9]
 
 
 def test_every_curve_can_be_told_from_the_others_without_colour():
