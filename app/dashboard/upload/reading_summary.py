@@ -70,7 +70,7 @@ def entry_sentence(trial: Trial) -> str:
 
 def follow_up_sentence(trial: Trial) -> str:
     unit, median = trial.description.time_unit, median_follow_up(trial)
-    last = trial.end if trial.death_time is None else trial.death_time
+    last = trial.last_seen
     longest = _length(float((last - trial.entered).max()), unit)
     kind = "follow-up" if trial.entry is None else "follow-up since entry"
     ending = "without the event" if trial.died is None else "alive and without the event"
@@ -87,7 +87,7 @@ def patient_summaries(trial: Trial, most: int = 3) -> list[str]:
     treated = np.zeros(len(trial), dtype=bool)
     treated[trial.owner[_on_therapy(trial)]] = True
     event, end = np.isfinite(trial.right), trial.end
-    died = np.zeros(len(trial), dtype=bool) if trial.died is None else trial.died
+    died = trial.dead
     late, unlike = trial.entered > 0, np.zeros(len(trial))
     chosen = []
     for turn in range(min(most, len(trial))):

@@ -14,16 +14,12 @@ _THERAPY, _EVENT, _ENTRY = PALETTE[:3]
 _DEATH = PALETTE[6]
 
 
-def _last_news(trial: Trial) -> Floats:
-    return trial.end if trial.death_time is None else trial.death_time
-
-
 def sample_patients(trial: Trial, most: int = 20) -> Ints:
     """Patients of each kind of censoring, treated and not, dead and alive, late and not; the longest first."""
-    end = _last_news(trial)
+    end = trial.last_seen
     kind = np.argmax(list(trial.kinds.values()), axis=0)
     group = 2 * kind + (np.diff(trial.offsets) > 1)
-    group = 4 * group + 2 * (trial.entered > 0) + (0 if trial.died is None else trial.died)
+    group = 4 * group + 2 * (trial.entered > 0) + trial.dead
     groups = [np.flatnonzero(group == each) for each in np.unique(group)]
     spare = max(0, most - len(groups))
     chosen = []
@@ -42,7 +38,7 @@ def swimmer_figure(trial: Trial, most: int = 20) -> Figure:
     between, exact, censored = kinds["left"] | kinds["interval"], kinds["exact"], kinds["right"]
     outcome = description.outcome[:1].upper() + description.outcome[1:]
 
-    entry, last = sample.entered, _last_news(sample)
+    entry, last = sample.entered, sample.last_seen
     bound = np.where(censored, sample.left, sample.right)
     later = last > bound
     traces = [
@@ -65,7 +61,7 @@ def swimmer_figure(trial: Trial, most: int = 20) -> Figure:
         ),
         _marks(outcome, lanes[exact], sample.right[exact], _EVENT, "diamond"),
     ]
-    died = np.zeros(len(sample), dtype=bool) if sample.died is None else sample.died
+    died = sample.dead
     clear, late = censored & (bound > entry) & (later | ~died), entry > 0
     traces += [
         _marks("Last seen free of it", lanes[clear], sample.left[clear], GREY, "triangle-right"),
