@@ -146,6 +146,8 @@ class _OneEvent:
         self.trial = trial
         groups = np.array_split(np.arange(len(trial)), -(-len(trial) // _BLOCK_PATIENTS))
         self.blocks = [Block(trial, scaling, patients, self.family) for patients in groups]
+        self._owners = np.concatenate([block.patients for block in self.blocks])
+        self._bounds = np.bincount(self._owners)
 
     def derivatives(self, baseline: Baseline, parameters: Floats) -> Derivatives:
         return Derivatives.total(block.derivatives(baseline, parameters) for block in self.blocks)
@@ -158,13 +160,12 @@ class _OneEvent:
         return values, scores
 
     def anchors(self, coefficients: Floats) -> Floats:
-        patients = np.concatenate([block.patients for block in self.blocks])
         with np.errstate(all="ignore"):
             bounds = [
                 block.points.baseline_times(coefficients)[: len(block.patients)] for block in self.blocks
             ]
             times = np.exp(np.concatenate(bounds))
-        return np.bincount(patients, times) / np.bincount(patients)
+        return np.bincount(self._owners, times) / self._bounds
 
 
 class AftLikelihood(_OneEvent):

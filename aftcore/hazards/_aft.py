@@ -84,7 +84,9 @@ class PointHazards(Hazards):
         self.cumulative = self._linked.value
         self.slope = np.maximum(self.eta[1, rated], floor) if rated.stop else np.empty(0)
         if order:
-            self._d_eta = np.concatenate([self.log_times.du * self.eta[1], self.basis[0]])
+            self._d_eta = np.empty((len(parameters), len(self.cumulative)))
+            np.multiply(self.log_times.du, self.eta[1], out=self._d_eta[: clock.terms])
+            self._d_eta[clock.terms :] = self.basis[0]
 
     @property
     def log_hazard(self) -> Floats:
@@ -103,8 +105,9 @@ class PointHazards(Hazards):
 
     def _d_log_slope(self) -> Floats:
         rated = self.clock.rated
-        by_coefficients = self.log_times.du[:, rated] * self.eta[2, rated]
-        return np.concatenate([by_coefficients, self.basis[1, :, rated]]) / self.slope
+        out = np.concatenate([self.log_times.du[:, rated] * self.eta[2, rated], self.basis[1, :, rated]])
+        out /= self.slope
+        return out
 
     def d_cumulative_at(self, points: slice, factors: Floats | float) -> Floats:
         return self._d_eta[:, points] * (self._linked.rate[points] * factors)
