@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from aftcore.diagnostics.conclusions import Conclusion, interval_conclusion
+from aftcore.diagnostics.conclusions import Conclusion, ratio_conclusion
 from aftcore.diagnostics.refitting import refit, require_own_data
 from aftcore.diagnostics.stability import _with_stability_check
 from aftcore.errors import InputError
@@ -22,7 +22,16 @@ from aftcore.trial.trial import Trial
 SLIGHT_RATIO = 1.25
 """An interval that holds 1, and lies within this factor of it, rules out all but a slight change."""
 
-_OF_ONE_FIT = ("unstable", "separation", "split_assumed", "death_baseline_anchored")
+_OF_ONE_FIT = (
+    "unstable",
+    "separation",
+    "split_assumed",
+    "death_baseline_anchored",
+    "misfit",
+    "few_events",
+    "one_patient",
+    "held_values",
+)
 """The codes of the warnings that another fit of the same data need not share."""
 
 TimingVerdict = Literal["longer", "shorter", "slight", "unclear", "unbounded", "uninformed", "absent"]
@@ -38,11 +47,14 @@ class TimingAnswer:
     kind
         `since`, `after` or `begun`.
     verdict
+        Of the time to the event, under either family.
         `longer` or `shorter` if the interval excludes 1; if not, `slight` within 0.8 to 1.25, or else `unclear`.
         There is no estimate if the term is `unbounded`, was left out as `uninformed`, or is `absent` unasked.
-    time_ratio, lower, upper, p
+    ratio, lower, upper, p
+        The ratio is also `time_ratio` or `hazard_ratio`, as the model's family has it, and the other is NaN.
         For `since`, late in a course against early in it. For `after`, after a course against no course yet. For
-        `begun`, a course that begins one step later against the earlier one.
+        `begun`, a course that begins one step later against the earlier one. p is that of `Model.tests`, and where a
+        likelihood ratio says less than Wald's test, the interval is widened by Wald's z over the ratio's.
     pattern
         What a clear change does to the therapy's own effect, on whichever side of 1 that lies. It is empty if
         that effect is unclear, or differs between patients.
@@ -56,10 +68,15 @@ class TimingAnswer:
     upper: float = math.nan
     p: float = math.nan
     pattern: TimingPattern = ""
+    hazard_ratio: float = math.nan
+
+    @property
+    def ratio(self) -> float:
+        return self.hazard_ratio if math.isnan(self.time_ratio) else self.time_ratio
 
     @property
     def estimated(self) -> bool:
-        return not math.isnan(self.time_ratio)
+        return not math.isnan(self.ratio)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +86,7 @@ class TimingEvidence:
     Attributes
     ----------
     verdict
-        `matters` if p < 1 − level, `unclear` if not, and `untested` if no term has an estimate.
+        `matters` if p < 1 − level, `unclear` if not, and `untested` if no term has an estimate or the test failed.
     """
 
     verdict: Literal["matters", "unclear", "untested"]
@@ -92,7 +109,7 @@ def fit_all_timing(model: Model, trial: Trial) -> Model:
     Returns
     -------
     Model
-        Without any term that the data cannot inform. It is `model` itself if that asked for all three.
+        Without any term that the data cannot inform. It is `model` itself if that asked for all three, and tested them.
 
     Raises
     ------
@@ -105,13 +122,13 @@ def fit_all_timing(model: Model, trial: Trial) -> Model:
     """
     require_own_data(model, trial)
     timing = read_timing([*TIMING_KINDS, *model.options.timing])
-    if timing == model.options.timing:
+    if timing == model.options.timing and (model.likelihood_ratios or not timing_terms(model)):
         return model
-    return refit(model, trial.described_by(model.description), timing=timing)
+    return refit(model, trial.described_by(model.description), test_timing=True, timing=timing)
 
 
 def timing_evidence(model: Model, *, step: float = 1.0, level: float = 0.95) -> TimingEvidence:
-    """Read a model's timing terms: each as the time ratio exp(b), or exp(b × step) for `begun`, and all jointly.
+    """Read a model's timing terms: each as the ratio exp(b), or exp(b × step) for `begun`, and all jointly.
 
     Parameters
     ----------
@@ -133,7 +150,7 @@ def timing_evidence(model: Model, *, step: float = 1.0, level: float = 0.95) -> 
     if not 0 < step < math.inf:
         raise InputError(f"The step must be a positive length of time, not {step}.")
     answers = tuple(_answer(model, kind, step if kind == "begun" else 1.0, level) for kind in TIMING_KINDS)
-    if not any(answer.estimated for answer in answers):
+    if not any(answer.estimated for answer in answers) or math.isnan(model.tests().p[0]):
         return TimingEvidence(verdict="untested", df=0, statistic=math.nan, p=math.nan, answers=answers)
     _, df, statistic, p = model.tests().iloc[0]
     return TimingEvidence(
@@ -177,7 +194,9 @@ def adopt_timing(model: Model, trial: Trial, kind: str) -> Model:
     if kind in timing_terms(model):
         raise InputError(f"The model has the timing term '{kind}' already.")
     trial = trial.described_by(model.description)
-    adopted = refit(model, trial, timing=(kind, *model.options.timing))
+    adopted = refit(
+        model, trial, test_timing=True, check=bool(model.checks), timing=(kind, *model.options.timing)
+    )
     term = timing_terms(adopted).get(kind)
     if term is None or term.name in adopted.unbounded:
         raise InputError(f"These data cannot estimate the timing term '{kind}'.")
@@ -234,19 +253,23 @@ def _answer(model: Model, kind: str, step: float, level: float) -> TimingAnswer:
     if term.name in model.unbounded:
         return TimingAnswer(kind=kind, verdict="unbounded", term=term)
     row = model.summary(level=level).loc[term.name]
-    margin = model.inference.multiplier(level) * row["se"]
+    margin, p = model.inference.multiplier(level) * row["se"], float(row["p"])
+    if term.name in model.likelihood_ratios:
+        statistic, p = model.tests().set_index("name").loc[term.name, ["statistic", "p"]]
+        margin *= max(abs(row["statistic"]) / math.sqrt(statistic), 1.0) if statistic > 0 else math.inf
     with np.errstate(over="ignore"):
         ratio, lower, upper = np.exp(step * (row["coef"] + np.array([0, -margin, margin]))).tolist()
-    change = interval_conclusion(lower, upper)
+    change = ratio_conclusion(model.ratio, lower, upper)
     slight = change == "unclear" and lower >= 1 / SLIGHT_RATIO and upper <= SLIGHT_RATIO
     return TimingAnswer(
         kind=kind,
         verdict="slight" if slight else change,
         term=term,
-        time_ratio=ratio,
+        time_ratio=ratio if model.family == "aft" else math.nan,
+        hazard_ratio=ratio if model.family == "ph" else math.nan,
         lower=lower,
         upper=upper,
-        p=float(row["p"]),
+        p=float(p),
         pattern=_pattern(model, kind, change, level),
     )
 
@@ -267,11 +290,11 @@ def _pattern(model: Model, kind: str, change: Conclusion, level: float) -> Timin
 
 
 def _effect(model: Model, start: float, late: bool, level: float) -> tuple[float, Conclusion]:
-    """The log time ratio on therapy against off it, early or late in a course, and what its interval shows."""
+    """The log ratio on therapy against off it, early or late in a course, and what its interval shows."""
     since, untreated = timing_terms(model).get("since"), Scenario.typical(model.description)
     lasted = since.lasted if isinstance(since, Since) else model.support.follow_up
     treated = untreated.with_course(str(model.description.therapy), start, math.inf)
     time = start + model.options.lag + lasted * (1.5 if late else 0.5)
     row = time_ratio(model, treated, untreated, [time], level=level).iloc[0]
     with np.errstate(divide="ignore"):
-        return float(np.log(row["time_ratio"])), interval_conclusion(row["lower"], row["upper"])
+        return float(np.log(row[model.ratio])), ratio_conclusion(model.ratio, row["lower"], row["upper"])

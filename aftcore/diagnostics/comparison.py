@@ -134,9 +134,13 @@ class BaselineComparison:
 
 
 def compare_baselines(
-    model: Model, trial: Trial, *, progress: Callable[[BaselineName], None] | None = None
+    model: Model,
+    trial: Trial,
+    *,
+    progress: Callable[[BaselineName], None] | None = None,
+    baselines: Iterable[BaselineName] = BASELINES,
 ) -> BaselineComparison:
-    """Fit the other four baselines with their default settings, and the model's terms.
+    """Fit the other four baselines with their default settings, and the model's family, strata and terms.
 
     With death, each is a whole illness-death fit with the model's settings for death, and its AIC is the joint one.
 
@@ -148,6 +152,8 @@ def compare_baselines(
         The data to which it was fitted.
     progress : callable, optional
         Called with each baseline's name before its turn.
+    baselines : iterable of str
+        Those to compare, beside the model's own. By default all are.
 
     Returns
     -------
@@ -169,8 +175,12 @@ def compare_baselines(
     """
     require_own_data(model, trial)
     models, failures = {}, {}
-    kept = {name: getattr(model.options, name) for name in ("covariance", "death_baseline", "death_prior")}
-    for name in BASELINES:
+    kept = {
+        name: getattr(model.options, name)
+        for name in ("family", "strata", "covariance", "death_baseline", "death_prior")
+    }
+    wanted = {*baselines, model.baseline.name}
+    for name in (name for name in BASELINES if name in wanted):
         if progress is not None:
             progress(name)
         if name == model.baseline.name:

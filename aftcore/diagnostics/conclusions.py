@@ -1,5 +1,6 @@
 """What a ratio's confidence interval shows: the side of 1 on which it lies."""
 
+from functools import partial
 from typing import Literal
 
 import pandas as pd
@@ -29,6 +30,13 @@ def interval_conclusion(lower: float, upper: float) -> Conclusion:
     return "longer" if lower > 1 else "shorter" if upper < 1 else "unclear"
 
 
+def ratio_conclusion(ratio: str, lower: float, upper: float) -> Conclusion:
+    """`interval_conclusion` for a model's `ratio`. A hazard ratio above 1 means a shorter time."""
+    if ratio == "hazard_ratio":
+        return "shorter" if lower > 1 else "longer" if upper < 1 else "unclear"
+    return interval_conclusion(lower, upper)
+
+
 def term_conclusions(summary: pd.DataFrame) -> pd.Series:
     """Give the `interval_conclusion` of each term of a summary.
 
@@ -48,7 +56,5 @@ def term_conclusions(summary: pd.DataFrame) -> pd.Series:
     >>> term_conclusions(pd.DataFrame({"hazard_ratio": [2.0], "lower": [1.5], "upper": [2.7]})).tolist()
     ['shorter']
     """
-    lower, upper = summary["lower"], summary["upper"]
-    if "hazard_ratio" in summary:
-        lower, upper = 1 / upper, 1 / lower
-    return pd.Series(list(map(interval_conclusion, lower, upper)), index=summary.index, dtype=str)
+    conclude = partial(ratio_conclusion, "hazard_ratio" if "hazard_ratio" in summary else "time_ratio")
+    return pd.Series(list(map(conclude, summary["lower"], summary["upper"])), index=summary.index, dtype=str)

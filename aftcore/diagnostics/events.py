@@ -8,6 +8,7 @@ import pandas as pd
 
 from aftcore.arrays import Bools
 from aftcore.fitting.aft import AftFit
+from aftcore.fitting.records import EVENTS_PER_TERM
 from aftcore.model.labels import Say
 from aftcore.terms import (
     After,
@@ -24,8 +25,7 @@ from aftcore.terms import (
 from aftcore.trial.description import Covariate
 from aftcore.trial.trial import Trial
 
-MIN_EVENTS_PER_TERM = 10
-"""The usual rule for events per variable (EPV)."""
+MIN_EVENTS_PER_TERM = EVENTS_PER_TERM
 
 MIN_EVENTS_PER_LEVEL = 5
 

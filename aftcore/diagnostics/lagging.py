@@ -43,7 +43,8 @@ def compare_lag(model: Model, trial: Trial, lag: float, *, level: float = 0.95) 
     DataFrame
         covariate and value, for each level of what interacts with the therapy, and otherwise empty; phase, which
         is `on`, or `since` or `after` for those timing terms; the course's start; lasted, the length in `since`;
-        lag, 0 and then the one given; and time_ratio, lower and upper, blank where a fit left the phase's term out.
+        lag, 0 and then the one given; and the model's `ratio`, lower and upper, blank where a fit left the phase's
+        term out.
 
     Raises
     ------
@@ -86,7 +87,7 @@ def compare_lag(model: Model, trial: Trial, lag: float, *, level: float = 0.95) 
             "lag": delay,
         }
         if phase == "on" or any(term.kind == phase for term in fitted.terms):
-            row |= ratio.loc[0, ["time_ratio", "lower", "upper"]].to_dict()
+            row |= ratio.loc[0, [model.ratio, "lower", "upper"]].to_dict()
         rows.append(row)
     return pd.DataFrame(rows)
 

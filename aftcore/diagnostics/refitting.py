@@ -84,7 +84,15 @@ def require_own_data(model: Model, trial: Trial) -> None:
         )
 
 
-def refit(model: Model, trial: Trial, *, split: bool = True, **changes: Any) -> Model:
+def refit(
+    model: Model,
+    trial: Trial,
+    *,
+    split: bool = True,
+    test_timing: bool = False,
+    check: bool = False,
+    **changes: Any,
+) -> Model:
     """Repeat a model's fit. Both solvers reach one optimum, so this takes the fast one.
 
     Parameters
@@ -95,6 +103,10 @@ def refit(model: Model, trial: Trial, *, split: bool = True, **changes: Any) -> 
         The data to fit, such as a resample of the model's own.
     split : bool
         Whether a model with death also makes the refit that tests its split between the event and death.
+    test_timing : bool
+        Whether to test any timing terms by likelihood ratio, as `aftcore.fit` does.
+    check : bool
+        Whether to do that, and to run the checks of `aftcore.fit`. Ask for it when the refit is to be put in use.
     **changes
         Keywords of `aftcore.fit` that replace the model's options.
 
@@ -112,9 +124,23 @@ def refit(model: Model, trial: Trial, *, split: bool = True, **changes: Any) -> 
     """
     keywords = {**asdict(model.options), "solver": "newton", **changes}
     progress = keywords.pop("progress", None)
+    if choose := keywords["family"] == "auto":
+        keywords["family"] = "aft"
     options = FitOptions(**keywords)
     if not options.adds_terms or options.term_options != model.options.term_options:
         terms, notes = choose_terms(trial, options)
     else:
-        terms, notes = model.terms, tuple(note for note in model.notes if note.code in _ABOUT_TERMS)
-    return fit_terms(trial, terms, options, notes, progress, split=split)
+        terms, notes = model.all_terms, tuple(note for note in model.notes if note.code in _ABOUT_TERMS)
+    if not choose and (options.family, options.strata) == (model.family, model.strata):
+        notes += tuple(note for note in model.notes if note.code == "family_chosen")
+    return fit_terms(
+        trial,
+        terms,
+        options,
+        notes,
+        progress,
+        split=split,
+        test_timing=test_timing or check,
+        check=check,
+        choose=choose,
+    )

@@ -69,13 +69,15 @@ class Bootstrap:
         Returns
         -------
         DataFrame
-            Indexed by term: the model's coef and time_ratio, the refits' se, and the ratio's lower and upper.
+            Indexed by term: the model's coef and `ratio`, the refits' se, and the ratio's lower and upper.
         """
         fits = self.model.transition_fits
         if transition not in fits:
             raise InputError(f"This model has no transition '{transition}'. Use: {', '.join(fits)}.")
-        table = fits[transition].summary(level=level)[["coef", "se", "time_ratio"]]
-        draws = np.array([_coefficients(each.transition_fits[transition]) for each in self.refits])
+        table = fits[transition].summary(level=level)[["coef", "se", self.model.ratio]]
+        # A resample may have had too few deaths for strata, or enough, and then has other terms.
+        alike = (each.alone(transition) for each in self.refits)
+        draws = np.array([_coefficients(each) for each in alike if each.terms == fits[transition].terms])
         lower, upper = self._percentiles(draws, level)
         unbounded = np.isinf(table["se"].to_numpy())
         lower[unbounded], upper[unbounded] = -np.inf, np.inf
@@ -198,7 +200,7 @@ def bootstrap(
     ).most_common()
     if 2 * len(refits) < replicates:
         rare = "".join(
-            f" {count} resamples lacked the patients to estimate “{model.term_labels[name]}”."
+            f" {count} resamples lacked the patients to estimate “{model.term_labels.get(name, name)}”."
             for name, count in lacking[:1]
         )
         raise FitError(
@@ -237,7 +239,7 @@ def _refit_batch(model: Model, trial: Trial, seeds: Sequence[np.random.SeedSeque
 
 def _products(model: Model, trial: Trial) -> Floats:
     """(terms, terms) The cross products of the columns, on one scale. A constant column gives zeros."""
-    terms = conditioned(trial.encode(model.terms))[0].by_row()
+    terms = conditioned(trial.encode(model.all_terms))[0].by_row()
     terms = terms - terms[0]
     terms /= np.maximum(np.abs(terms).max(axis=0), 1e-300)
     return terms.T @ terms
@@ -250,9 +252,9 @@ def _rank(products: Floats) -> int:
 
 def _uninformed(model: Model, products: Floats) -> tuple[str, ...]:
     """The terms that add nothing to those before them, with the main effects taken first."""
-    order = sorted(range(len(products)), key=lambda at: not isinstance(model.terms[at], MainEffect))
+    order = sorted(range(len(products)), key=lambda at: not isinstance(model.all_terms[at], MainEffect))
     ranks = [_rank(products[np.ix_(order[:count], order[:count])]) for count in range(len(order) + 1)]
-    return tuple(model.terms[at].name for at, gain in zip(order, np.diff(ranks), strict=True) if gain < 1)
+    return tuple(model.all_terms[at].name for at, gain in zip(order, np.diff(ranks), strict=True) if gain < 1)
 
 
 def _coefficients(model: AftFit) -> Floats:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from aftcore.baselines import Spline
 from aftcore.diagnostics.refitting import own_data, refit, require_own_data
 from aftcore.errors import FitError, InputError
 from aftcore.findings import Finding, has_code
 from aftcore.fitting._interaction_centring import conditioned
+from aftcore.fitting._strata import columns_by_transition
+from aftcore.fitting._transitions import EVENT
 from aftcore.fitting.estimation import refit_with_other_knots
-from aftcore.fitting.likelihood import AftLikelihood
-from aftcore.fitting.stability import LARGEST_STABLE_SHIFT, KnotRefits, other_knots
-from aftcore.hazards import Scaling
+from aftcore.fitting.likelihood import LIKELIHOODS
+from aftcore.fitting.stability import LARGEST_STABLE_SHIFT, KnotRefits, first_spline, other_knots
 from aftcore.model._warning import warn
 from aftcore.model.model import Model
 from aftcore.trial.trial import Trial
@@ -60,7 +60,7 @@ def check_stability(model: Model, trial: Trial) -> Stability:
         Each term's shift is max |refit's coefficient − the model's| / SE.
     """
     trial = own_data(model, trial)
-    if not isinstance(model.baseline, Spline):
+    if model.baseline.name != "spline":
         raise InputError(f"The stability check is for the spline baseline, not the {model.baseline.name}.")
     refits = (_refit_event if model.death is None else _refit_with_death)(model, trial)
     index = model.summary().index
@@ -75,15 +75,17 @@ def check_stability(model: Model, trial: Trial) -> Stability:
 
 def _refit_event(model: Model, trial: Trial) -> KnotRefits:
     """The fit's own check, with the coefficients put back in the user's units."""
-    assert isinstance(model.baseline, Spline)
-    encoded, mixing = conditioned(model.encode(trial))
-    scale = Scaling.of(encoded).scale
+    encoded, mixing, scaling = columns_by_transition(
+        trial.described_by(model.description).encode(model.all_terms), model.options
+    )[EVENT]
+    scale, strata = scaling.scale, model.transitions[EVENT].each_stratum
     refits = refit_with_other_knots(
-        AftLikelihood(encoded, Scaling(model.centre @ mixing, scale)),
+        LIKELIHOODS[model.family](encoded, scaling),
         model.options,
         model.baseline,
         np.append(np.linalg.solve(mixing, model.coefficients) * scale, model.theta),
         model.info,
+        [each.info.smoothing for each in strata],
     )
     return refits._replace(
         coefficients={knots: mixing @ (b / scale) for knots, b in refits.coefficients.items()}
@@ -92,10 +94,9 @@ def _refit_event(model: Model, trial: Trial) -> KnotRefits:
 
 def _refit_with_death(model: Model, trial: Trial) -> KnotRefits:
     """Whole illness-death fits with other knots for the event. A smoothing that was set or raised is kept."""
-    assert isinstance(model.baseline, Spline)
     smoothing = model.options.smoothing if model.info.first_smoothing is None else model.info.smoothing
-    found, failed = {model.baseline.parts: model.coefficients}, []
-    for knots in other_knots(model.baseline):
+    found, failed = {first_spline(model.baseline).parts: model.coefficients}, []
+    for knots in other_knots(first_spline(model.baseline)):
         try:
             found[knots] = refit(model, trial, split=False, knots=knots, smoothing=smoothing).coefficients
         except FitError:
@@ -130,7 +131,7 @@ def with_stability_check(model: Model, trial: Trial) -> Model:
 
 
 def _with_stability_check(model: Model, trial: Trial) -> Model:
-    if not isinstance(model.baseline, Spline) or not model.terms:
+    if model.baseline.name != "spline" or not model.terms:
         return model
     if model.options.ensures_stability:
         require_own_data(model, trial)

@@ -3,15 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.baselines import BaselineName, Parametric
+from aftcore.baselines._stratified import each_stratum, joined, theta_places
 from aftcore.errors import FitError
 from aftcore.fitting._transitions import AFTER, DEATH, fixed_part
 from aftcore.fitting.estimation import ScaledFit, estimate
 from aftcore.fitting.illness_death import LABELS, due_baseline, knots_after_event
 from aftcore.fitting.joint import Transition
-from aftcore.fitting.likelihood import AftLikelihood
+from aftcore.fitting.likelihood import LIKELIHOODS
 from aftcore.fitting.objective import Objective
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.prior import WithPrior, prior_root
@@ -49,13 +51,14 @@ def first_fit_of_death(trial: EncodedTrial, scaling: Scaling, options: FitOption
     """With the `due_baseline`; failing that the Weibull, and failing that a constant hazard."""
     trial = _approximate(trial, name)
     root = prior_root(trial, scaling, float(options.death_prior))
-    likelihood = WithPrior(AftLikelihood(trial, scaling), root)
-    due = due_baseline(options, trial.events)
+    likelihood = WithPrior(LIKELIHOODS[options.family](trial, scaling), root)
+    deaths = int(trial.events_by_stratum.min())
+    due = due_baseline(options, deaths)
     baselines: list[BaselineName] = [due] if options.death_baseline else [due, "weibull"]
     for baseline in dict.fromkeys(baselines):
         if trial.events < _FEWEST_FOR_A_SHAPE and baseline == "weibull":
             break
-        knots = knots_after_event(trial.events) if (name, baseline) == (AFTER, "spline") else None
+        knots = knots_after_event(deaths) if (name, baseline) == (AFTER, "spline") else None
         settings = FitOptions(
             baseline=baseline, knots=knots, stabilise=options.stabilise, centre=options.centre
         )
@@ -68,41 +71,53 @@ def first_fit_of_death(trial: EncodedTrial, scaling: Scaling, options: FitOption
                 remedy = "Leave the baseline and the prior for deaths at their defaults."
                 raise FitError(f"For {LABELS[name]}: {error} {remedy}") from error
 
-    exposure = max(float((trial.end - trial.entered).sum()), 1e-3 * float(trial.end.max()))
-    origin, terms = float(np.log(np.median(trial.end))), len(trial.terms)
-    level = origin + np.log(trial.events / exposure)
+    weibulls, theta, terms = [], [], len(trial.terms)
+    for own in map(trial.take, trial.strata):
+        exposure = max(float((own.end - own.entered).sum()), 1e-3 * float(own.end.max()))
+        weibulls.append(Parametric(name="weibull", origin=float(np.log(np.median(own.end)))))
+        theta += [weibulls[-1].origin + np.log(own.events / exposure), 1.0]
     return anchored(
         Transition(
-            objective=Objective(likelihood, Parametric(name="weibull", origin=origin)),
-            start=np.append(np.zeros(terms), [level, 1.0]),
-            prior=np.pad(root, ((0, 0), (0, 2))),
+            objective=Objective(likelihood, joined(weibulls)),
+            start=np.append(np.zeros(terms), theta),
+            prior=np.pad(root, ((0, 0), (0, len(theta)))),
             informative=np.ones(len(trial), dtype=bool),
             separation=np.zeros((0, terms)),
         )
     )
 
 
-def _anchor(part: Transition) -> Floats:
-    """(θ, θ) The root of a weak prior that ties a baseline to its first fit. The first row is for its level."""
-    objective = part.objective
-    coefficients, theta = np.split(part.start, [objective.terms])
-    if objective.baseline.name == "gaussian":
-        return np.eye(len(theta)) / (_LEVEL_SD * theta.max())
-    root = np.eye(len(theta)) / (_SHAPE_SD * theta[1:].mean())
-    deaths = objective.likelihood.anchors(coefficients)[np.isfinite(objective.likelihood.trial.right)]
-    root[0] = objective.baseline.basis(np.log([np.median(deaths)]), 0)[0, :, 0] / _LEVEL_SD
-    return root
+def _anchors(part: Transition) -> list[Floats]:
+    """For each stratum, (θ, θ) the root of a weak prior that ties it to its first fit. Its first row is the level's."""
+    objective, trial, roots = part.objective, part.objective.likelihood.trial, []
+    coefficients, thetas = np.split(part.start, [objective.terms])
+    times, strata = objective.likelihood.anchors(coefficients), each_stratum(objective.baseline)
+    for baseline, at, members in zip(strata, theta_places(objective.baseline), trial.strata, strict=True):
+        theta = thetas[at]
+        if baseline.name == "gaussian":
+            roots.append(np.eye(len(theta)) / (_LEVEL_SD * theta.max()))
+            continue
+        roots.append(np.eye(len(theta)) / (_SHAPE_SD * theta[1:].mean()))
+        deaths = times[members[np.isfinite(trial.right[members])]]
+        roots[-1][0] = baseline.basis(np.log([np.median(deaths)]), 0)[0, :, 0] / _LEVEL_SD
+    return roots
 
 
 def anchored(part: Transition) -> Transition:
-    rows = np.pad(_anchor(part), ((0, 0), (part.objective.terms, 0)))
+    rows = np.pad(block_diag(*_anchors(part)), ((0, 0), (part.objective.terms, 0)))
     return part._replace(prior=np.vstack([part.prior, rows]), anchored=True)
 
 
 def is_open(part: Transition, places: Ints, free: Bools, covariance: Floats) -> bool:
-    """Whether a transition's baseline has no shape, or a level known less well than its anchor would have it."""
-    theta = places[part.objective.terms :]
-    if part.objective.baseline.name == "gaussian":
-        return not free[theta].any()
-    level = _anchor(part)[0]
-    return bool(not free[theta[1:]].any() or level @ covariance[np.ix_(theta, theta)] @ level > 1)
+    """Whether some stratum's baseline has no shape, or a level known less well than its anchor would have it."""
+    whole = part.objective.baseline
+    for baseline, at, (level, *_) in zip(
+        each_stratum(whole), theta_places(whole), _anchors(part), strict=True
+    ):
+        theta = places[part.objective.terms :][at]
+        if baseline.name == "gaussian":
+            if not free[theta].any():
+                return True
+        elif not free[theta[1:]].any() or level @ covariance[np.ix_(theta, theta)] @ level > 1:
+            return True
+    return False

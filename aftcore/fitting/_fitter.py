@@ -1,15 +1,16 @@
 """The fit of an encoded trial: each transition alone, and then, if there are several, all of them together."""
 
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from aftcore.arrays import Floats
+from aftcore.arrays import Floats, Ints
 from aftcore.errors import FitError, InputError
 from aftcore.fitting import newton
 from aftcore.fitting._first_fits import anchored, as_start, first_fit_of_death, is_open
-from aftcore.fitting._interaction_centring import conditioned
+from aftcore.fitting._strata import Columns, columns_by_transition
 from aftcore.fitting._transitions import EVENT
 from aftcore.fitting._user_units import in_user_units
 from aftcore.fitting.aft import AftFit
@@ -18,11 +19,12 @@ from aftcore.fitting.death_likelihood import DeathLikelihood
 from aftcore.fitting.estimation import Report, ScaledFit, estimate
 from aftcore.fitting.illness_death import LABELS
 from aftcore.fitting.joint import JointObjective, Transition
-from aftcore.fitting.likelihood import AftLikelihood
-from aftcore.fitting.objective import NotConverged, Point, Solution
+from aftcore.fitting.likelihood import LIKELIHOODS, Likelihood
+from aftcore.fitting.objective import NotConverged, Objective, Point, Solution
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.plans import plans_of
-from aftcore.hazards import Scaling
+from aftcore.hazards import FAMILIES, FamilyName, Scaling
+from aftcore.terms import Term
 from aftcore.trial.follow_up import EncodedTrial
 
 _PILOT_FROM = 20_000  # A trial of this many patients starts from the fit to a sample of them.
@@ -37,69 +39,111 @@ def fit_transitions(
 
 
 class Fitter:
-    """A trial's fit, and the refit that tests its split between the event and death.
+    """A trial's fit, and the refits that test it. They share the deaths' first fits.
 
-    The two share the deaths' first fits, which take no event to have gone unseen.
+    With strata, the trial must have the category's own terms too.
+
+    Attributes
+    ----------
+    solution : Solution
+        That of `fit`, in scaled terms.
     """
+
+    solution: Solution
 
     def __init__(self, trial: EncodedTrial, options: FitOptions, *, therapy_stops: bool) -> None:
         if options.solver == "alternating" and trial.dead.any():
             raise InputError("The alternating solver fits one event. With deaths, use the default solver.")
-        self._options, self._therapy_stops = options, therapy_stops
-        self._plans = plans_of(trial.without_death())
-        self._trial, self._mixing = conditioned(trial.as_fitted())
-        self._scaling = Scaling.of(self._trial, centre=options.centre)
+        self.options, self.trial, self._therapy_stops = options, trial.as_fitted(), therapy_stops
+        self.columns = columns_by_transition(self.trial, options)
         self._deaths: dict[str, Transition] = {}
 
     def fit(self, report: Report) -> AftFit:
-        return self._fit(self._trial, report)
+        self.solution, fit = self._fit(self.columns, report)
+        return fit.with_transition(support=replace(fit.support, plans=plans_of(self.trial.without_death())))
 
     def fit_none_unseen(self) -> AftFit:
         """As if each patient who died with no event seen had had a clear scan at death."""
-        trial = self._trial
-        return self._fit(
-            replace(trial, left=np.where(trial.dead, trial.left_if_none_unseen, trial.left)), lambda _: None
+        event = self.columns[EVENT]
+        left = np.where(event.trial.dead, event.trial.left_if_none_unseen, event.trial.left)
+        changed = event._replace(trial=replace(event.trial, left=left))
+        return self._fit({name: changed if each is event else each for name, each in self.columns.items()})[1]
+
+    def loglik_without(self, terms: Collection[Term]) -> float:
+        """That of a whole fit, with its own knots and smoothing, in which the event lacks these terms."""
+        trial = self.columns[EVENT].trial
+        raw = replace(
+            self.trial.with_terms([each for each in trial.terms if each not in terms]), stratum=trial.stratum
         )
+        return self._fit(self.columns | {EVENT: Columns.of(raw, centre=self.options.centre)})[1].info.loglik
 
-    def _fit(self, trial: EncodedTrial, report: Report) -> AftFit:
-        options, scaling, alone = self._options, self._scaling, trial.without_death()
-        event = estimate(AftLikelihood(alone, scaling), options, report, pilot=pilot_of(alone, scaling))
-        for name, deaths in trial.deaths.items():
-            if deaths and name not in self._deaths:
+    def objective_of(self, patients: Ints) -> Objective:
+        """The fit's own, with its knots and smoothing, for some of the patients."""
+        objective, (trial, _, scaling) = self.solution.objective, self.columns[EVENT]
+        if isinstance(objective, JointObjective):
+            return replace(objective, joint=self._with_deaths(self.columns, patients))
+        return replace(objective, likelihood=LIKELIHOODS[self.options.family](trial, scaling, patients))
+
+    def _with_deaths(self, columns: Mapping[str, Columns], patients: Ints | None = None) -> DeathLikelihood:
+        own = {name: (each.trial, each.scaling) for name, each in columns.items()}
+        # The integrals are cut wherever any term changes.
+        trial = replace(self.trial, left=columns[EVENT].trial.left, stratum=columns[EVENT].trial.stratum)
+        family = FAMILIES[self.options.family]
+        return DeathLikelihood(trial, columns[EVENT].scaling, family=family, columns=own, patients=patients)
+
+    def _fit(
+        self, columns: Mapping[str, Columns], report: Report = lambda _: None
+    ) -> tuple[Solution, AftFit]:
+        options, (trial, mixing, scaling) = self.options, columns[EVENT]
+        alone = trial.without_death()
+        pilot = pilot_of(alone, scaling, options.family)
+        event = estimate(LIKELIHOODS[options.family](alone, scaling), options, report, pilot=pilot)
+        for name, each in self.columns.items():
+            if name != EVENT and name not in self._deaths:
                 report(f"Fitting {LABELS[name]}, as a start")
-                self._deaths[name] = first_fit_of_death(trial, scaling, options, name)
+                self._deaths[name] = first_fit_of_death(each.trial, each.scaling, options, name)
         if self._deaths:
-            fit = self._fit_jointly(trial, as_start(event, np.zeros((0, len(trial.terms)))), report)
+            solution, fit = self._fit_jointly(
+                columns, as_start(event, np.zeros((0, len(trial.terms)))), report
+            )
         else:
-            fit = in_user_units(event, scaling, self._mixing, therapy_stops=self._therapy_stops)
-        return fit.with_transition(support=replace(fit.support, plans=self._plans))
+            solution, fit = (
+                event.solution,
+                in_user_units(event, scaling, mixing, therapy_stops=self._therapy_stops),
+            )
+        return solution, replace(fit, family=options.family, strata=options.strata)
 
-    def _fit_jointly(self, trial: EncodedTrial, event: Transition, report: Report) -> AftFit:
-        solution = _maximise(DeathLikelihood(trial, self._scaling), {EVENT: event, **self._deaths}, report)
+    def _fit_jointly(
+        self, columns: Mapping[str, Columns], event: Transition, report: Report
+    ) -> tuple[Solution, AftFit]:
+        solution = _maximise(self._with_deaths(columns), {EVENT: event, **self._deaths}, report)
         report("Computing the standard errors")
         objective, inverse = solution.objective, uncertainty(solution)
         assert isinstance(objective, JointObjective)
-        spread = uncertainty(solution, sandwich=True) if self._options.covariance == "sandwich" else inverse
-        scaled = {name: _own_fit(name, solution, spread, inverse.covariance) for name in objective.parts}
+        spread = uncertainty(solution, sandwich=True) if self.options.covariance == "sandwich" else inverse
+        scaled = {
+            name: (_own_fit(name, solution, spread, inverse.covariance), each.scaling, each.mixing)
+            for name, each in columns.items()
+        }
         order = np.argsort(objective.order)
         fit = in_user_units(
-            scaled.pop(EVENT),
-            self._scaling,
-            self._mixing,
+            *scaled.pop(EVENT),
             therapy_stops=self._therapy_stops,
             others=scaled,
             covariance=spread.covariance[np.ix_(order, order)],
         )
         for name, part in objective.parts.items():
             fit = fit.with_transition(name, anchored=part.anchored)
-        fit = fit.with_transition(info=replace(fit.info, censoring=trial.censoring))
-        return replace(fit, hidden=objective.joint.hidden(objective.transitions(solution.point.parameters)))
+        fit = fit.with_transition(info=replace(fit.info, censoring=columns[EVENT].trial.censoring))
+        hidden = objective.joint.hidden(objective.transitions(solution.point.parameters))
+        return solution, replace(fit, hidden=hidden)
 
 
-def pilot_of(trial: EncodedTrial, scaling: Scaling) -> AftLikelihood | None:
-    if len(trial) < _PILOT_FROM:
+def pilot_of(trial: EncodedTrial, scaling: Scaling, family: FamilyName = "aft") -> Likelihood | None:
+    """A small stratum might have no events in a sample, so strata get none."""
+    if len(trial) < _PILOT_FROM or trial.stratum is not None:
         return None
-    return AftLikelihood(trial.take(np.arange(0, len(trial), _PILOT_STRIDE)), scaling)
+    return LIKELIHOODS[family](trial.take(np.arange(0, len(trial), _PILOT_STRIDE)), scaling)
 
 
 def _maximise(joint: DeathLikelihood, parts: dict[str, Transition], report: Report) -> Solution:

@@ -20,7 +20,8 @@ def conditioned(trial: EncodedTrial) -> tuple[EncodedTrial, Floats]:
     for at, term in enumerate(terms):
         if isinstance(term, Interaction):
             for number, other in ((term.first, term.second), (term.second, term.first)):
-                if not trial.description[number.covariates[0]].choices:
+                # A stratum has no term of its own, and its own centre does the same work.
+                if other in terms and not trial.description[number.covariates[0]].choices:
                     place = terms.index(number)
                     column = trial.x[:, place] if place < fixed else trial.z[:, place - fixed]
                     weights = None if place < fixed else trial.stop - trial.start

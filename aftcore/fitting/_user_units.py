@@ -8,9 +8,11 @@ from scipy.linalg import block_diag
 
 from aftcore.arrays import Floats
 from aftcore.baselines import Gaussian
-from aftcore.fitting._transitions import EVENT, TransitionFit
+from aftcore.baselines._stratified import each_stratum
+from aftcore.fitting._transitions import EVENT, Stratum, TransitionFit
 from aftcore.fitting.aft import AftFit
 from aftcore.fitting.estimation import ScaledFit
+from aftcore.fitting.likelihood import AftLikelihood
 from aftcore.fitting.records import SUPPORTING_PATIENTS, Separation, Support
 from aftcore.hazards import Scaling
 
@@ -21,21 +23,19 @@ def in_user_units(
     mixing: Floats,
     *,
     therapy_stops: bool,
-    others: Mapping[str, ScaledFit] | None = None,
+    others: Mapping[str, tuple[ScaledFit, Scaling, Floats]] | None = None,
     covariance: Floats | None = None,
 ) -> AftFit:
     """The event's fit of a conditioned trial with the conditioning and the scaling undone, and as yet no plans.
 
     With `others`, the further transitions, `covariance` is that of the scaled parameters of each in turn.
     """
-    parts, transitions, to_user = {EVENT: scaled, **(others or {})}, {}, []
-    edf = sum(each.uncertainty.edf for each in parts.values())
-    for name, each in parts.items():
-        terms = slice(each.solution.objective.terms)
-        own = Scaling(scaling.centre[terms], scaling.scale[terms])
-        fit = _transition(each, own, mixing[terms, terms], therapy_stops)
+    parts, transitions, to_user = {EVENT: (scaled, scaling, mixing), **(others or {})}, {}, []
+    edf = sum(each.uncertainty.edf for each, _, _ in parts.values())
+    for name, (each, own_scaling, own_mixing) in parts.items():
+        fit = _transition(each, own_scaling, own_mixing, therapy_stops)
         transitions[name] = replace(fit, info=replace(fit.info, other_edf=edf - fit.info.edf))
-        to_user += [mixing[terms, terms] / own.scale, np.eye(len(fit.theta))]
+        to_user += [own_mixing / own_scaling.scale, np.eye(len(fit.theta))]
     change = block_diag(*to_user)
     joint = change @ (scaled.uncertainty.covariance if covariance is None else covariance) @ change.T
     return AftFit(
@@ -46,25 +46,52 @@ def in_user_units(
 
 
 def _transition(scaled: ScaledFit, scaling: Scaling, mixing: Floats, therapy_stops: bool) -> TransitionFit:
-    solution, baseline = scaled.solution, scaled.solution.objective.baseline
-    trial = solution.objective.likelihood.trial
-    anchors = solution.objective.likelihood.anchors(solution.coefficients)
-    return TransitionFit(
+    solution, objective = scaled.solution, scaled.solution.objective
+    trial, anchors = objective.likelihood.trial, objective.likelihood.anchors(solution.coefficients)
+    flat, strata = _flat_directions(scaled, scaling, mixing), []
+    for at, (members, baseline) in enumerate(
+        zip(trial.strata, each_stratum(objective.baseline), strict=True)
+    ):
+        informative = members[scaled.informative[members]]
+        strata.append(
+            Stratum(
+                centre=np.linalg.solve(mixing.T, scaling.within(at).centre).astype(float),
+                separation=tuple(
+                    replace(each, level=float(np.median(places[informative]))) for each, places in flat
+                ),
+                support=Support(
+                    clock=_reached_by_enough(anchors[informative]),
+                    last_knot=max(baseline.knots) if isinstance(baseline, Gaussian) else None,
+                    follow_up=float(trial.end[members].max()),
+                    therapy_stops=therapy_stops,
+                    entered=_tenth_entry(trial.entered[members]),
+                ),
+                smoothing=float(objective.smoothings[at]),
+                events=int(trial.events_by_stratum[at]),
+            )
+        )
+    first = strata[0]
+    fit = TransitionFit(
         terms=trial.terms,
-        baseline=baseline,
+        baseline=objective.baseline,
         coefficients=mixing @ (solution.coefficients / scaling.scale),
         theta=solution.theta,
-        centre=np.linalg.solve(mixing.T, scaling.centre).astype(float),
-        separation=_separation(scaled, scaling, mixing, anchors),
-        support=Support(
-            clock=_reached_by_enough(anchors[scaled.informative]),
-            last_knot=max(baseline.knots) if isinstance(baseline, Gaussian) else None,
-            follow_up=float(trial.end.max()),
-            therapy_stops=therapy_stops,
-            entered=float(np.sort(trial.entered)[:SUPPORTING_PATIENTS][-1]),
-        ),
+        centre=first.centre,
+        separation=first.separation,
+        support=first.support,
         info=scaled.info,
     )
+    if len(strata) == 1:
+        return fit
+    support = Support(
+        clock=min(each.support.clock for each in strata),
+        last_knot=None,
+        follow_up=float(trial.end.max()),
+        therapy_stops=therapy_stops,
+        entered=max(each.support.entered for each in strata),
+    )
+    centre = np.linalg.solve(mixing.T, scaling.centre).astype(float)
+    return replace(fit, centre=centre, support=support, by_stratum=tuple(strata))
 
 
 def _reached_by_enough(values: Floats) -> float:
@@ -72,20 +99,23 @@ def _reached_by_enough(values: Floats) -> float:
     return float(np.partition(values, rank)[rank]) if rank >= 0 else 0.0
 
 
-def _separation(
-    scaled: ScaledFit, scaling: Scaling, mixing: Floats, anchors: Floats
-) -> tuple[Separation, ...]:
-    """Each flat direction in the user's units, with the place along it of the patients who had events."""
-    solution, found = scaled.solution, []
+def _tenth_entry(entered: Floats) -> float:
+    return float(np.sort(entered)[:SUPPORTING_PATIENTS][-1])
+
+
+def _flat_directions(scaled: ScaledFit, scaling: Scaling, mixing: Floats) -> list[tuple[Separation, Floats]]:
+    """Each in the user's units, with every patient's place along it: a mean over time, weighted by the risk."""
+    if not len(scaled.uncertainty.separation):
+        return []
+    likelihood, found = scaled.solution.objective.likelihood, []
+    clocks, slowing = (
+        AftLikelihood(likelihood.trial, scaling),
+        -likelihood.family.sign * scaled.solution.coefficients,
+    )
     for direction in scaled.uncertainty.separation:
-        nudged = solution.objective.likelihood.anchors(solution.coefficients + 1e-4 * direction)
-        level = np.median(np.log(anchors / nudged)[scaled.informative]) / 1e-4
+        with np.errstate(all="ignore"):
+            places = np.log(clocks.anchors(slowing) / clocks.anchors(slowing + 1e-4 * direction)) / 1e-4
         direction = mixing @ (direction / scaling.scale)
-        found.append(
-            Separation(
-                terms=scaled.terms_along(direction[None] * scaling.scale),
-                direction=tuple(direction.tolist()),
-                level=float(level),
-            )
-        )
-    return tuple(found)
+        terms = scaled.terms_along(direction[None] * scaling.scale)
+        found.append((Separation(terms=terms, direction=tuple(direction.tolist()), level=0.0), places))
+    return found

@@ -10,9 +10,11 @@ import pandas as pd
 from aftcore.aliases import former_keywords
 from aftcore.arrays import Floats
 from aftcore.baselines import Baseline
-from aftcore.fitting._transitions import AFTER, EVENT, TransitionFit
+from aftcore.fitting._strata import with_stratum_terms
+from aftcore.fitting._transitions import AFTER, EVENT, Stratum, TransitionFit
 from aftcore.fitting.inference import Inference
 from aftcore.fitting.records import FitInfo, Separation, Split, Support
+from aftcore.hazards import FAMILIES, FamilyName
 from aftcore.terms import Term
 from aftcore.trial.description import Description
 
@@ -51,6 +53,18 @@ class AftFit:
     joint_covariance: Floats
     hidden: float = 0.0
     split: Split | None = None
+    family: FamilyName = "aft"
+    strata: str | None = None
+
+    @property
+    def ratio(self) -> str:
+        """The name of exp(coefficient) in tables: `time_ratio`, or `hazard_ratio` under proportional hazards."""
+        return FAMILIES[self.family].ratio
+
+    @property
+    def all_terms(self) -> tuple[Term, ...]:
+        """`terms`, after those of any category that gives strata. Each transition has some of these."""
+        return with_stratum_terms(self.description, self.terms, self.strata)
 
     @property
     def joint_inference(self) -> Inference:
@@ -93,6 +107,8 @@ class AftFit:
             description=self.description,
             transitions={EVENT: self.transitions[transition]},
             joint_covariance=self.joint_covariance[own, own],
+            family=self.family,
+            strata=self.strata if self.transitions[transition].by_stratum else None,
         )
 
     def with_transition(self, transition: str = EVENT, **changes: Any) -> Self:
@@ -164,6 +180,10 @@ class AftFit:
         return self.transitions[EVENT].info
 
     @property
+    def by_stratum(self) -> tuple[Stratum, ...]:
+        return self.transitions[EVENT].by_stratum
+
+    @property
     def covariance(self) -> Floats:
         size = self.transitions[EVENT].size
         return self.joint_covariance[:size, :size]
@@ -185,6 +205,8 @@ class AftFit:
     def summary(self, *, level: float = 0.95) -> pd.DataFrame:
         """The Wald table. A time ratio, exp(coef), of 1.5 means that the event takes 1.5 times as long to come.
 
+        Under proportional hazards exp(coef) is a hazard ratio, and 1.5 means a risk that is 1.5 times as high.
+
         Parameters
         ----------
         level : float
@@ -193,14 +215,14 @@ class AftFit:
         Returns
         -------
         DataFrame
-            Indexed by term: coef, se, statistic, p, time_ratio, and the ratio's lower and upper. `se` and
+            Indexed by term: coef, se, statistic, p, time_ratio or hazard_ratio, and its lower and upper. `se` and
             `statistic` are plain. For `p` and the limits, with d events, the standard error is multiplied by
             √(d / (d − edf)) and referred to Student's t on d − edf degrees of freedom.
         """
         se = np.sqrt(self.covariance.diagonal()[: len(self.coefficients)])
         names = [term.name for term in self.terms]
         return self.inference.wald_table(
-            names, self.coefficients, se, ratio="time_ratio", level=level, unbounded=self.unbounded
+            names, self.coefficients, se, ratio=self.ratio, level=level, unbounded=self.unbounded
         )
 
 

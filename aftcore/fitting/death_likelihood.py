@@ -9,7 +9,7 @@ death if δ = 1. With S = exp(−H₀ − H₁), a patient's likelihood is a sum
 divided by S(entry). The gradient is that of the paths, weighted by their shares.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +17,10 @@ from numpy.typing import ArrayLike
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.baselines import Baseline
+from aftcore.baselines._stratified import slices, within
 from aftcore.fitting._transitions import AFTER, DEATH, EVENT, fixed_part
-from aftcore.fitting.likelihood import Derivatives
-from aftcore.hazards import Clock, Hazards, Scaling
+from aftcore.fitting.likelihood import Derivatives, in_blocks
+from aftcore.hazards import Clock, Hazards, Points, Scaling
 from aftcore.trial.follow_up import EncodedTrial
 
 _BLOCK_PATIENTS = 512
@@ -31,6 +32,13 @@ _PIECES_IN_FOLLOW_UP = 4  # A longer piece of an integral is cut up.
 
 Transitions = Mapping[str, tuple[Baseline, Floats]]
 """By transition, its baseline and its parameters: the scaled coefficients, then θ."""
+
+OwnColumns = Mapping[str, tuple[EncodedTrial, Scaling]]
+"""By transition, the same patients with its own terms, and their scaling."""
+
+
+def _usual_columns(trial: EncodedTrial, scaling: Scaling) -> OwnColumns:
+    return {EVENT: (trial, scaling), DEATH: (trial, scaling), AFTER: (fixed_part(trial), scaling)}
 
 
 class Pieces(NamedTuple):
@@ -110,7 +118,20 @@ class PathBlock:
     follow-up D, and then each path.
     """
 
-    def __init__(self, trial: EncodedTrial, scaling: Scaling, pieces: Pieces, *, deaths_after: bool) -> None:
+    def __init__(
+        self,
+        trial: EncodedTrial,
+        scaling: Scaling,
+        pieces: Pieces,
+        *,
+        deaths_after: bool,
+        family: type[Points] = Clock,
+        columns: OwnColumns | None = None,
+        patients: Ints | None = None,
+    ) -> None:
+        columns = columns or _usual_columns(trial, scaling)
+        self.patients = np.arange(len(trial)) if patients is None else patients
+        trial = trial.take(self.patients)
         self.paths = paths = Paths.of(trial, pieces, deaths_after=deaths_after)
         everyone = np.arange(len(trial))
         self._firsts, self._late = np.searchsorted(paths.owner, everyone), np.flatnonzero(trial.entered > 0)
@@ -119,13 +140,18 @@ class PathBlock:
         self.hidden = self._ends_in[AFTER] & np.isinf(trial.right)[paths.owner]
         before = np.append(paths.owner, self._late), np.append(paths.time, trial.entered[self._late])
         after = np.append(everyone, paths.owner), np.append(trial.last_seen, paths.time)
-        self._before = Clock(trial, scaling, *before, rated=len(paths.owner))
-        self._after = Clock(fixed_part(trial), scaling, *after, rated=len(trial))
+        self._points: dict[str, Points] = {}
+        for name, own in columns.items():
+            (owners, times), rated = (after, len(trial)) if name == AFTER else (before, len(paths.owner))
+            shared = name == DEATH and own[0] is columns[EVENT][0]
+            self._points[name] = (
+                self._points[EVENT] if shared else family(*own, self.patients[owners], times, rated=rated)
+            )
 
     def by_patient(self, transitions: Transitions, order: int = 1) -> _Evaluation:
         owner, event, count = self.paths.owner, self.paths.event, len(self.paths.owner)
         hazards: dict[str, Hazards] = {
-            name: (self._after if name == AFTER else self._before).hazards(*each, order, floor=_LEAST_SLOPE)
+            name: self._points[name].hazards(*each, order, floor=_LEAST_SLOPE)
             for name, each in transitions.items()
         }
         values, entry_values = self.paths.log_weight.copy(), np.zeros(len(self._late))
@@ -175,37 +201,72 @@ class PathBlock:
 class DeathLikelihood:
     """The likelihood of a trial with deaths. A transition that is not given has a hazard of 0.
 
-    No piece of an integral straddles any of the increasing `cuts`.
+    No piece of an integral straddles any of the increasing `cuts`. By default death after the event has the fixed
+    terms and the others have all; `columns` can say otherwise. With `patients`, it is the likelihood of those alone.
     """
 
-    def __init__(self, trial: EncodedTrial, scaling: Scaling, cuts: ArrayLike = ()) -> None:
+    def __init__(
+        self,
+        trial: EncodedTrial,
+        scaling: Scaling,
+        cuts: ArrayLike = (),
+        *,
+        family: type[Points] = Clock,
+        columns: OwnColumns | None = None,
+        patients: Ints | None = None,
+    ) -> None:
         span = np.cbrt(trial.end.max()) - np.cbrt(trial.entered.min())
         pieces = Pieces(float(span) / _PIECES_IN_FOLLOW_UP, np.asarray(cuts, dtype=float))
-        after = bool(trial.deaths[AFTER])
-        groups = np.array_split(np.arange(len(trial)), -(-len(trial) // _BLOCK_PATIENTS))
-        self._blocks = [PathBlock(trial.take(each), scaling, pieces, deaths_after=after) for each in groups]
-        self._firsts = [each[0] for each in groups]
+        after, columns = bool(trial.deaths[AFTER]), columns or _usual_columns(trial, scaling)
+        self._count, self._blocks = len(trial), []
+        for stratum, members in in_blocks(trial, _BLOCK_PATIENTS, patients):
+            own = {name: (each, scaled.within(stratum)) for name, (each, scaled) in columns.items()}
+            block = PathBlock(
+                trial, scaling, pieces, deaths_after=after, family=family, columns=own, patients=members
+            )
+            self._blocks.append((stratum, block))
+
+    def _within(self, transitions: Transitions) -> Iterator[tuple[PathBlock, Transitions, Ints]]:
+        """Each block, with its stratum's baselines and parameters, and the places of those among all."""
+        spans = slices([len(parameters) for _, parameters in transitions.values()])
+        for stratum, block in self._blocks:
+            own, places = {}, []
+            for (name, (baseline, parameters)), span in zip(transitions.items(), spans, strict=True):
+                baseline, at = within(baseline, len(parameters), stratum)
+                own[name] = baseline, parameters[at]
+                places.append(span.start + at)
+            yield block, own, np.concatenate(places)
 
     def derivatives(self, transitions: Transitions) -> Derivatives:
         """In the parameters of each transition in turn. They are not finite where those are impossible."""
-        return Derivatives.total(block.evaluate(transitions)[0] for block in self._blocks)
+        size = sum(len(parameters) for _, parameters in transitions.values())
+        return Derivatives.total(
+            block.evaluate(own)[0].among(size, at) for block, own, at in self._within(transitions)
+        )
 
     def by_patient(self, transitions: Transitions) -> tuple[Floats, Floats]:
         """(n,) Each patient's log-likelihood, and (n, parameters) its gradient, the score."""
+        size = sum(len(parameters) for _, parameters in transitions.values())
+        values, scores = np.zeros(self._count), np.zeros((self._count, size))
         with np.errstate(all="ignore"):
-            values, scores = zip(*(each.by_patient(transitions)[:2] for each in self._blocks), strict=True)
-        return np.concatenate(values), np.concatenate(scores, axis=1).T
+            for block, own, at in self._within(transitions):
+                found = block.by_patient(own)
+                values[block.patients], scores[block.patients[:, None], at] = found.values, found.scores.T
+        return values, scores
 
     def shares(self, transitions: Transitions) -> tuple[Paths, Floats]:
         """All the paths, and each one's chance given what was seen of its patient."""
-        blocks = zip(self._blocks, self._firsts, strict=True)
-        parts = [each.paths._replace(owner=each.paths.owner + first) for each, first in blocks]
+        parts = [block.paths._replace(owner=block.patients[block.paths.owner]) for _, block in self._blocks]
         with np.errstate(all="ignore"):
-            shares = [each.by_patient(transitions).share for each in self._blocks]
-        return Paths(*map(np.concatenate, zip(*parts, strict=True))), np.concatenate(shares)
+            shares = np.concatenate(
+                [block.by_patient(own).share for block, own, _ in self._within(transitions)]
+            )
+        paths = Paths(*map(np.concatenate, zip(*parts, strict=True)))
+        order = np.argsort(paths.owner, kind="stable")
+        return Paths._make(each[order] for each in paths), shares[order]
 
     def hidden(self, transitions: Transitions) -> float:
         """The expected number of deaths that followed an event which no scan saw."""
-        blocks = [each for each in self._blocks if each.hidden.any()]
+        blocks = [(block, own) for block, own, _ in self._within(transitions) if block.hidden.any()]
         with np.errstate(all="ignore"):
-            return float(sum(each.by_patient(transitions).share @ each.hidden for each in blocks))
+            return float(sum(block.by_patient(own).share @ block.hidden for block, own in blocks))

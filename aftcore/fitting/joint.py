@@ -84,6 +84,9 @@ class JointObjective(Objective):
         order = self.order
         return Point(parameters, Derivatives(value, gradient[order], information[np.ix_(order, order)]))
 
+    def scores(self, parameters: Floats) -> Floats:
+        return self.joint.by_patient(self.transitions(parameters))[1][:, self.order]
+
     def residuals(self, parameters: Floats) -> Floats:
         parts = []
         for name, at in self.places.items():

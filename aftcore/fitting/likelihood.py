@@ -9,14 +9,15 @@ A patient contributes
 and one who was first seen at e adds H(e). The parameters are the scaled coefficients, then the baseline's θ.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from aftcore.arrays import Floats, Ints
-from aftcore.baselines import Baseline
-from aftcore.hazards import Clock, Hazards, Points, RelativeRisks, Scaling
+from aftcore.baselines import Baseline, Stratified
+from aftcore.baselines._stratified import within
+from aftcore.hazards import Clock, FamilyName, Hazards, Points, RelativeRisks, Scaling
 from aftcore.trial.follow_up import EncodedTrial
 
 _BLOCK_PATIENTS = 4096
@@ -32,6 +33,12 @@ class Derivatives(NamedTuple):
     def finite(self) -> bool:
         return bool(np.isfinite(self.value) and np.isfinite(self.information).all())
 
+    def among(self, size: int, places: Ints) -> "Derivatives":
+        """The same, where its parameters are those at `places` among `size`."""
+        gradient, information = np.zeros(size), np.zeros((size, size))
+        gradient[places], information[places[:, None], places] = self.gradient, self.information
+        return Derivatives(self.value, gradient, information)
+
     @classmethod
     def total(cls, parts: Iterable["Derivatives"]) -> "Derivatives":
         """The sum of some parts, which may be made as they are needed. Impossible parameters raise no warning."""
@@ -45,6 +52,9 @@ class Likelihood(Protocol):
 
     trial: EncodedTrial
 
+    @property
+    def family(self) -> type[Points]: ...
+
     def derivatives(self, baseline: Baseline, parameters: Floats) -> Derivatives:
         """The log-likelihood in the data's time unit. It is not finite where the parameters are impossible."""
 
@@ -53,6 +63,18 @@ class Likelihood(Protocol):
 
     def anchors(self, coefficients: Floats) -> Floats:
         """(n,) Where each patient meets the baseline: at the last finite bound, or amid an interval."""
+
+    def reached(self, baseline: Baseline, parameters: Floats) -> Floats:
+        """(n,) Each patient's H at the last finite bound, or its mean at the two ends of an interval."""
+
+
+def in_blocks(trial: EncodedTrial, size: int, patients: Ints | None) -> Iterator[tuple[int, Ints]]:
+    """The patients, by default all, in blocks of at most `size` that each lie within one stratum."""
+    patients = np.arange(len(trial)) if patients is None else patients
+    strata = np.zeros(len(patients), np.intp) if trial.stratum is None else trial.stratum[patients]
+    for stratum in range(strata.max() + 1):
+        if len(members := patients[strata == stratum]):
+            yield from ((stratum, each) for each in np.array_split(members, -(-len(members) // size)))
 
 
 class Contributions(NamedTuple):
@@ -124,48 +146,67 @@ class Block:
         d_gap[:, : self._intervals] -= hazards.d_cumulative_at(self.lower, root[: self._intervals])
         return Derivatives(loglik, gradient, d_gap @ d_gap.T - hessian)
 
-    def add_by_patient(self, baseline: Baseline, parameters: Floats, values: Floats, scores: Floats) -> None:
-        """Add each point's part to its patient's place in `values` and `scores`."""
+    def by_point(self, baseline: Baseline, parameters: Floats) -> tuple[Ints, Floats, Floats]:
+        """Each point's patient, its part of their log-likelihood, and (parameters, points) that of their score."""
         _, hazards, log_chance, _, weight = self.terms(baseline, parameters, 1)
         value, score = hazards.cumulative.copy(), hazards.d_cumulative * weight
         value[self.survived] *= -1
         value[self.upper] = log_chance
         value[self.exact] += hazards.log_hazard
         score[:, self.exact] += hazards.d_log_hazard
-        owners = np.append(self.patients, self._late)
-        np.add.at(values, owners, value)
-        np.add.at(scores, owners, score.T)
+        return np.append(self.patients, self._late), value, score
 
 
 class _OneEvent:
-    """The `Likelihood` of a trial under a `family`."""
+    """The `Likelihood` of a trial, or of some of its `patients`, under a `family`."""
 
     family: type[Points]
 
-    def __init__(self, trial: EncodedTrial, scaling: Scaling) -> None:
+    def __init__(self, trial: EncodedTrial, scaling: Scaling, patients: Ints | None = None) -> None:
         self.trial = trial
-        groups = np.array_split(np.arange(len(trial)), -(-len(trial) // _BLOCK_PATIENTS))
-        self.blocks = [Block(trial, scaling, patients, self.family) for patients in groups]
+        groups = list(in_blocks(trial, _BLOCK_PATIENTS, patients))
+        self.blocks = [Block(trial, scaling.within(at), members, self.family) for at, members in groups]
+        self._strata = [at for at, _ in groups]
         self._owners = np.concatenate([block.patients for block in self.blocks])
-        self._bounds = np.bincount(self._owners)
+
+    def _within(self, baseline: Baseline, parameters: Floats) -> Iterator[tuple[Block, Baseline, Ints]]:
+        """Each block, with its stratum's baseline and the places of its parameters."""
+        for block, stratum in zip(self.blocks, self._strata, strict=True):
+            yield block, *within(baseline, len(parameters), stratum)
 
     def derivatives(self, baseline: Baseline, parameters: Floats) -> Derivatives:
-        return Derivatives.total(block.derivatives(baseline, parameters) for block in self.blocks)
+        if not isinstance(baseline, Stratified):
+            return Derivatives.total(block.derivatives(baseline, parameters) for block in self.blocks)
+        return Derivatives.total(
+            block.derivatives(own, parameters[at]).among(len(parameters), at)
+            for block, own, at in self._within(baseline, parameters)
+        )
 
     def by_patient(self, baseline: Baseline, parameters: Floats) -> tuple[Floats, Floats]:
-        values, scores = np.zeros(len(self.trial)), np.zeros((len(self.trial), len(parameters)))
+        found = np.zeros((len(parameters) + 1, len(self.trial)))
         with np.errstate(all="ignore"):
-            for block in self.blocks:
-                block.add_by_patient(baseline, parameters, values, scores)
-        return values, scores
+            for block, own, at in self._within(baseline, parameters):
+                owners, value, score = block.by_point(own, parameters[at])
+                first, last = owners.min(), owners.max() + 1
+                for row, part in zip((*at, -1), (*score, value), strict=True):
+                    found[row, first:last] += np.bincount(owners - first, part)
+        return found[-1], found[:-1].T
 
     def anchors(self, coefficients: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            bounds = [
-                block.points.baseline_times(coefficients)[: len(block.patients)] for block in self.blocks
-            ]
-            times = np.exp(np.concatenate(bounds))
-        return np.bincount(self._owners, times) / self._bounds
+            return self._mean(np.exp(block.points.baseline_times(coefficients)) for block in self.blocks)
+
+    def reached(self, baseline: Baseline, parameters: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            parts = self._within(baseline, parameters)
+            return self._mean(
+                block.points.hazards(own, parameters[at], 0).cumulative for block, own, at in parts
+            )
+
+    def _mean(self, by_block: Iterable[Floats]) -> Floats:
+        """(n,) The mean over each patient's bounds, of a value at each point."""
+        values = [each[: len(block.patients)] for block, each in zip(self.blocks, by_block, strict=True)]
+        return np.bincount(self._owners, np.concatenate(values)) / np.bincount(self._owners)
 
 
 class AftLikelihood(_OneEvent):
@@ -178,3 +219,6 @@ class HazardsLikelihood(_OneEvent):
     """The `Likelihood` of a trial under proportional hazards."""
 
     family = RelativeRisks
+
+
+LIKELIHOODS: dict[FamilyName, type[_OneEvent]] = {"aft": AftLikelihood, "ph": HazardsLikelihood}

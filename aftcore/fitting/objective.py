@@ -1,15 +1,17 @@
 """The penalised log-likelihood that both solvers maximise, and a point on it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from aftcore.aliases import former_names
 from aftcore.arrays import Bools, Floats
 from aftcore.baselines import Baseline
+from aftcore.baselines._stratified import each_stratum, slices
 from aftcore.errors import FitError
 from aftcore.fitting.likelihood import Derivatives, Likelihood
 
@@ -35,12 +37,31 @@ class Point(NamedTuple):
 @former_names(stiffness="penalty_hessian")
 @dataclass(frozen=True)
 class Objective:
-    """loglik − smoothing · θᵀRθ, for θ at or above the baseline's lower bounds."""
+    """loglik − smoothing · θᵀRθ, for θ at or above the baseline's lower bounds. Strata may each have a smoothing."""
 
     likelihood: Likelihood
     baseline: Baseline
-    smoothing: float = 0.0
+    smoothing: float | tuple[float, ...] = 0.0
     hold: SeparationPenalty | None = None
+
+    @cached_property
+    def smoothings(self) -> Floats:
+        """(strata,)"""
+        return np.zeros(len(each_stratum(self.baseline))) + self.smoothing
+
+    def with_smoothing(self, smoothings: ArrayLike) -> "Objective":
+        each = np.ravel(smoothings).tolist()
+        return replace(self, smoothing=each[0] if len(each) == 1 else tuple(each))
+
+    @cached_property
+    def penalties(self) -> list[slice]:
+        """Each stratum's rows of `root`."""
+        return slices([len(each.roughness) for each in each_stratum(self.baseline)])
+
+    @cached_property
+    def _weights(self) -> Floats:
+        """√(2h) for each row of `root`."""
+        return np.sqrt(2 * self.smoothings).repeat([each.stop - each.start for each in self.penalties])
 
     @cached_property
     def terms(self) -> int:
@@ -55,7 +76,7 @@ class Objective:
     def root(self) -> Floats:
         """A with AᵀA = Q = 2hR, over all parameters."""
         roughness = self.baseline.roughness
-        return np.hstack([np.zeros((len(roughness), self.terms)), np.sqrt(2 * self.smoothing) * roughness])
+        return np.hstack([np.zeros((len(roughness), self.terms)), self._weights[:, None] * roughness])
 
     @cached_property
     def penalty_hessian(self) -> Floats:
@@ -69,10 +90,14 @@ class Objective:
     def at(self, parameters: Floats) -> Point:
         return Point(parameters, self.likelihood.derivatives(self.baseline, parameters))
 
+    def scores(self, parameters: Floats) -> Floats:
+        """(n, parameters) Each patient's."""
+        return self.likelihood.by_patient(self.baseline, parameters)[1]
+
     def residuals(self, parameters: Floats) -> Floats:
         """One for each row of `root`. Half the sum of their squares is the penalty."""
         # Differences come first, so that equal slopes give exactly 0 under the heaviest smoothing.
-        return self.baseline.roughness @ parameters[self.terms :] * np.sqrt(2 * self.smoothing)
+        return self.baseline.roughness @ parameters[self.terms :] * self._weights
 
     def penalty(self, parameters: Floats) -> Derivatives:
         """What is taken from the log-likelihood, with its gradient and Hessian."""

@@ -10,6 +10,7 @@ import numpy as np
 from aftcore.baselines import BASELINES, BaselineName
 from aftcore.errors import InputError
 from aftcore.fitting.term_options import Pair, read_interactions, read_lag, read_nonlinear, read_timing
+from aftcore.hazards import FAMILIES, FamilyName
 
 MAX_KNOTS = 100
 
@@ -28,6 +29,8 @@ class FitOptions:
     The defaults are what a model file means by leaving a keyword out. So `stabilise` is off here, and on in `fit`.
     """
 
+    family: FamilyName = "aft"
+    strata: str | None = None
     baseline: BaselineName = "spline"
     solver: Literal["newton", "alternating"] = "newton"
     covariance: Literal["inverse", "sandwich"] = "inverse"
@@ -46,6 +49,9 @@ class FitOptions:
     death_prior: float | Literal["inf"] = 1.0  # JSON has no number for infinity.
 
     def __post_init__(self) -> None:
+        self._check_choice("family", tuple(FAMILIES))
+        if not isinstance(self.strata, str | None):
+            raise InputError(f"'strata' is the name of one category, not {self.strata!r}.")
         self._check_choice("baseline", BASELINES)
         self._check_choice("solver", ("newton", "alternating"))
         self._check_choice("covariance", ("inverse", "sandwich"))
@@ -78,6 +84,10 @@ class FitOptions:
         for setting, given in gaussian_only.items():
             if given and self.baseline != "gaussian":
                 raise InputError(f"Only the gaussian baseline takes {setting}, not the {self.baseline}.")
+        if self.solver == "alternating" and (self.family, self.strata) != ("aft", None):
+            raise InputError(
+                "The alternating solver fits the paper's model alone: time ratios, with no strata."
+            )
         if self.baseline not in ("spline", "gaussian") and (count, self.smoothing) != (None, None):
             raise InputError(f"The {self.baseline} baseline has no knots and no smoothing.")
 

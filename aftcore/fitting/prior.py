@@ -25,13 +25,17 @@ def prior_root(trial: EncodedTrial, scaling: Scaling, sd: float) -> Floats:
         alike = term.covariates if isinstance(term, Level | Interaction) else term.name
         groups[alike].append(at)
         if isinstance(term, Interaction):
-            places = [terms.index(term.first), terms.index(term.second)]
-            effects[at, at] = scale[places[0]] * scale[places[1]]
-            for place, partner in zip(places, (term.second, term.first), strict=True):
+            # A category that gives strata has no main effect.
+            pair = term.first, term.second
+            sizes = [
+                scale[terms.index(each)] if each in terms else description.step_of(each) for each in pair
+            ]
+            effects[at, at] = sizes[0] * sizes[1]
+            for main, partner, size in zip(pair, pair[::-1], sizes, strict=True):
                 covariate = description[partner.covariates[0]]
-                if covariate.choices:
+                if covariate.choices and main in terms:
                     columns = [covariate.encode(each)[0] for each in covariate.choices]
-                    effects[place, at] = scale[place] * np.mean(columns)
+                    effects[terms.index(main), at] = size * np.mean(columns)
 
     def overlap(one: Term, other: Term) -> float:
         if isinstance(one, Interaction) and isinstance(other, Interaction):
@@ -50,9 +54,10 @@ class WithPrior:
     """A `Likelihood` times the prior with this root. The prior is no part of any one patient's value or score."""
 
     def __init__(self, likelihood: Likelihood, root: Floats) -> None:
-        self.trial, self.anchors, self.by_patient = (
-            likelihood.trial,
+        self.trial, self.family = likelihood.trial, likelihood.family
+        self.anchors, self.reached, self.by_patient = (
             likelihood.anchors,
+            likelihood.reached,
             likelihood.by_patient,
         )
         self._likelihood, self._precision = likelihood, root.T @ root

@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 from aftcore.arrays import Ints
 from aftcore.nonparametric._left_truncation import SUPPORTING_PATIENTS as SUPPORTING_PATIENTS
 
+EVENTS_PER_TERM = 10
+"""The usual rule for events per variable (EPV)."""
+
 LARGEST_SPLIT_SHIFT = 0.1
 """A split between the event and death that moves by more than this rests on assumption."""
 
@@ -25,7 +28,7 @@ class FitInfo:
     edf
         Effective degrees of freedom: the free parameters, less what the penalty takes.
     smoothing
-        The weight h on the penalty; 0 for a parametric baseline.
+        The weight h on the penalty; 0 for a parametric baseline. With strata it is the least of their positive weights.
     steps
         The solver's steps over all stages, without those of the stability check's refits.
     first_smoothing
@@ -94,13 +97,30 @@ class Plans:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Combination:
+    """When ten or more patients were in one combination of two on/off covariates.
+
+    Attributes
+    ----------
+    covariates, on
+        Their names, and whether each was on.
+    spans
+        Each is (start, stop], in order.
+    """
+
+    covariates: tuple[str, str]
+    on: tuple[bool, bool]
+    spans: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Support:
     """How far the data reach. A prediction beyond any of these limits is an extrapolation.
 
     Attributes
     ----------
     clock
-        The κ beyond which fewer than ten patients have their anchor.
+        The κ beyond which fewer than ten patients have their anchor. Under proportional hazards κ is the time.
     last_knot
         The κ of the last Gaussian knot; None for other baselines.
     follow_up
@@ -111,6 +131,8 @@ class Support:
         None if there is no timed therapy, or the model's file does not hold them.
     entered
         The time by which ten patients had entered; 0 without late entry. Earlier times are an extrapolation.
+    combinations
+        The four of each pair of on/off covariates that vary in time. Empty if the model's file does not hold them.
     """
 
     clock: float
@@ -119,6 +141,7 @@ class Support:
     therapy_stops: bool = True
     plans: Plans | None = None
     entered: float = 0.0
+    combinations: tuple[Combination, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

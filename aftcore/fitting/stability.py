@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aftcore.arrays import Floats
-from aftcore.baselines import Spline
+from aftcore.baselines import Baseline, Spline
+from aftcore.baselines._stratified import each_stratum, joined, theta_places
 from aftcore.errors import FitError
 from aftcore.fitting.covariance import uncertainty
 from aftcore.fitting.objective import Objective, Point, Solution
@@ -19,7 +20,7 @@ LARGEST_STABLE_SHIFT = 1.0
 class KnotRefits(NamedTuple):
     """A spline fit beside its refits, in scaled terms."""
 
-    coefficients: dict[int, Floats]  # by number of knots, the fit's own included
+    coefficients: dict[int, Floats]  # by the `first_spline`'s number of knots, the fit's own included
     shifts: Floats  # (terms,) the largest move, in standard errors from B⁻¹; 0 for an unbounded term
     failed: tuple[int, ...]
 
@@ -34,15 +35,26 @@ def other_knots(own: Spline) -> list[int]:
     return sorted({max(own.parts - step, 2), min(own.parts + step, MAX_KNOTS)} - {own.parts})
 
 
+def first_spline(baseline: Baseline) -> Spline:
+    """The baseline, or that of the first stratum that has a spline."""
+    return next(each for each in each_stratum(baseline) if isinstance(each, Spline))
+
+
 def vary_knots(solution: Solution, solve: Callable[[Objective, Point], Solution]) -> KnotRefits:
-    """Refit with each of `other_knots`, starting from the fit."""
-    objective, own = solution.objective, solution.objective.baseline
-    assert isinstance(own, Spline)
+    """Refit with each of `other_knots`, starting from the fit. All strata get fewer together, and then more."""
+    objective, own = solution.objective, first_spline(solution.objective.baseline)
     found, failed = {own.parts: solution.coefficients}, []
     for parts in other_knots(own):
-        other = replace(own, parts=parts)
-        changed = replace(objective, baseline=other)
-        start = np.append(solution.coefficients, _carry_over(solution.theta, own, other))
+        baselines, thetas = [], []
+        for each, at in zip(each_stratum(objective.baseline), theta_places(objective.baseline), strict=True):
+            theta = solution.theta[at]
+            if isinstance(each, Spline):
+                other = replace(each, parts=(max if parts > own.parts else min)(other_knots(each)))
+                each, theta = other, _carry_over(theta, each, other)
+            baselines.append(each)
+            thetas.append(theta)
+        changed = replace(objective, baseline=joined(baselines))
+        start = np.concatenate([solution.coefficients, *thetas])
         try:
             found[parts] = solve(changed, changed.at(start)).coefficients
         except (FitError, np.linalg.LinAlgError):

@@ -25,7 +25,7 @@ class LogTimes(NamedTuple):
 class Clock(Points):
     """`Points` under the accelerated failure time model."""
 
-    sign = -1.0
+    sign, ratio = -1.0, "time_ratio"
 
     def _keep_pieces(self, start: Floats, stop: Floats) -> None:
         if self.varying:

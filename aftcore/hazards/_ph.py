@@ -15,7 +15,7 @@ from aftcore.hazards._points import Hazards, Points, bounded
 class RelativeRisks(Points):
     """`Points` under proportional hazards. The baseline is evaluated once for each distinct time."""
 
-    sign = 1.0
+    sign, ratio = 1.0, "hazard_ratio"
 
     def _keep_pieces(self, start: Floats, stop: Floats) -> None:
         if self.varying:

@@ -35,6 +35,9 @@ class Points(ABC):
     sign: ClassVar[float]
     """1 if a positive coefficient raises the hazard, and −1 if it lengthens the time."""
 
+    ratio: ClassVar[str]
+    """The name of exp(coefficient)."""
+
     def __init__(
         self,
         trial: DesignMatrix,

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from aftcore.baselines import Gaussian
 from aftcore.errors import FitError
 from aftcore.findings import Finding
 from aftcore.fitting._fitter import Fitter
@@ -68,14 +67,15 @@ def death_notes(fitted: AftFit, options: FitOptions) -> tuple[Finding, ...]:
             f"about {fitted.hidden:.0f} to have had one after their last scan."
         )
         notes.append(Finding(text, "hidden_events"))
-    if (after := deaths.get(AFTER)) and after.terms and isinstance(after.baseline, Gaussian):
+    if (after := deaths.get(AFTER)) and after.terms and after.baseline.name == "gaussian":
         text = (
             "With the Gaussian basis, the intervals of the ratios for death after the event can run too narrow. "
             "The bootstrap gives a second opinion."
         )
         notes.append(Finding(text, "death_intervals_narrow"))
     for name, each in deaths.items():
-        if each.baseline.name != (due := due_baseline(options, each.info.events)):
+        fewest = min((stratum.events for stratum in each.by_stratum), default=each.info.events)
+        if each.baseline.name != (due := due_baseline(options, fewest)):
             text = f"The {due} baseline could not be fitted to {LABELS[name]}, which has the Weibull instead."
             notes.append(Finding(text, "death_baseline_replaced"))
     return tuple(notes)

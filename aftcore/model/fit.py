@@ -1,21 +1,24 @@
 """`fit`: from a trial to a model."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Literal
 
-import numpy as np
-
-from aftcore.baselines import BaselineName, Spline
-from aftcore.errors import InputError
+from aftcore.baselines import BaselineName
+from aftcore.errors import FitError, InputError
 from aftcore.findings import Finding, Remedy
-from aftcore.fitting._fitter import Fitter
-from aftcore.fitting.aft import AftFit
-from aftcore.fitting.illness_death import LABELS, knots_after_event
+from aftcore.fitting._strata import check_strata
+from aftcore.fitting.estimation import Report
 from aftcore.fitting.options import FitOptions
-from aftcore.fitting.records import Separation
 from aftcore.fitting.term_options import Pair
+from aftcore.model._candidates import Candidate
+from aftcore.model._combinations import seen_combinations
+from aftcore.model._family_check import Checked, FamilyCheck, chosen, sample_of
+from aftcore.model._fit_findings import fit_notes, fit_warnings
+from aftcore.model._held_values import held_value_warnings
+from aftcore.model._influence import influence_warnings
 from aftcore.model._risk_set_counts import numbers_at_risk
 from aftcore.model._warning import warn
 from aftcore.model.choosing import choose_terms
@@ -24,6 +27,7 @@ from aftcore.model.model import Model
 from aftcore.model.provenance import Provenance
 from aftcore.model.rescue import rescue_warnings
 from aftcore.model.round_times import in_both_units
+from aftcore.model.wald import likelihood_ratios
 from aftcore.terms import Term
 from aftcore.trial.cohort import cohort_table
 from aftcore.trial.trial import Trial
@@ -50,11 +54,15 @@ def fit(
     death_baseline: BaselineName | None = None,
     death_prior: float | None = 1.0,
     progress: Callable[[str], None] | None = None,
+    family: Literal["aft", "ph", "auto"] = "aft",
+    strata: str | None = None,
+    check: bool = True,
 ) -> Model:
-    """Fit an accelerated failure time model by penalised likelihood.
+    """Fit an accelerated failure time model, or proportional hazards, by penalised likelihood; and check it.
 
     With fixed covariates x and time-varying ones z, S(t) = exp(−Λ₀(κ(t))), where κ(t) = ∫₀ᵗ exp(−xβ − z(s)γ) ds.
-    The fit maximises loglik − h·θᵀRθ in β, γ and the baseline's coefficients θ.
+    The fit maximises loglik − h·θᵀRθ in β, γ and the baseline's coefficients θ. Under proportional hazards
+    the hazard is λ₀(t) exp(xβ + z(t)γ) instead.
 
     If the trial has deaths, the event, death without it and death after it are each such a model, fitted together.
 
@@ -100,6 +108,15 @@ def fit(
         of a covariate; `math.inf` for none.
     progress : callable, optional
         Called with a few words as each stage begins.
+    family : str
+        `aft`, the paper's model, gives time ratios, and `ph` hazard ratios. `auto` starts from `aft`, and takes `ph`,
+        or strata by the arm, if the check shows the need. The note `family_chosen` then says why.
+    strata : str, optional
+        A fixed category. Each level gets its own baseline, knots and smoothing, and the category has no coefficient.
+    check : bool
+        Whether to hold the fit against the other family and against strata by the arm (the warning `misfit`), to
+        leave out its most influential patients (`one_patient`), and to score curves that hold a changing measurement
+        (`held_values`). That takes up to four more fits' time.
 
     Returns
     -------
@@ -126,7 +143,15 @@ def fit(
             f"fit takes a Trial, not a {type(trial).__name__}. Read the table or the file first: "
             "aftcore.fit(aftcore.read_trial(data))."
         )
+    if family not in ("aft", "ph", "auto"):
+        raise InputError(f"Unknown family '{family}'. Use one of: aft, ph, auto.")
+    if family == "auto" and solver == "alternating":
+        raise InputError(
+            "The alternating solver fits the paper's model alone, so it leaves no family to choose."
+        )
     options = FitOptions(
+        family="aft" if family == "auto" else family,
+        strata=strata,
         baseline=baseline,
         solver=solver,
         covariance=covariance,
@@ -147,15 +172,12 @@ def fit(
     if trial.died is None and (options.death_baseline, options.death_prior) != (None, 1.0):
         remedy = Remedy("Name their column when reading the data", {"death": "COLUMN"})
         raise InputError("A baseline or a prior for death needs deaths.", remedies=[remedy])
-    model = fit_quietly(trial, options, progress)
+    terms, notes = choose_terms(trial, options)
+    model = fit_terms(
+        trial, terms, options, notes, progress, test_timing=True, check=check, choose=family == "auto"
+    )
     warn(model.warnings)
     return model
-
-
-def fit_quietly(trial: Trial, options: FitOptions, progress: Callable[[str], None] | None = None) -> Model:
-    """`fit`, with no Python warnings."""
-    terms, notes = choose_terms(trial, options)
-    return fit_terms(trial, terms, options, notes, progress)
 
 
 def fit_terms(
@@ -166,27 +188,31 @@ def fit_terms(
     progress: Callable[[str], None] | None = None,
     *,
     split: bool = True,
+    test_timing: bool = False,
+    check: bool = False,
+    choose: bool = False,
 ) -> Model:
-    """Fit terms that are already chosen. `notes` are those on how they were.
+    """Fit terms that are already chosen, with no Python warnings. `notes` are those on how they were.
 
-    Without `split`, a model with death skips the refit that tests its split between the event and death.
+    Each switch asks for further fits: `split` for the test of a model's split between the event and death,
+    `test_timing` for the likelihood ratios of timing terms, `check` as in `fit`, and `choose` for the family `auto`.
     """
-    encoded, report, stops = trial.encode(terms), progress or (lambda _: None), _therapy_stops(trial)
-    fitter = Fitter(encoded, options, therapy_stops=stops)
-    fitted = with_split(fitter.fit(report), fitter, report) if split else fitter.fit(report)
-    notes += (NO_DEATHS,) if trial.died is not None and not trial.died.any() else ()
-    separated = tuple(
-        _separation_warning(fit, each, name)
-        for name, fit in fitted.transition_fits.items()
-        for each in fit.separation
+    report = progress or (lambda _: None)
+    if options.strata is not None:
+        check_strata(trial.description, options.strata)
+    candidate, passed, on_choice, warnings = _checked(
+        trial.as_fitted(), terms, options, report, check, choose
     )
-    notes += _smoothing_notes(fitted) + _baseline_notes(fitted) + death_notes(fitted, options)
-    notes += _late_notes(fitted, trial, options)
-    warnings = separated + death_warnings(fitted, split_tried=split)
+    fitter, fitted = candidate
+    fitted = with_split(fitted, fitter, report) if split else fitted
+    fitted = fitted.with_transition(support=replace(fitted.support, combinations=seen_combinations(trial)))
+    notes += on_choice + ((NO_DEATHS,) if trial.died is not None and not trial.died.any() else ())
+    notes += fit_notes(fitted, trial, options) + death_notes(fitted, options)
+    warnings += fit_warnings(fitted) + death_warnings(fitted, split_tried=split)
     warnings += rescue_warnings(trial, options.lag, partial(in_both_units, fitted))
     return Model(
         **vars(fitted),
-        options=options,
+        options=fitter.options,
         provenance=Provenance(
             version=__version__,
             date=date.today().isoformat(),
@@ -196,67 +222,37 @@ def fit_terms(
         cohort=cohort_table(trial),
         at_risk=numbers_at_risk(trial.as_fitted(), fitted.support),
         entered_late=trial.entered_late,
+        checks=passed,
+        likelihood_ratios=likelihood_ratios(fitted, fitter, report) if test_timing else {},
         notes=trial.notes + notes,
         warnings=trial.warnings + warnings,
     )
 
 
-def _therapy_stops(trial: Trial) -> bool:
-    if trial.description.therapy is None:
-        return False
-    return bool((np.diff(trial.values(trial.description.therapy)) < 0)[np.diff(trial.owner) == 0].any())
-
-
-def _separation_warning(fitted: AftFit, separation: Separation, transition: str) -> Finding:
-    terms = [term for term in fitted.terms if term.name in separation.terms]
-    names = "; ".join(f"{fitted.term_labels[term.name]} (term {term.name})" for term in terms)
-    names += f" on {LABELS[transition]}" if transition in LABELS else ""
-    return Finding(
-        f"The data put no limit on the effect of {names}. This happens when a group has no events, or only "
-        "events before its first visit. The estimate has no interval, and predictions that rest on it mean "
-        "nothing. Merge the group with another, or leave the covariate out.",
-        "separation",
-        dict.fromkeys(name for term in terms for name in term.covariates),
-    )
-
-
-def _smoothing_notes(fitted: AftFit) -> tuple[Finding, ...]:
-    first = fitted.info.first_smoothing
-    if first is None:
-        return ()
-    text = (
-        f"The spline's smoothing was raised to {fitted.info.smoothing / first:,.0f} times the automatic choice, "
-        "because the first fit depended on the number of knots. This can happen when times are heaped on a few "
-        "values. The bootstrap gives a second opinion on the intervals."
-    )
-    return (Finding(text, "smoothing_raised"),)
-
-
-def _late_notes(fitted: AftFit, trial: Trial, options: FitOptions) -> tuple[Finding, ...]:
-    """Such a trial is like death after the event, for which the usual knots are too many."""
-    info = fitted.info
-    usual = isinstance(fitted.baseline, Spline) and options.knots is None
-    if not (
-        usual
-        and fitted.terms
-        and trial.entered_late == info.patients
-        and info.censoring["exact"] == info.events
-    ):
-        return ()
-    text = (
-        "Everyone entered late and every event has an exact time, so the intervals of a spline model's ratios can "
-        f"run too narrow. Compare a fit with {knots_after_event(info.events)} knots."
-    )
-    return (Finding(text, "late_intervals_narrow"),)
-
-
-def _baseline_notes(fitted: AftFit) -> tuple[Finding, ...]:
-    if not isinstance(fitted.baseline, Spline):
-        return ()
-    notes = {
-        1: Finding(
-            "The spline's first slope is on its floor: survival drops at once at the start.", "early_drop"
-        ),
-        -1: Finding("The spline's last slope is on its floor: survival ends in a near plateau.", "plateau"),
-    }
-    return tuple(note for end, note in notes.items() if fitted.theta[end] <= fitted.baseline.lower[end])
+def _checked(
+    trial: Trial, terms: Sequence[Term], options: FitOptions, report: Report, check: bool, choose: bool
+) -> Checked:
+    try:
+        own, notes = Candidate.of(trial, terms, options, report), tuple[Finding, ...]()
+    except FitError as error:
+        if not choose:
+            raise
+        try:
+            own = Candidate.of(trial, terms, replace(options, family="ph"), report)
+        except FitError:
+            raise error from None
+        notes, choose, check = (chosen("ph", None, "no_fit"),), False, True
+    if not (check or choose):
+        return Checked(own, {})
+    rivals = FamilyCheck(trial, terms, own, report)
+    own, passed, on_choice, warnings = rivals.choose() if choose else rivals.as_asked(remedy=not notes)
+    if check:
+        report("Checking whether one patient decides an effect")
+        others = {
+            "one_patient": influence_warnings(own) if own.fit.terms else None,
+            "held_values": held_value_warnings(own.fit, sample_of(trial)),
+        }
+        for name, found in others.items():
+            if found is not None:
+                passed, warnings = passed | {name: not found}, warnings + found
+    return Checked(own, passed, notes + on_choice, warnings)

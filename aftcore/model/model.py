@@ -1,7 +1,7 @@
 """The fitted model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 
 import pandas as pd
@@ -30,7 +30,7 @@ from aftcore.trial.trial import Trial
 _STORED = (
     *("description", "terms", "baseline", "coefficients", "theta", "centre", "covariance", "separation"),
     *("support", "info", "death", "options", "provenance", "cohort", "at_risk", "entered_late"),
-    *("notes", "warnings"),
+    *("by_stratum", "checks", "likelihood_ratios", "notes", "warnings"),
 )
 
 
@@ -53,10 +53,14 @@ class Model(AftFit):
         The expected number of deaths that followed an event which no scan saw.
     split : Split or None
         How much that matters. None if there can be no such death, or the refit was skipped or failed.
+    family : str
+        `aft`, whose `ratio` is the time ratio, or `ph`, whose `ratio` is the hazard ratio.
+    strata : str or None
+        The category whose levels each have a baseline. It has no term, and `baseline` is then `Stratified`.
     terms : tuple of Term
         How raw values become the model's columns: the fixed ones first.
     coefficients : (terms,)
-        β, then γ, in the covariates' own units. Positive means a longer time.
+        β, then γ, in the covariates' own units. Positive means a longer time under `aft`, and a higher risk under `ph`.
     baseline, theta : Baseline, (m,)
         The baseline's form and its coefficients, for a patient whose terms are at `centre`.
     covariance : (terms + m, terms + m)
@@ -75,6 +79,10 @@ class Model(AftFit):
         Counts at a few round times, by arm. None if the model's file does not hold them.
     entered_late : int
         How many patients entered after time 0. If any did, the fit is conditional on entry.
+    checks : mapping of str to bool
+        Whether it passed each check that the fit ran: `arms`, `family`, `one_patient` and `held_values`.
+    likelihood_ratios : mapping of str to float or None
+        The statistics of the timing terms' `tests`. Empty for a refit, or if the model's file does not hold them.
     notes : tuple of Finding
         What was assumed or left out on the way here.
     warnings : tuple of Finding
@@ -86,6 +94,8 @@ class Model(AftFit):
     cohort: pd.DataFrame
     at_risk: NumbersAtRisk | None = None
     entered_late: int = 0
+    checks: Mapping[str, bool] = field(default_factory=dict)
+    likelihood_ratios: Mapping[str, float | None] = field(default_factory=dict)
     notes: tuple[Finding, ...] = ()
     warnings: tuple[Finding, ...] = ()
 
@@ -95,18 +105,24 @@ class Model(AftFit):
 
     def __repr__(self) -> str:
         terms = [term.name for term in self.terms]
-        first = (
-            f"Model({self.baseline.name}, {self.info.patients} patients, terms={terms}, aic={self.aic:.1f})"
-        )
+        first = f"Model({self._kind}, {self.info.patients} patients, terms={terms}, aic={self.aic:.1f})"
         return "\n".join([first, *(f"Warning: {for_python(each)}" for each in self.warnings)])
 
     def _repr_html_(self) -> str:
         info, description = self.info, self.description
         title = (
             f"Model of {description.outcome}: {info.patients} patients, {info.events} events, "
-            f"{self.baseline.name} baseline, AIC {self.aic:.1f}"
+            f"{self._kind}, AIC {self.aic:.1f}"
         )
         return as_html(title, self.summary(), self.warnings, synthetic=description.synthetic, index=True)
+
+    @property
+    def _kind(self) -> str:
+        family, strata = (
+            ["ph"] * (self.family == "ph"),
+            [f"strata={self.strata!r}"] * (self.strata is not None),
+        )
+        return ", ".join([self.baseline.name, *family, *strata])
 
     @property
     def loglik(self) -> float:
@@ -119,15 +135,17 @@ class Model(AftFit):
     def tests(self) -> pd.DataFrame:
         """Wald tests of the terms that belong together, W = bᵀV⁻¹b on as many degrees of freedom as terms.
 
+        Timing terms are tested by the likelihood ratio of two whole fits instead, if the model has `likelihood_ratios`.
+
         Returns
         -------
         DataFrame
             A row for each test: name, df, statistic and p, which allows for a small sample as in `summary`. The
             names are `timing` for all timing terms, each of those, each category, and `a:b` for an interaction.
             A nonlinear covariate c has two: `c` for any effect, and `c:nonlinear` for a departure from a line. A
-            test of what the data do not bound has no statistic and no p.
+            Wald test of what the data do not bound has no statistic and no p.
         """
-        return wald_tests(self)
+        return wald_tests(self, self.likelihood_ratios)
 
     def predict(
         self,
@@ -180,7 +198,7 @@ class Model(AftFit):
         periods: Periods | None = None,
         level: float = 0.95,
     ) -> pd.DataFrame:
-        """A patient's rate of events while event-free, λ(t) = λ₀(κ(t)) exp(−xβ − z(t)γ).
+        """A patient's rate of events while event-free: under time ratios, λ(t) = λ₀(κ(t)) exp(−xβ − z(t)γ).
 
         Parameters
         ----------

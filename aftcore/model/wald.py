@@ -1,22 +1,51 @@
-"""Tests of terms that belong together."""
+"""Tests of terms that belong together: by Wald, and for timing terms by likelihood ratio."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 
+from aftcore.errors import FitError
+from aftcore.fitting._fitter import Fitter
 from aftcore.fitting.aft import AftFit
+from aftcore.fitting.estimation import Report
 from aftcore.terms import Interaction, Level, Nonlinear, Number, TimingTerm
 
 
-def wald_tests(model: AftFit) -> pd.DataFrame:
-    """The table of `Model.tests`."""
+def likelihood_ratios(model: AftFit, fitter: Fitter, report: Report) -> dict[str, float | None]:
+    """For each test of timing, twice the log-likelihood that the event's terms add; None if the refit fails.
+
+    Where nearly everyone is treated early, a timing term can stand in for the baseline's shape, and Wald's test takes
+    the fit's knots and smoothing as known. Here the fit without the terms chooses its own.
+    """
+    timing = {
+        name: tuple(at) for name, at in _groups(model).items() if isinstance(model.terms[at[0]], TimingTerm)
+    }
+    found: dict[tuple[int, ...], float | None] = {}
+    for places in dict.fromkeys(timing.values()):
+        report("Refitting without timing terms, to test them")
+        try:
+            found[places] = max(
+                2 * (model.info.loglik - fitter.loglik_without([model.terms[at] for at in places])), 0.0
+            )
+        except FitError:
+            found[places] = None
+    return {name: found[places] for name, places in timing.items()}
+
+
+def wald_tests(model: AftFit, ratios: Mapping[str, float | None] | None = None) -> pd.DataFrame:
+    """The table of `Model.tests`, with any `likelihood_ratios` in place of Wald's statistics."""
     rows = []
     for name, places in _groups(model).items():
         statistic = p = np.nan
         bounded = [place for place in places if model.terms[place].name not in model.unbounded]
+        if ratios and name in ratios:
+            statistic = np.nan if (ratio := ratios[name]) is None else ratio
+            p = float(chdtrc(len(places), statistic))
         # A small trial often leaves one timing term unbounded. It adds nothing to W, and the others still speak.
-        if bounded == places or (bounded and name == "timing"):
+        elif bounded == places or (bounded and name == "timing"):
             statistic, p = model.inference.joint_test(
                 model.coefficients[bounded], model.covariance[np.ix_(bounded, bounded)], len(places)
             )

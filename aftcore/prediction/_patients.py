@@ -16,9 +16,10 @@ from functools import partial, reduce
 import numpy as np
 
 from aftcore.arrays import Floats, Ints
-from aftcore.fitting._transitions import AFTER, DEATH, EVENT, fixed_part
+from aftcore.fitting._strata import stratum_of
+from aftcore.fitting._transitions import AFTER, DEATH, EVENT, TransitionFit
 from aftcore.fitting.aft import AftFit
-from aftcore.hazards import Clock, Points
+from aftcore.hazards import FAMILIES, Points
 from aftcore.prediction.chance import Quantity, survival_of
 from aftcore.terms import Histories, encode
 
@@ -49,6 +50,8 @@ class Predictions:
     Attributes
     ----------
     design : DesignMatrix
+    strata : (n,)
+        Each patient's; 0 without strata.
     unknown_from : mapping of str to (n,)
         By transition, when each patient's hazard comes to rest on an effect that the data do not bound.
     """
@@ -65,10 +68,15 @@ class Predictions:
             fixed=histories.fixed,
             varying=histories.varying,
         )
-        self.model, self.design = model, encode(model.terms, endless)
+        self.model, self.design = model, encode(model.all_terms, endless)
         self.landmarks = np.zeros(len(histories)) + landmarks
-        self._designs = {
-            name: fixed_part(self.design) if name == AFTER else self.design for name in model.transitions
+        self.strata = np.zeros(len(histories), np.intp)
+        if model.strata is not None:
+            self.strata = stratum_of(self.design, model.description[model.strata])
+        self._members = {at: np.flatnonzero(self.strata == at) for at in set(self.strata.tolist())}
+        self._designs = {name: self.design.with_terms(each.terms) for name, each in model.transitions.items()}
+        self._fits = {
+            (name, at): each.within(at) for name, each in model.transitions.items() for at in self._members
         }
         self._places = model.places if gradient else {}
         self._parameters = len(model.joint_covariance) if gradient else 0
@@ -87,27 +95,37 @@ class Predictions:
             return survival_of(self.cumulative_hazard(self.model.exits, times))
         return self._in_blocks(partial(self._integral, name), times, len(NODES))
 
+    def fit_of(self, transition: str, patient: int) -> TransitionFit:
+        """A transition with the one baseline that this patient meets."""
+        return self._fits[transition, self.strata[patient]][0]
+
     def points(self, transition: str, patients: Ints, times: Floats, rated: int = 0) -> Points:
-        """Some positive times in some patients' histories, as the kernel takes them."""
-        scaling = self.model.transitions[transition].scaling
-        return Clock(self._designs[transition], scaling, patients, times, rated=rated)
+        """Some positive times in the histories of some patients of one stratum, as the kernel takes them."""
+        scaling = self.fit_of(transition, patients[0]).scaling
+        return FAMILIES[self.model.family](self._designs[transition], scaling, patients, times, rated=rated)
 
     def _unknown_from(self, transition: str) -> Floats:
-        fit, design = self.model.transitions[transition], self._designs[transition]
+        design = self._designs[transition]
         starts = np.full(len(design.start), np.inf)
-        for each in fit.separation:
-            away = np.abs((design.by_row() - fit.centre) @ each.direction - each.level) > 1e-2
-            starts[away] = design.start[away]
+        for stratum in self._members:
+            fit = self._fits[transition, stratum][0]
+            for each in fit.separation:
+                away = np.abs((design.by_row() - fit.centre) @ each.direction - each.level) > 1e-2
+                away &= self.strata[design.owner] == stratum
+                starts[away] = design.start[away]
         return np.minimum.reduceat(starts, design.offsets[:-1])
 
     def _in_blocks(self, work: Callable[[Ints, Floats], Quantity], times: Floats, cost: int = 1) -> Quantity:
+        """Each block lies within one stratum."""
         count = len(self.design)
         times = np.broadcast_to(times, (count, times.shape[-1]))
-        pieces = cost * (times.shape[1] + 1) * len(self.design.start)
-        if count == 1 or pieces <= _BLOCK_PIECES:
-            return work(np.arange(count), times)
-        blocks = np.array_split(np.arange(count), min(-(-pieces // _BLOCK_PIECES), count))
-        return Quantity(*map(np.concatenate, zip(*(work(each, times[each]) for each in blocks), strict=True)))
+        size = max(_BLOCK_PIECES * count // (cost * (times.shape[1] + 1) * len(self.design.start)), 1)
+        blocks = [each[at : at + size] for each in self._members.values() for at in range(0, len(each), size)]
+        found = [work(each, times[each]) for each in blocks]
+        if len(found) == 1:
+            return found[0]
+        order = np.argsort(np.concatenate(blocks))
+        return Quantity(*(np.concatenate(parts)[order] for parts in zip(*found, strict=True)))
 
     def _cumulative(self, transitions: Sequence[str], patients: Ints, times: Floats) -> Quantity:
         return _total([self._evaluate(each, patients, times)[0] for each in transitions])
@@ -116,7 +134,8 @@ class Predictions:
         self, transition: str, patients: Ints, times: Floats, *, rated: bool = False
     ) -> list[Quantity]:
         """One transition's H(t) − H(landmark); and if `rated`, its log h(t) too."""
-        fit, landmarks = self.model.transitions[transition], self.landmarks[patients, None]
+        fit, places = self._fits[transition, self.strata[patients[0]]]
+        landmarks = self.landmarks[patients, None]
         every = np.column_stack([times, landmarks])
         begun, shape = every > 0, every.shape
         at = np.repeat(patients, shape[1]), np.where(begun, every, fit.support.follow_up).ravel()
@@ -127,7 +146,7 @@ class Predictions:
         def widened(own: Callable[[], Floats]) -> Floats:
             gradient = np.zeros((every.size, self._parameters))
             if self._places:
-                gradient[:, self._places[transition]] = own().T
+                gradient[:, self._places[transition].start + places] = own().T
             return gradient.reshape(*shape, self._parameters)
 
         value, later = hazards.cumulative.reshape(shape) * begun, times > landmarks

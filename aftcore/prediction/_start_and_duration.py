@@ -113,6 +113,7 @@ def favours_early_start(model: AftFit, scenario: Scenario, horizon: float) -> bo
     A course of length d then moves κ by d·exp(−xβ − zγ)(exp(−γ_therapy) − 1) whenever it begins, so one that ends
     by the horizon gives the same chance there, and an earlier one gives a curve that is nowhere lower.
     With death this is said of being alive and free, and only if the therapy moves both risks the same way.
+    It is never so under proportional hazards, where a course gains most while the baseline hazard is highest.
 
     Parameters
     ----------
@@ -132,7 +133,7 @@ def favours_early_start(model: AftFit, scenario: Scenario, horizon: float) -> bo
     >>> favours_early_start(model, Scenario({"age": 63}, landmark=0.5), horizon=1.5)
     """
     _therapy(model)
-    if any(isinstance(term, TimedTerm) for term in model.terms):
+    if model.family != "aft" or any(isinstance(term, TimedTerm) for term in model.terms):
         return False
     starts, terms, _ = steps(model.description, scenario, model.terms)
     ahead = terms[starts.searchsorted(scenario.landmark, side="right") - 1 : starts.searchsorted(horizon)]

@@ -1,9 +1,10 @@
-"""The time ratio between two scenarios, whatever terms it runs through."""
+"""The time ratio, or the hazard ratio, between two scenarios, whatever terms it runs through."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from aftcore.errors import InputError
 from aftcore.fitting.aft import AftFit
 from aftcore.prediction.chance import standard_error
 from aftcore.prediction.scenario import Scenario
@@ -16,6 +17,7 @@ def time_ratio(
     """How much more slowly one scenario's clock runs than another's: exp((w₁(t) − w₂(t))·b), for terms w.
 
     With an interaction, a nonlinear covariate or a timing term, no one coefficient is the effect, and this is.
+    Under proportional hazards it is the ratio of their hazards, and its column is `hazard_ratio`.
 
     Parameters
     ----------
@@ -33,11 +35,22 @@ def time_ratio(
         A row for each time: time, time_ratio, lower, upper, and whether either scenario is then outside the
         covariates or plans in the data, as extrapolated. What the data do not bound has the limits 0 and infinity.
 
+    Raises
+    ------
+    InputError
+        The scenarios are in different strata. Their baselines differ, so they have no one ratio.
+
     Examples
     --------
     >>> time_ratio(model, untreated.with_course("therapy", 0.5, 0.25), untreated, [0.6, 1.0])
     """
     first, second = Trajectory(model, scenario), Trajectory(model, other)
+    if model.strata is not None:
+        category = model.description[model.strata]
+        if category.parse(scenario.patient[category.name]) != category.parse(other.patient[category.name]):
+            raise InputError(
+                f"Each level of '{category.name}' has its own baseline, so no ratio compares them."
+            )
     times = second.checked(first.checked(times))
     change = first.terms_at(times) - second.terms_at(times)
     se = standard_error(model, np.pad(change, ((0, 0), (0, len(model.theta)))))
@@ -46,7 +59,7 @@ def time_ratio(
     value, margin = change @ model.coefficients, model.inference.multiplier(level) * se
     with np.errstate(over="ignore"):
         ratios = {
-            "time_ratio": np.exp(value),
+            model.ratio: np.exp(value),
             "lower": np.exp(value - margin),
             "upper": np.exp(value + margin),
         }

@@ -1,4 +1,4 @@
-"""Which courses of therapy too few patients followed, so that a prediction for them is an extrapolation."""
+"""Which courses of therapy, and combinations, too few patients had, so that a prediction is an extrapolation."""
 
 import math
 
@@ -49,6 +49,25 @@ def unseen_courses(model: AftFit, histories: Histories) -> dict[str, float]:
             found.setdefault(f"fewer than ten patients were seen on the therapy this long{lag}", reach)
         if stop < math.inf and not support.therapy_stops:
             found.setdefault("no patient stopped the therapy", stop + slack)
+    return found
+
+
+def unseen_combinations(model: AftFit, histories: Histories, landmark: float) -> dict[str, float]:
+    """From the landmark on, when a scenario is first in a combination that under ten patients were then in."""
+    found: dict[str, float] = {}
+    for each in model.support.combinations:
+        pair = [model.description[name] for name in each.covariates]
+        rows = histories.stop > landmark
+        for covariate, on in zip(pair, each.on, strict=True):
+            rows &= (histories.varying[covariate.name] != covariate.choices[0]) == on
+        state = " with ".join(
+            f"“{c.label}: {c.show(c.choices[on])}”" for c, on in zip(pair, each.on, strict=True)
+        )
+        for start, stop in zip(
+            histories.start[rows].clip(landmark).tolist(), histories.stop[rows], strict=True
+        ):
+            if (until := next((end for begin, end in each.spans if begin <= start < end), start)) < stop:
+                found.setdefault(f"fewer than ten patients then had {state}", until)
     return found
 
 

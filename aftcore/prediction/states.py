@@ -11,7 +11,7 @@ from aftcore.fitting._transitions import AFTER, DEATH, EVENT
 from aftcore.fitting.aft import AftFit
 from aftcore.prediction._patients import Predictions, only_patient
 from aftcore.prediction.chance import Band, Curve, CurveMaker, Quantity, survival_band
-from aftcore.prediction.plans import unseen_courses
+from aftcore.prediction.plans import unseen_combinations, unseen_courses
 from aftcore.prediction.scenario import Scenario, history, outside_range
 
 ChanceName = Literal["survival", "event", "death", "alive"]
@@ -95,7 +95,7 @@ class StateChance(Curve):
         return super().band(times, level)
 
     def limits(self) -> dict[str, float]:
-        early = self.landmark < self._model.support.entered / _ROUNDING
+        early = self.landmark < self._patient.fit_of(EVENT, 0).support.entered / _ROUNDING
         return self.unseen() | ({BEFORE_ENTRY: -np.inf} if early else {}) | self.reach()
 
     def unseen(self) -> dict[str, float]:
@@ -103,6 +103,7 @@ class StateChance(Curve):
         outside = outside_range(self._model.description, self._history)
         found = {f"{label} is outside the range of the data": time for label, time in outside.items()}
         found |= unseen_courses(self._model, self._history)
+        found |= unseen_combinations(self._model, self._history, self.landmark)
         return {reason: time if time > 0 else -np.inf for reason, time in found.items()}
 
     def reach(self) -> dict[str, float]:
@@ -114,7 +115,7 @@ class StateChance(Curve):
         return limits
 
     def _reach_of(self, transition: str) -> dict[str, float]:
-        fit = self._model.transitions[transition]
+        fit = self._patient.fit_of(transition, 0)
         # On the baseline's time scale each row is a straight line, so its two ends give it whole.
         times = np.append(self.starts, self.starts[-1] + self.follow_up)
         points = self._patient.points(transition, np.zeros(len(self.starts), np.intp), times[1:])
@@ -126,8 +127,10 @@ class StateChance(Curve):
             return float(times[row] + (limit * _ROUNDING - reached[row]) / rate)
 
         support, unknown = fit.support, float(self._patient.unknown_from[transition][0])
+        whose = " of this group" * bool(self._model.transitions[transition].by_stratum)
+        allowing = ", allowing for their risk" * (self._model.family == "aft")
         limits = {
-            "fewer than ten patients were followed this far, allowing for their risk": passes(support.clock),
+            f"fewer than ten patients{whose} were followed this far{allowing}": passes(support.clock),
             "it is past the end of follow-up": support.follow_up * _ROUNDING,
             "it rests on an effect that the data do not bound": unknown,
         }

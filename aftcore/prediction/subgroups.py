@@ -12,11 +12,9 @@ from aftcore.prediction.scenario import Scenario
 from aftcore.terms import Lagged, Since
 from aftcore.trial.description import Covariate, Value
 
-_LIMITS = ["time_ratio", "lower", "upper"]
-
 
 def subgroup_effects(model: AftFit, name: str, within: str, *, level: float = 0.95) -> pd.DataFrame:
-    """The time ratios of one covariate at each level of another.
+    """The time or hazard ratios of one covariate at each level of another.
 
     The other covariates are those of `Scenario.reference`. To be on the timed therapy is to be early in a course
     that began at time 0, once any lag has passed.
@@ -35,7 +33,7 @@ def subgroup_effects(model: AftFit, name: str, within: str, *, level: float = 0.
     Returns
     -------
     DataFrame
-        A row for each comparison: within, value, reference, time_ratio, lower and upper.
+        A row for each comparison: within, value, reference, the model's `ratio`, lower and upper.
 
     Examples
     --------
@@ -48,13 +46,13 @@ def subgroup_effects(model: AftFit, name: str, within: str, *, level: float = 0.
         for value in (others if covariate.choices else others[-1:])
         for at in _representative(model.description[within])
     ]
-    return pd.DataFrame(rows, columns=["within", "value", "reference", *_LIMITS])
+    return pd.DataFrame(rows, columns=["within", "value", "reference", model.ratio, "lower", "upper"])
 
 
 def covariate_curve(
     model: AftFit, name: str, values: Iterable[float] | None = None, *, level: float = 0.95
 ) -> pd.DataFrame:
-    """The time ratio of each value of a numeric covariate against its median.
+    """The time or hazard ratio of each value of a numeric covariate against its median.
 
     Parameters
     ----------
@@ -69,7 +67,7 @@ def covariate_curve(
     Returns
     -------
     DataFrame
-        A row for each value: value, time_ratio, lower and upper.
+        A row for each value: value, the model's `ratio`, lower and upper.
 
     Examples
     --------
@@ -79,7 +77,7 @@ def covariate_curve(
     if values is None:
         values = np.union1d(np.linspace(covariate.low, covariate.high, 61), [float(covariate.typical)])
     rows = [(value, *_ratio(model, patient, name, value, covariate.typical, level)) for value in values]
-    return pd.DataFrame(rows, columns=["value", *_LIMITS])
+    return pd.DataFrame(rows, columns=["value", model.ratio, "lower", "upper"])
 
 
 def _ratio(
@@ -88,7 +86,11 @@ def _ratio(
     lag = next((term.therapy.lag for term in model.terms if isinstance(term, Lagged)), 0.0)
     early = min([model.support.follow_up, *(t.lasted for t in model.terms if isinstance(t, Since))]) / 2
     one, other = patient.with_value(name, value), patient.with_value(name, reference)
-    return time_ratio(model, one, other, [lag + early], level=level)[_LIMITS].iloc[0].tolist()
+    return (
+        time_ratio(model, one, other, [lag + early], level=level)[[model.ratio, "lower", "upper"]]
+        .iloc[0]
+        .tolist()
+    )
 
 
 def _representative(covariate: Covariate) -> tuple[Value, ...]:

@@ -14,6 +14,7 @@ import numpy as np
 from aftcore import quadrature
 from aftcore.arrays import Floats
 from aftcore.baselines import Gaussian, Spline, links
+from aftcore.fitting._transitions import TransitionFit
 from aftcore.fitting.aft import AftFit
 from aftcore.prediction import _patients, states, summaries
 
@@ -51,8 +52,12 @@ def browser_tables(model: AftFit, *, level: float = 0.95) -> dict[str, Any]:
     return {
         "covariates": covariates,
         "therapy": therapy,
-        "terms": [asdict(term) for term in model.terms],
-        "transitions": {name: _transition(fit) for name, fit in model.transition_fits.items()},
+        "terms": [asdict(term) for term in model.all_terms],
+        "family": model.family,
+        "strata": model.strata,
+        "follow_up": model.support.follow_up,
+        "combinations": [asdict(each) for each in model.support.combinations],
+        "transitions": {name: _transition(model, name) for name in model.transitions},
         "chances": list(states.chances(model)),
         "covariance": model.joint_covariance.tolist(),
         "multiplier": model.joint_inference.multiplier(level),
@@ -67,8 +72,19 @@ def browser_tables(model: AftFit, *, level: float = 0.95) -> dict[str, Any]:
     }
 
 
-def _transition(fit: AftFit) -> dict[str, Any]:
-    """Its terms are the model's first, as many as it has coefficients."""
+def _transition(model: AftFit, name: str) -> list[dict[str, Any]]:
+    """One for each of its strata, with the places of its `columns`, its `first` coefficient and its first θ."""
+    whole, first, found = model.transitions[name], model.places[name].start, []
+    columns = [model.all_terms.index(term) for term in whole.terms]
+    for stratum in range(len(whole.by_stratum) or 1):
+        fit, places = whole.within(stratum)
+        theta = first + places[len(columns) :]
+        own = {"columns": columns, "first": first, "first_theta": int(theta[0])}
+        found.append(own | _stratum(fit, np.sqrt(model.joint_covariance.diagonal()[theta])))
+    return found
+
+
+def _stratum(fit: TransitionFit, theta_errors: Floats) -> dict[str, Any]:
     baseline, support = fit.baseline, fit.support
     if isinstance(baseline, Spline):
         grid = np.linspace(baseline.low, baseline.high, baseline.parts + 1)
@@ -77,7 +93,7 @@ def _transition(fit: AftFit) -> dict[str, Any]:
         grid = np.log(np.unique(np.append(reach[reach > 0], 1e-12 * min(baseline.widths))))
     else:
         grid = np.array([0.0, 1.0])
-    sizes = np.abs(fit.theta) + np.sqrt(fit.covariance.diagonal()[len(fit.terms) :])
+    sizes = np.abs(fit.theta) + theta_errors
     link = _LINK_GRIDS.get(baseline.link)
     return {
         "coefficients": fit.coefficients.tolist(),

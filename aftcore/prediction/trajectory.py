@@ -30,4 +30,4 @@ class Trajectory(StateChance):
     def terms_at(self, times: Floats) -> Floats:
         """(times, terms) The centred terms in force."""
         rows = np.maximum(self.starts.searchsorted(times) - 1, 0)
-        return self._patient.design.by_row()[rows] - self.model.centre
+        return self._patient.design.with_terms(self.model.terms).by_row()[rows] - self.model.centre

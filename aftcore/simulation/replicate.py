@@ -7,7 +7,8 @@ import numpy as np
 from aftcore.arrays import Floats
 from aftcore.errors import FitError
 from aftcore.fitting.options import FitOptions
-from aftcore.model.fit import fit_quietly
+from aftcore.model.choosing import choose_terms
+from aftcore.model.fit import fit_terms
 from aftcore.model.model import Model
 from aftcore.prediction.chance import standard_error
 from aftcore.prediction.summaries import difference, measure
@@ -48,7 +49,8 @@ def impute_midpoints(trial: Trial) -> Trial:
 def analyse(trial: Trial, design: Design, options: FitOptions, times: Floats) -> Replicate | str:
     """Fit one trial. A fit that gives no usable estimates gives its reason instead."""
     try:
-        model = fit_quietly(trial, options)
+        terms, notes = choose_terms(trial, options)
+        model = fit_terms(trial, terms, options, notes)
     except FitError as error:
         return str(error)
     if model.separation:

@@ -1,7 +1,8 @@
 """The one encoder: terms and raw histories in, a design matrix out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -33,6 +34,27 @@ class DesignMatrix(HistoryRows):
     def by_row(self) -> Floats:
         """(rows, p + q) All the columns, for each row."""
         return np.concatenate([self.x[self.owner], self.z], axis=1)
+
+    def with_terms(self, terms: Sequence[Term]) -> Self:
+        """The same rows with only some of the columns.
+
+        Parameters
+        ----------
+        terms : sequence of Term
+            Some of `terms`, with the fixed ones first.
+
+        Returns
+        -------
+        Self
+        """
+        if tuple(terms) == self.terms:
+            return self
+        places, fixed = np.array([self.terms.index(term) for term in terms], dtype=np.intp), self.x.shape[1]
+        x, z = (
+            self.x.take(places[places < fixed], axis=1),
+            self.z.take(places[places >= fixed] - fixed, axis=1),
+        )
+        return replace(self, terms=tuple(terms), x=x, z=z)
 
 
 def encode(terms: Sequence[Term], histories: Histories) -> DesignMatrix:

@@ -267,6 +267,11 @@ class Description:
         return tuple(c for c in self.covariates if c.time_varying)
 
     @property
+    def measurements(self) -> tuple[Covariate, ...]:
+        """Those that vary, but for the timed therapy. Nobody plans them, so a curve that holds them is a what-if."""
+        return tuple(c for c in self.varying if c.name != self.therapy)
+
+    @property
     def plain_terms(self) -> tuple[Term, ...]:
         """A term for each number, and for each level but the reference."""
         return tuple(term for c in self.covariates for term in c.plain_terms)

@@ -193,7 +193,27 @@ class FollowUp(HistoryRows):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class EncodedTrial(FollowUp, DesignMatrix):
-    """A trial as a likelihood sees it: the bounds, and the columns of a model's terms."""
+    """A trial as a likelihood sees it: the bounds, and the columns of a model's terms.
+
+    Attributes
+    ----------
+    stratum : (n,) or None
+        Which baseline each patient meets, counted from 0; None if all meet one.
+    """
+
+    stratum: Ints | None = None
+
+    @property
+    def strata(self) -> list[Ints]:
+        """The patients of each stratum."""
+        if self.stratum is None:
+            return [np.arange(len(self))]
+        return [np.flatnonzero(self.stratum == each) for each in range(self.stratum.max() + 1)]
+
+    @property
+    def events_by_stratum(self) -> Ints:
+        return np.array([np.isfinite(self.right[each]).sum() for each in self.strata])
 
     def _values_of(self, patients: Ints, rows: Ints) -> dict:
-        return {"x": self.x[patients], "z": self.z[rows]}
+        stratum = None if self.stratum is None else self.stratum[patients]
+        return {"x": self.x[patients], "z": self.z[rows], "stratum": stratum}

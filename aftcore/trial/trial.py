@@ -204,7 +204,8 @@ class Trial(FollowUp, Histories):
         covariate = self.description[name]
         values = (self.varying if covariate.time_varying else self.fixed)[name]
         if covariate.kind == "categorical":
-            values = pd.Categorical(values).set_categories(covariate.levels).codes
+            own = isinstance(values, pd.Categorical) and tuple(values.categories) == covariate.levels
+            values = (values if own else pd.Categorical(values).set_categories(covariate.levels)).codes  # type: ignore[union-attr]
         return np.array(values, dtype=float)
 
     def groups(self, name: str) -> dict[str, Bools]:

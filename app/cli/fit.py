@@ -57,6 +57,7 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> Any:
 @click.option(
     "--stabilise/--no-stabilise", default=True, help="Whether to smooth a spline more until it is stable."
 )
+@click.option("--check/--no-check", default=True, help="Whether to hold the fit against the data.")
 def command(
     trial: Trial, terms: dict[str, Any], output: str | None, as_json: bool, level: float, **options: Any
 ) -> None:
@@ -87,18 +88,30 @@ def _summary(model: Model, level: float) -> str:
         f"{model.joint_inference.edf:.2f} effective degrees of freedom, AIC {info.aic:.2f}"
     )
     limits = f"lower and upper are its {100 * level:g}% limits."
+    above = (
+        "A time ratio above 1 means a later event"
+        if model.family == "aft"
+        else "A hazard ratio above 1 means a higher risk"
+    )
+    reading = [f"{above}; {limits}"]
     if model.death is None:
-        lines += [f"{model.baseline.name} baseline, {fitted}", *_tests(model), *_table(model, level)]
-        reading = [f"A time ratio above 1 means a later event; {limits}"]
+        lines += [f"{_baseline(model)}, {fitted}", *_tests(model), *_table(model, level)]
     else:
         lines += [deaths_sentence(model), f"All transitions together, {fitted}"]
         for each in transitions_of(model):
-            heading = f"Time to {each.outcome}: {each.model.baseline.name} baseline"
+            heading = f"Time to {each.outcome}: {_baseline(each.model)}"
             lines += ["", heading, "-" * len(heading), *_table(each.model, level)[1:], *_tests(each.model)]
-        reading = [f"A time ratio above 1 means later; {limits}", textwrap.fill(CAUSE_SPECIFIC, 110)]
+        reading.append(textwrap.fill(CAUSE_SPECIFIC, 110))
     if model.terms:
         lines += ["", *reading, *_on_added_terms(model)]
     return "\n".join(lines)
+
+
+def _baseline(model: Model) -> str:
+    family = "proportional hazards, " * (model.family == "ph")
+    return f"{family}{model.baseline.name} baseline" + (
+        f" for each level of {model.strata}" if model.strata else ""
+    )
 
 
 def _table(model: Model, level: float) -> list[str]:
@@ -106,7 +119,7 @@ def _table(model: Model, level: float) -> list[str]:
         return []
     curved = [term.name for term in model.terms if is_curved(model.terms, term)]
     shown = model.summary(level=level).map("{:.4g}".format).replace("nan", "NaN")
-    shown.loc[curved, ["time_ratio", "lower", "upper"]] = "–"
+    shown.loc[curved, [model.ratio, "lower", "upper"]] = "–"
     return ["", shown.rename_axis(None).to_string()]
 
 
@@ -117,7 +130,10 @@ def _tests(model: Model) -> list[str]:
     tests = tests.drop([name for name in two_levels if name != "timing"], errors="ignore")
     if tests.empty:
         return []
-    lines = ["", "Wald tests", tests.to_string(float_format="{:.4g}".format, na_rep="–")]
+    heading = (
+        "Tests: timing by likelihood ratio, any others by Wald" if model.likelihood_ratios else "Wald tests"
+    )
+    lines = ["", heading, tests.to_string(float_format="{:.4g}".format, na_rep="–")]
     if sum(isinstance(term, TimingTerm) for term in model.terms) > 1:
         lines.append("'timing' tests the timing terms together. Read it before any one of them.")
     lines += [

@@ -1,4 +1,4 @@
-"""The options for added terms and for death, shared by every command that fits a model to a trial's data."""
+"""The options for the family, strata, added terms and death, shared by every command that fits a model to a trial's data."""
 
 import functools
 from typing import Any
@@ -12,6 +12,16 @@ from .columns import Command
 
 # Each key is a keyword of `aftcore.fit`.
 _OPTIONS = {
+    "family": click.option(
+        "--family",
+        type=click.Choice(["aft", "ph", "auto"]),
+        default="aft",
+        show_default=True,
+        help="Time ratios, hazard ratios, or whichever the check finds to fit, with strata by the arm if need be.",
+    ),
+    "strata": click.option(
+        "--strata", metavar="C", help="Give each level of the category C its own baseline."
+    ),
     "timing": click.option(
         "--timing",
         metavar="since[=C],after,begun",

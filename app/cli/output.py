@@ -27,6 +27,8 @@ def fit_json(model: Model, *, level: float = 0.95) -> dict[str, Any]:
     document = {
         "patients": model.info.patients,
         "censoring": model.info.censoring,
+        "family": model.family,
+        "strata": model.strata,
         "baseline": model.baseline.name,
         "converged": True,  # A fit that did not converge raises, and gives no model.
         "loglik": model.loglik,

@@ -170,10 +170,10 @@ function encode(terms, raw) {
 }
 
 // plans.py: the time from which the courses are unlike those in the data.
-function unseenPlanFrom({ plans, therapy, covariates, therapy_stops, transitions }, raw) {
+function unseenPlanFrom({ plans, therapy, covariates, therapy_stops, follow_up }, raw) {
   if (!plans) return Infinity;
   const off = covariates.find(({ name }) => name === therapy).choices[0],
-    slack = 1e-9 * transitions.event.follow_up;
+    slack = 1e-9 * follow_up;
   const times = stretches(raw, (row) => row.get(therapy) !== off, slack).flatMap(([start, stop]) => [
     plans.longest === null || start > plans.latest_start + slack ? start : Infinity,
     stop > start + plans.longest + slack ? start + plans.longest + slack : Infinity,
@@ -182,58 +182,102 @@ function unseenPlanFrom({ plans, therapy, covariates, therapy_stops, transitions
   return Math.min(...times);
 }
 
-// trajectory.py: one transition's H and hazard at one time.
-class Reading {
-  constructor(clock, time) {
-    const { basis, link } = clock.fit;
-    this.clock = clock;
-    this.row = placeBelow(clock.starts, time);
-    this.gained = clock.speeds[this.row] * (time - clock.starts[this.row]);
-    this.kappa = Math.max(clock.kappas[this.row] + this.gained, 1e-300);
+// plans.py: the time from which two on/off covariates are in a combination that too few patients were then in.
+function unseenCombinationFrom({ combinations, covariates }, raw, landmark) {
+  const isOn = (row, name) => row.get(name) !== covariates.find((each) => each.name === name).choices[0];
+  const times = combinations.flatMap(({ covariates: pair, on, spans }) =>
+    stretches(raw, (row) => pair.every((name, at) => isOn(row, name) === on[at])).map(([first, stop]) => {
+      const start = Math.max(first, landmark),
+        until = spans.find(([begin, end]) => begin <= start && start < end)?.[1] ?? start;
+      return until < stop ? until : Infinity;
+    }),
+  );
+  return Math.min(...times);
+}
+
+// A baseline's Λ₀ and hazard at one time κ on its own scale.
+class Baseline {
+  constructor({ basis, link }, kappa) {
+    this.kappa = Math.max(kappa, 1e-300);
     this.logKappa = Math.log(this.kappa);
     this.eta = basis.at(this.logKappa);
     this.logG = link && link.at(Math.min(this.eta.value, link.end));
-    this.value = time <= 0 ? 0 : link ? Math.exp(this.logG.value) : Math.max(this.eta.value, 0);
-    this.rate = time <= 0 ? 0 : link ? this.value * this.logG.slope : 1;
+    this.value = kappa <= 0 ? 0 : link ? Math.exp(this.logG.value) : Math.max(this.eta.value, 0);
+    this.rate = kappa <= 0 ? 0 : link ? this.value * this.logG.slope : 1;
   }
 
   get logHazard() {
     const { logG } = this,
       slope = Math.max(this.eta.slope, 1e-300);
     const logRise = logG ? logG.value + Math.log(logG.slope * slope) : Math.log(slope);
-    return logRise - this.logKappa + this.clock.logSpeeds[this.row];
+    return logRise - this.logKappa;
+  }
+
+  // Adds the gradient in θ of weight × Λ₀ + logWeight × its log hazard, and gives that sum's derivative in log κ.
+  spread(target, first, weight, logWeight) {
+    const { eta, logG } = this,
+      slope = Math.max(eta.slope, 1e-300);
+    const byEta = weight * this.rate + (logG ? logWeight * (logG.slope + logG.bend / logG.slope) : 0),
+      bySlope = logWeight / slope;
+    spreadFunctions(target, first, eta, byEta, bySlope);
+    return byEta * slope + bySlope * eta.bend - logWeight;
+  }
+}
+
+// hazards/: one transition's H and hazard at one time. A row's terms multiply its time, under time ratios, or else
+// its rise in Λ₀. `sum` adds those products over the rows so far: it is κ, or H itself.
+class Reading {
+  constructor(path, time) {
+    const row = placeBelow(path.starts, time);
+    this.path = path;
+    this.row = row;
+    this.baseline = path.proportional ? new Baseline(path.fit, time) : null;
+    this.gained = path.factors[row] * ((this.baseline ? this.baseline.value : time) - path.marks[row]);
+    this.sum = path.sums[row] + this.gained;
+    this.baseline ??= new Baseline(path.fit, this.sum);
+    this.value = path.proportional ? this.sum : this.baseline.value;
+  }
+
+  get logHazard() {
+    return this.baseline.logHazard + this.path.effects[this.row];
   }
 
   // Adds weight × the gradient of H, and logWeight × that of the log of the hazard.
   spread(target, weight, logWeight) {
-    const { clock, eta, logG, gained, kappa } = this,
-      { first } = clock.fit;
-    const terms = clock.terms[this.row],
-      moments = clock.moments[this.row];
-    const slope = Math.max(eta.slope, 1e-300);
-    const byEta = weight * this.rate + (logG ? logWeight * (logG.slope + logG.bend / logG.slope) : 0),
-      bySlope = logWeight / slope;
-    const byLogKappa = byEta * slope + bySlope * eta.bend - logWeight;
+    const { path, row, gained, baseline } = this,
+      { first, first_theta } = path.fit;
+    const terms = path.terms[row],
+      moments = path.moments[row];
+    let bySum = weight;
+    if (path.proportional) {
+      baseline.spread(target, first_theta, weight * path.factors[row], logWeight);
+      for (let at = 1; at <= row; at++) {
+        path.baselines[at].spread(target, first_theta, weight * (path.factors[at - 1] - path.factors[at]), 0);
+      }
+    } else bySum = baseline.spread(target, first_theta, weight, logWeight) / baseline.kappa;
     for (let k = 0; k < terms.length; k++) {
-      target[first + k] -= byLogKappa * ((moments[k] + gained * terms[k]) / kappa) + logWeight * terms[k];
+      target[first + k] += path.sign * (bySum * (moments[k] + gained * terms[k]) + logWeight * terms[k]);
     }
-    spreadFunctions(target, first + terms.length, eta, byEta, bySlope);
   }
 }
 
-// trajectory.py: one transition's clock for one scenario.
-class Clock {
-  constructor(fit, { starts, columns }, landmark) {
+// One transition along one scenario's rows. `marks` are the rows' starts, in time or in Λ₀.
+class Path {
+  constructor(fit, family, { starts, columns }, landmark) {
     this.fit = fit;
+    this.proportional = family === "ph";
+    this.sign = this.proportional ? 1 : -1;
     this.starts = Float64Array.from(starts);
-    this.terms = columns.map((row) => zeros(fit.centre.length).map((_, k) => row[k] - fit.centre[k]));
-    this.logSpeeds = this.terms.map((row) => clamp(-dot(row, fit.coefficients), -300, 300));
-    this.speeds = this.logSpeeds.map(Math.exp);
-    this.kappas = zeros(1);
-    this.moments = [zeros(fit.centre.length)]; // ∫ terms dκ up to each start
+    this.terms = columns.map((row) => zeros(fit.centre.length).map((_, k) => row[fit.columns[k]] - fit.centre[k]));
+    this.effects = this.terms.map((row) => clamp(this.sign * dot(row, fit.coefficients), -300, 300));
+    this.factors = this.effects.map(Math.exp);
+    this.baselines = this.proportional ? starts.map((time) => new Baseline(fit, time)) : [];
+    this.marks = this.proportional ? Float64Array.from(this.baselines, ({ value }) => value) : this.starts;
+    this.sums = zeros(1);
+    this.moments = [zeros(fit.centre.length)]; // ∫ terms d(sum) up to each start
     for (let row = 0; row + 1 < starts.length; row++) {
-      const gained = this.speeds[row] * (starts[row + 1] - starts[row]);
-      this.kappas.push(this.kappas[row] + gained);
+      const gained = this.factors[row] * (this.marks[row + 1] - this.marks[row]);
+      this.sums.push(this.sums[row] + gained);
       this.moments.push(add(this.moments[row].slice(), gained, this.terms[row]));
     }
     const away = (row) => fit.separation.some(({ direction, level }) => Math.abs(dot(row, direction) - level) > 1e-2);
@@ -243,27 +287,28 @@ class Clock {
 
   get supportedUntil() {
     const { clock_limit: kappa, follow_up } = this.fit,
-      row = this.kappas.filter((each) => each <= kappa).length - 1;
-    const reached = this.starts[row] + (kappa * ROUNDING - this.kappas[row]) / this.speeds[row];
+      row = this.sums.filter((each) => each <= kappa).length - 1;
+    const limit = kappa * ROUNDING;
+    const reached = this.proportional ? limit : this.starts[row] + (limit - this.sums[row]) / this.factors[row];
     return Math.min(reached, follow_up * ROUNDING, this.unknownFrom);
   }
 }
 
-// The sum of some clocks' H from the landmark on.
+// The sum of some paths' H from the landmark on.
 class Cumulative {
-  constructor(clocks, landmark, time) {
+  constructor(paths, landmark, time) {
     this.readings = [];
     this.value = 0;
     this.unknown = false;
     this.later = time > landmark;
     this.gradient = null;
-    for (const clock of clocks) {
-      const reading = new Reading(clock, time),
-        value = this.later ? Math.max(reading.value - clock.before.value, 0) : 0;
-      const lost = value === 0 && time > landmark + 1e-6 * clock.fit.follow_up;
+    for (const path of paths) {
+      const reading = new Reading(path, time),
+        value = this.later ? Math.max(reading.value - path.before.value, 0) : 0;
+      const lost = value === 0 && time > landmark + 1e-6 * path.fit.follow_up;
       this.readings.push(reading);
       this.value += value;
-      this.unknown ||= lost || (this.later && time > clock.unknownFrom);
+      this.unknown ||= lost || (this.later && time > path.unknownFrom);
     }
   }
 
@@ -271,7 +316,7 @@ class Cumulative {
     if (!this.later) return;
     for (const reading of this.readings) {
       reading.spread(target, weight, 0);
-      reading.clock.before.spread(target, -weight, 0);
+      reading.path.before.spread(target, -weight, 0);
     }
   }
 }
@@ -352,28 +397,32 @@ class Chance {
     this.edges = null; // Of the panels of an integral, and how far each has come. Both wait until they are needed.
     this.reached = null;
     const exits = ["event", "death"].filter((each) => each in tables.transitions);
-    const clockOf = (transition) => new Clock(tables.transitions[transition], rows, this.landmark);
-    this.exits = exits.map(clockOf);
-    this.after = name === "alive" ? [clockOf(AFTER)] : [];
+    const stratum = tables.covariates.find(({ name }) => name === tables.strata)?.choices.indexOf(raw.rows[0].get(tables.strata));
+    const pathOf = (transition) => {
+      const strata = tables.transitions[transition];
+      return new Path(strata[strata.length > 1 ? stratum : 0], tables.family, rows, this.landmark);
+    };
+    this.exits = exits.map(pathOf);
+    this.after = name === "alive" ? [pathOf(AFTER)] : [];
     this.wanted = name === "death" ? 1 : 0; // The exit that counts.
 
     const outside = (row) =>
       tables.covariates.some(({ name, range }) => range && !(range[0] <= row.get(name) && row.get(name) <= range[1]));
     this.unseenPlanFrom = unseenPlanFrom(tables, raw);
-    const unseen = Math.min(raw.starts[raw.rows.findIndex(outside)] ?? Infinity, this.unseenPlanFrom);
-    const never = unseen === 0 || this.landmark < tables.transitions.event.entered / ROUNDING;
-    const supported = [...this.exits, ...this.after].map((clock) => clock.supportedUntil);
+    const unseen = Math.min(raw.starts[raw.rows.findIndex(outside)] ?? Infinity, this.unseenPlanFrom, unseenCombinationFrom(tables, raw, this.landmark));
+    const never = unseen === 0 || this.landmark < this.exits[0].fit.entered / ROUNDING;
+    const supported = [...this.exits, ...this.after].map((path) => path.supportedUntil);
     this.until = never ? -Infinity : Math.min(unseen, ...supported);
   }
 
-  cumulative(clocks, time) {
-    return new Cumulative(clocks, this.landmark, time);
+  cumulative(paths, time) {
+    return new Cumulative(paths, this.landmark, time);
   }
 
   part(time) {
     const { landmark } = this;
     if (!this.edges) {
-      const { follow_up } = this.tables.transitions.event,
+      const { follow_up } = this.tables,
         span = Math.max(follow_up - landmark, follow_up / 10);
       const panels = this.tables.grids.state_panels.map((share) => landmark + span * share);
       this.edges = Float64Array.from(new Set([...panels, ...this.starts.filter((start) => start > landmark)])).sort();
@@ -442,7 +491,7 @@ class Chance {
   median(horizon) {
     const { landmark } = this,
       steps = Array.from({ length: 65 }, (_, k) => k / 64);
-    const spans = [Math.max(this.tables.transitions.event.follow_up - landmark, 0), horizon - landmark];
+    const spans = [Math.max(this.tables.follow_up - landmark, 0), horizon - landmark];
     const coarse = sorted(spans.flatMap((span) => steps.map((step) => landmark + span * step ** 3)));
     const falling = (time) => {
       const band = this.band(time),
@@ -508,15 +557,11 @@ function asColumns(bands, extrapolated) {
   return { value, lower, upper, extrapolated };
 }
 
-// The tables, ready for use. Each transition's parameters begin at its `first`.
+// The tables, ready for use.
 function prepared(tables) {
-  const [transitions, [nodes, weights]] = [{}, tables.grids.state_rule];
-  let first = 0;
-  for (const name of ["event", "death", AFTER].filter((each) => each in tables.transitions)) {
-    const fit = tables.transitions[name];
-    transitions[name] = { ...fit, first, basis: new Table(fit.basis, fit.theta), link: fit.link && new Table(fit.link) };
-    first += fit.coefficients.length + fit.theta.length;
-  }
+  const [nodes, weights] = tables.grids.state_rule;
+  const ready = (fit) => ({ ...fit, basis: new Table(fit.basis, fit.theta), link: fit.link && new Table(fit.link) });
+  const transitions = Object.fromEntries(Object.entries(tables.transitions).map(([name, strata]) => [name, strata.map(ready)]));
   const stateRule = nodes.map((node, at) => ({ place: (1 + node) / 2, logWeight: Math.log(weights[at]) }));
   return { ...tables, transitions, stateRule, covariance: tables.covariance.map((row) => Float64Array.from(row)) };
 }
