@@ -17,7 +17,7 @@ from aftcore.diagnostics.aic import aic_evidence
 from aftcore.diagnostics.comparison import BaselineComparison, compare_baselines
 from aftcore.diagnostics.conclusions import interval_conclusion, term_conclusions
 from aftcore.diagnostics.events import events_by_level, events_per_term, has_few_events, has_sparse_level
-from aftcore.diagnostics.families import FamilyComparison, compare_families
+from aftcore.diagnostics.families import FamilyComparison, compare_families, fit_other_family
 from aftcore.diagnostics.hazards import ProportionalHazards, fit_proportional_hazards
 from aftcore.diagnostics.intervals import IntervalComparison
 from aftcore.diagnostics.lagging import compare_lag
@@ -58,6 +58,7 @@ __all__ = [
     "events_by_level",
     "events_per_term",
     "fit_all_timing",
+    "fit_other_family",
     "fit_proportional_hazards",
     "has_exact_times",
     "has_few_events",

@@ -123,7 +123,7 @@ def fit_proportional_hazards(
     if trial.died is not None:
         raise InputError(
             "The proportional hazards fit is for one event, and this trial also records deaths. To censor them, "
-            "give it trial.without_death(); that fit does not compare with an illness-death model."
+            "give it trial.without_death(); to model them, use aftcore.fit(trial, family='ph')."
         )
     options = FitOptions(baseline=baseline, knots=knots, smoothing=smoothing)
     encoded, mixing = conditioned(trial.encode(terms))

@@ -84,6 +84,14 @@ def require_own_data(model: Model, trial: Trial) -> None:
         )
 
 
+def choice_of(model: Model) -> dict[str, Any]:
+    """The `family` and `strata` that a model's fit was asked for. With them, `refit` chooses afresh if that fit did."""
+    for note in model.notes:
+        if note.code == "family_chosen":
+            return {"family": "auto", "strata": None if note.facts.get("stratified") else model.strata}
+    return {"family": model.family, "strata": model.strata}
+
+
 def refit(
     model: Model,
     trial: Trial,

@@ -208,4 +208,5 @@ def chosen(family: FamilyName, strata: str | None, reason: str, between: str = "
             "no_fit": "The paper's model, with time ratios, could not be fitted, so the model uses hazard ratios.",
         }[reason]
     changed = int(family != "aft" or strata is not None)
-    return Finding(text, "family_chosen", option="family", facts={"reason": reason, "changed": changed})
+    facts: dict[str, Fact] = {"reason": reason, "changed": changed, "stratified": int(strata is not None)}
+    return Finding(text, "family_chosen", option="family", facts=facts)

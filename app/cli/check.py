@@ -1,5 +1,6 @@
 """`aftcore check`."""
 
+import textwrap
 from typing import Any
 
 import click
@@ -7,10 +8,12 @@ import click
 import aftcore
 from aftcore import FitError, InputError, Model, Trial
 from aftcore.baselines import BASELINES, BaselineName
-from aftcore.diagnostics import Bootstrap, ProportionalHazards, bootstrap, cross_validate
+from aftcore.diagnostics import Bootstrap, bootstrap, cross_validate
+from aftcore.findings import Keywords
 
-from ..reporting.checks.running import TITLES, Checks, bootstrap_sections, with_verdict
-from ..reporting.checks.validation import for_verdict
+from ..reporting.checks.rows import MARKS
+from ..reporting.checks.running import TITLES, Checks, bootstrap_sections, default_grouping, with_verdict
+from ..reporting.checks.verdict import VerdictSection
 from ..reporting.results.cases import Query
 from ..reporting.results.section import Section
 from ..reporting.results.settings import Settings
@@ -19,7 +22,7 @@ from .model_options import term_options
 from .output import echo_json, echo_notes, fit_json, progress_of, section_text
 from .patient import level_option
 from .scores import landmark_option, score_sections, scores_json
-from .wording import cautions, note_lines, warning_lines
+from .wording import cautions, flags, note_lines, warning_lines
 
 _FALLBACKS: tuple[BaselineName, ...] = ("spline", "weibull", "lognormal", "loglogistic", "gaussian")
 
@@ -71,7 +74,7 @@ def command(
 ) -> None:
     """Show whether a model fits a trial's data.
 
-    This sets the model beside the Turnbull curve, the other baselines and proportional hazards. The exit
+    This sets the model beside the Turnbull curve, the other baselines and the other family. The exit
     status is 0 whatever the checks find.
     """
     if landmark and horizon is None:
@@ -89,24 +92,31 @@ def command(
     checks, sections = Checks(model, trial), []
     for name in checks.applicable:
         echo_notes([f"Checking: {TITLES[name].lower()}..."])
-        sections += checks.run([name], level, model.description.arm if by is None else by or None)
+        sections += checks.run([name], level, default_grouping(model) if by is None else by or None)
     resampled = None
     if replicates:
         with progress_of("Bootstrap") as tell:
             resampled = bootstrap(model, trial, replicates=replicates, seed=seed, progress=tell)
         sections += bootstrap_sections(resampled, Query(model, Settings.default(model), level))
-    doubts = [for_verdict(crossed)] if crossed else []
-    sections = [each for each in with_verdict(model, trial, sections + doubts) if each.key != "validation"]
+    verdict, *sections = with_verdict(model, trial, sections, crossed)
+    assert isinstance(verdict, VerdictSection)
 
     if as_json:
         extra = {"bootstrap": _bootstrap_json(resampled, level)} if resampled else {}
         extra |= {"cross_validation": scores_json(model, crossed)} if crossed else {}
+        doubts = {"cautions": [f"{row.topic}: {row.text(_flags)}" for row in verdict.rows if row.adverse]}
+        found = [_section_json(verdict) | doubts, *map(_section_json, sections)]
         echo_json(
-            {"models": _models_json(checks, level), "checks": list(map(_section_json, sections)), **extra}
+            {
+                "models": _models_json(checks, level),
+                "verdict": _verdict_json(verdict),
+                "checks": found,
+                **extra,
+            }
         )
     else:
         sections += score_sections(model, crossed) if crossed else []
-        click.echo("\n\n".join([*cautions(model), *map(section_text, sections)]))
+        click.echo("\n\n".join([*cautions(model), _verdict_text(verdict), *map(section_text, sections)]))
 
 
 def _fit(trial: Trial, baseline: BaselineName | None, terms: dict[str, Any]) -> Model:
@@ -122,9 +132,40 @@ def _fit(trial: Trial, baseline: BaselineName | None, terms: dict[str, Any]) -> 
     raise errors[0]
 
 
+def _flags(keywords: Keywords) -> str:
+    return flags({name: value for name, value in keywords.items() if value is not None})
+
+
+def _verdict_text(verdict: VerdictSection) -> str:
+    """Its findings are too long for a table's cells, so each is wrapped beside its result."""
+    lines = [section_text(Section(key=verdict.key, title=verdict.title, message=verdict.message))]
+    for row in verdict.rows:
+        lines += textwrap.wrap(
+            f"{row.topic}: {row.text(_flags)}",
+            110,
+            initial_indent=f"  {MARKS[row.grade]:<11}",
+            subsequent_indent=" " * 13,
+            break_on_hyphens=False,
+        )
+    return "\n".join([*lines, *verdict.remarks])
+
+
+def _verdict_json(verdict: VerdictSection) -> dict[str, Any]:
+    rows = [
+        {
+            "check": row.check,
+            "result": row.grade,
+            "finding": row.finding,
+            "remedies": [{"words": each.words, "flags": _flags(each.keywords)} for each in row.remedies],
+        }
+        for row in verdict.rows
+    ]
+    return {"result": verdict.grade, "rows": rows}
+
+
 def _models_json(checks: Checks, level: float) -> list[dict[str, Any]]:
-    """The checked model, the other baselines, and proportional hazards."""
-    own, comparison, hazards = fit_json(checks.model, level=level), checks.comparison, checks.hazards
+    """The checked model, the other baselines, and the other family."""
+    own, comparison, other = fit_json(checks.model, level=level), checks.comparison, checks.other_family
     assert comparison is not None
     shared = own | {"notes": [], "converged": False, "coefficients": [], "tests": []}
     shared |= dict.fromkeys(("loglik", "edf", "aic")) | ({"transitions": {}} if "transitions" in own else {})
@@ -134,20 +175,11 @@ def _models_json(checks: Checks, level: float) -> list[dict[str, Any]]:
         else shared | {"baseline": name, "notes": [comparison.failures[name]]}
         for name in sorted(BASELINES, key=lambda name: name != own["baseline"])
     ]
-    models = [{"family": "aft"} | fit for fit in fits]
-    if isinstance(hazards, ProportionalHazards):
-        rows = hazards.summary(level=level).reset_index().to_dict("records")
-        found = {"loglik": hazards.loglik, "edf": hazards.info.edf, "aic": hazards.aic, "coefficients": rows}
-        models.append(
-            {"family": "ph"} | shared | found | {"converged": True, "notes": _data_notes(checks.trial)}
-        )
-    elif hazards is not None:
-        models.append({"family": "ph"} | shared | {"notes": [hazards]})
-    return models
-
-
-def _data_notes(trial: Trial) -> list[str]:
-    return [*cautions(trial), *note_lines(trial.notes)]
+    if isinstance(other, Model):
+        fits.append(fit_json(other, level=level))
+    elif other is not None:
+        fits.append(shared | {"family": "ph" if own["family"] == "aft" else "aft", "notes": [other]})
+    return fits
 
 
 def _section_json(section: Section) -> dict[str, Any]:

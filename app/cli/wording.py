@@ -16,18 +16,18 @@ def _switch(name: str, on: bool) -> str:
     return f"--{flag}" if on else _OFF.get(name, f"--no-{flag}")
 
 
-def _flags(keywords: Keywords) -> str:
+def flags(keywords: Keywords) -> str:
     switches = [_switch(name, on) for name, on in keywords.items() if isinstance(on, bool)]
     valued = as_flags({name: value for name, value in keywords.items() if not isinstance(value, bool)})
     return " ".join(filter(None, [valued, *switches]))
 
 
 def error_text(error: AftcoreError) -> str:
-    return with_remedies(error.text, error.remedies, _flags)
+    return with_remedies(error.text, error.remedies, flags)
 
 
 def note_lines(notes: Iterable[Finding]) -> list[str]:
-    return [with_remedies(note, note.remedies, _flags) for note in notes]
+    return [with_remedies(note, note.remedies, flags) for note in notes]
 
 
 def warning_lines(warnings: Iterable[Finding]) -> list[str]:

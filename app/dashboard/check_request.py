@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from aftcore import Model, Trial
+from aftcore.baselines import BASELINES
 from aftcore.diagnostics import Bootstrap, Validation
 
-from ..reporting.checks.running import Checks, bootstrap_sections, with_verdict
-from ..reporting.checks.validation import for_verdict
+from ..reporting.checks.running import Checks, bootstrap_sections, default_grouping, with_verdict
 from ..reporting.results.cases import Query
 from ..reporting.results.section import Section
 
@@ -19,7 +20,7 @@ class CheckRequest:
     by
         The category by which to group the patients.
     names
-        The standard checks that were asked for.
+        The standard checks that were asked for, or are quick enough to need no asking.
     """
 
     checks: Checks
@@ -27,6 +28,12 @@ class CheckRequest:
     names: set[str] = field(default_factory=set)
     resampled: Bootstrap | None = None
     _worded: tuple[Bootstrap, Query, list[Section]] | None = None
+
+    @classmethod
+    def of(cls, model: Model, trial: Trial) -> "CheckRequest":
+        """The Gaussian basis is slow and serves to repeat the paper, so it is compared only if it is in use."""
+        checks = Checks(model, trial, tuple(name for name in BASELINES if name != "gaussian"))
+        return cls(checks, default_grouping(model), set(checks.quick))
 
     def bootstrap_sections(self, query: Query) -> list[Section]:
         """Those for the last query are kept, since they take a prediction from every refit."""
@@ -43,7 +50,4 @@ class CheckRequest:
             found += checks.run([name], query.level, self.by)
             found += checks.cautioned_groupings(query.level, self.by) if name == "agreement" else []
         found += self.bootstrap_sections(query)
-        heeded = [for_verdict(validation)] if validation else []
-        return [
-            each for each in with_verdict(checks.model, checks.trial, found + heeded) if each not in heeded
-        ]
+        return with_verdict(checks.model, checks.trial, found, validation)

@@ -46,8 +46,9 @@ def is_demo(candidate: Model) -> bool:
 
 
 def has_shipped_terms(candidate: Model) -> bool:
-    """Whether a model is of a demo, with no term added or taken away."""
-    return is_demo(candidate) and candidate.terms == _nearest(candidate).terms
+    """Whether a model is of a demo, in its family and with no term added or taken away."""
+    known = _nearest(candidate)
+    return is_demo(candidate) and (candidate.family, candidate.terms) == (known.family, known.terms)
 
 
 def _nearest(candidate: Model) -> Model:

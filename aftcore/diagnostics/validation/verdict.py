@@ -9,7 +9,8 @@ from aftcore.prediction import Estimate
 ENOUGH_EVENTS = 100
 """The usual least number of events, and of patients without one, for a precise validation."""
 
-_GRADES = {0.8: "well", 0.7: "fairly well", 0.6: "modestly", 0.0: "poorly"}
+_MODEST_AUC = 0.6
+_GRADES = {0.8: "well", 0.7: "fairly well", _MODEST_AUC: "modestly", 0.0: "poorly"}
 _CLOSE = 1.1  # Observed and expected agree within this factor.
 _CLOSE_SLOPE = 1.25
 _FRACTIONS = {"a tenth": 1 / 10, "a fifth": 1 / 5, "a quarter": 1 / 4, "a third": 1 / 3, "half": 1 / 2}
@@ -31,6 +32,11 @@ def cautions(result: Validation) -> tuple[Finding, ...]:
         f"Only about {few} by the horizon, so the scores are imprecise. The usual advice is {ENOUGH_EVENTS}."
     )
     return (Finding(text, "few_events"),)
+
+
+def ranks_poorly(auc: Estimate) -> bool:
+    """Whether the ranking is too weak to be of use, however sure it is to be better than chance."""
+    return round(auc.value, 2) < _MODEST_AUC
 
 
 def _ranking(auc: Estimate) -> Finding:

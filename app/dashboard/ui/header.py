@@ -3,13 +3,18 @@
 import streamlit as st
 
 import aftcore
+from aftcore import Model
 from aftcore.trial.description import SYNTHETIC_LABEL
 
 from ...reporting import markup
+from ...reporting.checks.fit_rows import WARNINGS_WITH_A_ROW
+from ...reporting.checks.remedies import for_misfit
 from ...reporting.results import words
+from ...reporting.results.family import family_of
 from ...reporting.results.transitions import death_counts
 from .. import demo, workspace
-from . import alerts, headings, pages, results, scenarios, tab_token
+from ..upload.fitting import refit_and_show
+from . import alerts, headings, model_choice, pages, results, scenarios, tab_token
 from .opening import json_opener
 
 _DEMO_NAMES = {"spline": "Spline", "gaussian": "Paper’s basis", demo.DEATHS: "With deaths"}
@@ -21,7 +26,7 @@ def render(page: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="header"):
         deaths = sum(death_counts(model).values())
         died = f"{deaths} died, " if deaths else ""
-        detail = f"{model.info.patients} patients, {died}{words.BASELINE_NAMES[model.baseline.name]} baseline"
+        detail = f"{model.info.patients} patients, {died}{_kind(model)}"
         stamp = SYNTHETIC_LABEL if description.synthetic else ""
         # The upload page shows other data, which must not seem to be the model's.
         title = ("Model in use: " if page == "upload" else "") + (description.title or "Your trial")
@@ -39,8 +44,32 @@ def render(page: str) -> None:
                 tab_token.forget_button()
     with st.container():
         tab_token.confirm_forgetting()
-        for warning in model.warnings:
+        _warnings(page)
+        if page in ("predict", "model", "check"):
+            model_choice.show_choice()
+
+
+def _kind(model: Model) -> str:
+    """The family, baseline and strata. With no term, there is no ratio to name."""
+    ratios = f"{family_of(model).ratio}s, " if model.terms else ""
+    strata = f" for each {model.description[model.strata].label} group" if model.strata else ""
+    return f"{ratios}{words.BASELINE_NAMES[model.baseline.name]} baseline{strata}"
+
+
+def _warnings(page: str) -> None:
+    """On the Check page, the verdict gives those about the fit."""
+    model = workspace.current().model
+    for warning in model.warnings:
+        if page == "check" and warning.code in WARNINGS_WITH_A_ROW:
+            continue
+        if warning.code != "misfit" or page in ("present", "upload"):
             alerts.warning(warning)
+            continue
+        with st.container(horizontal=True, vertical_alignment="center"):
+            alerts.warning(warning)
+            remedy = model_choice.remedy_buttons(for_misfit(model), key="misfit")
+        if remedy:
+            refit_and_show(**remedy.keywords)
 
 
 def _demo_switch() -> None:

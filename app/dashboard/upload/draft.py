@@ -18,6 +18,7 @@ from aftcore.reading.tables.roles import MEANINGS, SHARED_WITH
 from ..dropped_files import drop
 from ..keywords import added_to
 from .added_terms_form import TermRequest
+from .family_form import FamilyRequest
 from .replies import Prompt, Reply
 
 ROW_ROLES = {"patient": (), "stretch": ("start", "stop"), "visit": ("visit",)}
@@ -61,6 +62,7 @@ class Draft:
     replies: list[Reply] = field(default_factory=list)
     layout: dict[str, str] = field(default_factory=dict)
     baseline: BaselineName = "spline"
+    family: FamilyRequest = field(default_factory=FamilyRequest)
     terms: TermRequest = field(default_factory=TermRequest)
     refusal: str = ""
     drops: int = 0

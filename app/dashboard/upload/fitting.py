@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -9,7 +10,7 @@ import aftcore
 from aftcore import AftcoreError, Model, Trial
 from aftcore.baselines import BaselineName
 from aftcore.diagnostics import with_stability_check
-from aftcore.diagnostics.refitting import refit
+from aftcore.diagnostics.refitting import choice_of, refit
 from aftcore.model._inherited_findings import with_choices_of
 from aftcore.model.choosing import lag_too_long
 
@@ -17,28 +18,45 @@ from ...reporting.results.times import TimeScale
 from .. import workspace
 from ..ui import alerts, pages
 from .added_terms_form import TermRequest
+from .family_form import FamilyRequest
+
+_USUAL_SHAPE = {"spacing": "quantile", "stabilise": True} | dict.fromkeys(
+    ("knots", "widths", "penalty_range", "smoothing")
+)
+"""The settings with which another baseline is fitted, since those of the one in use need not suit it."""
 
 
-def fit_and_show(trial: Trial, baseline: BaselineName, terms: TermRequest) -> None:
+def fit_and_show(trial: Trial, baseline: BaselineName, terms: TermRequest, family: FamilyRequest) -> None:
     """Fit a trial, and go to the curves."""
-    fit = partial(aftcore.fit, trial, baseline=baseline, **terms.death.keywords(trial))
-    if _fit_and_use(fit, trial, terms):
+    keywords = terms.death.keywords(trial) | family.keywords(trial.description)
+    if _fit_and_use(partial(aftcore.fit, trial, baseline=baseline, **keywords), trial, terms):
         pages.go_to("predict")
 
 
-def refit_and_show(terms: TermRequest) -> None:
-    """Fit the model in use again, with these terms in place of those that it adds."""
+def refit_in_use(terms: TermRequest | None = None, **changes: Any) -> bool:
+    """Fit and check the model in use again, with other keywords of `aftcore.fit` or other added terms.
+
+    The data choose the family afresh if they chose it before, unless `changes` name one.
+    """
     work = workspace.current()
     assert work.trial is not None
     trial = work.trial.described_by(work.model.description)
-    if _fit_and_use(partial(refit, work.model, trial), work.trial, terms, TimeScale.of(work.model).factor):
+    keywords = {**choice_of(work.model), **(_USUAL_SHAPE if "baseline" in changes else {}), **changes}
+    fit = partial(refit, work.model, trial, **keywords | {"check": True})
+    return _fit_and_use(fit, work.trial, terms, TimeScale.of(work.model).factor)
+
+
+def refit_and_show(terms: TermRequest | None = None, **changes: Any) -> None:
+    if refit_in_use(terms, **changes):
         st.rerun()
 
 
-def _fit_and_use(fit: Callable[..., Model], trial: Trial, terms: TermRequest, factor: float = 1.0) -> bool:
+def _fit_and_use(
+    fit: Callable[..., Model], trial: Trial, terms: TermRequest | None, factor: float = 1.0
+) -> bool:
     with st.status("Fitting the model", expanded=True) as status:
         try:
-            model = fit(progress=_say, **terms.keywords(trial.description, factor))
+            model = fit(progress=_say, **terms.keywords(trial.description, factor) if terms else {})
             if model.options.baseline == "spline" and not model.options.ensures_stability:
                 _say("Checking that the fit is stable")
                 model = with_stability_check(model, trial)
@@ -47,7 +65,7 @@ def _fit_and_use(fit: Callable[..., Model], trial: Trial, terms: TermRequest, fa
             status.update(label=failed, state="error", expanded=True)
             # The core gives a lag in the data's unit, which need not be the form's.
             too_long = error.code == "lag_too_long"
-            alerts.error(lag_too_long(terms.lag or 0.0).text if too_long else error.text)
+            alerts.error(lag_too_long(terms.lag or 0.0).text if terms and too_long else error.text)
             return False
     earlier = workspace.current().model
     workspace.use(

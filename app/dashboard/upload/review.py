@@ -133,4 +133,4 @@ def _show_fit(draft: Draft, trial: Trial, *, waiting: bool) -> None:
         )
         pressed = st.button("Fit the model", type="primary", disabled=waiting)
     if pressed:
-        fit_and_show(trial, draft.baseline, draft.terms)
+        fit_and_show(trial, draft.baseline, draft.terms, draft.family)

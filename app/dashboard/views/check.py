@@ -1,4 +1,4 @@
-"""The Check page: goodness of fit, the bootstrap and validation. Each runs when asked, and stays with the model."""
+"""The Check page: goodness of fit, the bootstrap and validation. A slow check runs only when asked."""
 
 import streamlit as st
 
@@ -6,18 +6,21 @@ from aftcore.baselines import BaselineName
 from aftcore.diagnostics import bootstrap
 from aftcore.diagnostics.validation.scoring import Progress
 
-from ...reporting.checks.running import NO_HAZARDS_WITH_DEATH, TITLES, Checks
+from ...reporting.checks.running import TITLES, Checks, with_verdict
 from ...reporting.checks.split import split_section
-from ...reporting.checks.validation import TITLE, for_verdict
-from ...reporting.checks.verdict import verdict_section
+from ...reporting.checks.validation import TITLE
+from ...reporting.checks.verdict import VerdictSection
 from ...reporting.figures.panels import PanelPlot
+from ...reporting.results.section import Section
 from ...reporting.results.words import baseline_title
 from .. import workspace
 from ..check_request import CheckRequest
 from ..ui import alerts, headings, pages
+from ..ui.model_choice import remedy_buttons
 from ..ui.progress import run_if
 from ..ui.results import show_section
 from ..ui.text import plain
+from ..upload.fitting import refit_and_show, refit_in_use
 from ..validation.part import show_validation
 
 _QUESTIONS = {
@@ -25,7 +28,7 @@ _QUESTIONS = {
     "split": "Some who died may have had an event that no scan saw. How much do the chances depend on that?",
     "baselines": "Would another shape for the risk over time fit better, or change a conclusion?",
     "stability": "Do the estimates stay put when the spline gets fewer or more knots?",
-    "hazards": "Would hazard ratios, as from a Cox model, describe these data better than time ratios?",
+    "hazards": "Which describe these data better: time ratios, or hazard ratios as from a Cox model?",
     "bootstrap": "Are the confidence intervals wide enough? This fits the model again to many resamples of the "
     "patients, and can take minutes. Using the page meanwhile stops it.",
 }
@@ -36,25 +39,12 @@ def render() -> None:
     work, top = workspace.current(), st.container()
     if work.trial is None:
         _without_data()
-        result = work.validation.result
         with top:
-            show_section(verdict_section(work.model, None, [for_verdict(result)] if result else []))
+            show_section(with_verdict(work.model, None, [], work.validation.result)[0])
         return
 
     asked = _asked()
-    applicable = asked.checks.applicable
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "Run the checks",
-            type="primary",
-            on_click=asked.names.update,
-            args=[applicable],
-            disabled=asked.names.issuperset(applicable),
-        )
-        st.caption(
-            "This runs all but the bootstrap and validation. Exports include every check that you have run."
-        )
-    titles = {name: title for name, title in TITLES.items() if name != "split" or name in applicable}
+    titles = {name: TITLES[name] for name in asked.checks.applicable}
     *tabs, resampling, counts, predicting = st.tabs([*titles.values(), "Bootstrap", "Events", TITLE])
     for name, tab in zip(titles, tabs, strict=True):
         with tab:
@@ -66,7 +56,7 @@ def render() -> None:
 
     sections = {section.key: section for section in asked.sections(work.query, work.validation.result)}
     with top:
-        show_section(sections["check_verdict"])
+        _verdict(sections["check_verdict"], asked)
     with counts:
         if events := sections.get("check_events"):
             show_section(events)
@@ -74,11 +64,22 @@ def render() -> None:
             alerts.info("This model has no categories by which to count events.")
 
 
+def _verdict(verdict: Section, asked: CheckRequest) -> None:
+    assert isinstance(verdict, VerdictSection)
+    show_section(verdict)
+    with st.container(horizontal=True):
+        remedy = remedy_buttons(verdict.refits, key="check-remedy")
+        if waiting := set(asked.checks.applicable) - asked.names:
+            st.button("Run the slower checks", type="primary", on_click=asked.names.update, args=[waiting])
+    if remedy:
+        refit_and_show(**remedy.keywords)
+
+
 def _asked() -> CheckRequest:
     """Callbacks get it from here. Streamlit keeps them, and they would keep an earlier model's data."""
     work = workspace.current()
     assert work.trial is not None
-    work.checks = work.checks or CheckRequest(Checks(work.model, work.trial), work.model.description.arm)
+    work.checks = work.checks or CheckRequest.of(work.model, work.trial)
     return work.checks
 
 
@@ -97,13 +98,6 @@ def _without_data() -> None:
 def _standard(asked: CheckRequest, name: str) -> None:
     work = workspace.current()
     st.caption(_QUESTIONS[name])
-    if name == "hazards" and work.model.death is not None and name not in asked.names:
-        alerts.info(NO_HAZARDS_WITH_DEATH)
-        return
-    if name not in asked.checks.applicable:
-        spline = "the spline baseline and " if name == "stability" else ""
-        alerts.info(f"This check is for a model with {spline}at least one covariate.")
-        return
     if name not in asked.names:
         st.button("Run this check", key=f"check-run-{name}", on_click=asked.names.add, args=[name])
         return
@@ -146,23 +140,23 @@ def _offer_baselines(checks: Checks) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Use on every page:", width="content")
-        for name, model in checks.comparison.models.items():
-            st.button(
-                baseline_title(name),
-                key=f"check-use-{name}",
-                on_click=_use_baseline,
-                args=[name],
-                disabled=model is checks.model,
-            )
+        pressed = [
+            name
+            for name, model in checks.comparison.models.items()
+            if st.button(baseline_title(name), key=f"check-use-{name}", disabled=model is checks.model)
+        ]
+    if pressed:
+        _use_baseline(pressed[0])
 
 
 def _use_baseline(name: BaselineName) -> None:
-    """The comparison holds for the new model too."""
-    asked = _asked()
-    if comparison := asked.checks.comparison:
-        model, trial = comparison.models[name], asked.checks.trial
-        workspace.use(model, trial)
-        workspace.current().checks = CheckRequest(Checks(model, trial, comparison), asked.by, {"baselines"})
+    """The grouping stays, and so does the comparison from which the baseline was chosen."""
+    by = _asked().by
+    if refit_in_use(baseline=name):
+        asked = _asked()
+        asked.by = by
+        asked.names.add("baselines")
+        st.rerun()
 
 
 def _bootstrap(asked: CheckRequest) -> None:

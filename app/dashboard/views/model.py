@@ -10,6 +10,7 @@ from .. import workspace
 from ..ui.panel import beside_controls
 from ..ui.results import show_section
 from ..upload.added_terms_form import TermRequest, show_terms, terms_title
+from ..upload.family_form import FAMILY_TITLE, FamilyRequest, show_family
 from ..upload.fitting import refit_and_show
 
 _LEVELS = (0.8, 0.9, 0.95, 0.99)
@@ -34,6 +35,7 @@ def render() -> None:
     _baseline()
     st.divider()
     show_section(cohort_section(work.model))
+    _family()
     with st.expander("For the statistician: knots, smoothing and convergence"):
         show_section(details_section(work.model), titled=False)
 
@@ -50,6 +52,19 @@ def _terms() -> None:
         pressed = st.button("Fit again with these terms")
     if pressed:
         refit_and_show(request)
+
+
+@st.fragment
+def _family() -> None:
+    work = workspace.current()
+    if work.trial is None or not work.model.description.covariates:
+        return
+    request = work.parts["family"] = work.parts.get("family") or FamilyRequest.of(work.model)
+    with st.expander(FAMILY_TITLE):
+        show_family(request, work.model.description, key="refit")
+        pressed = st.button("Fit this model")
+    if pressed:
+        refit_and_show(**request.keywords(work.model.description))
 
 
 @st.fragment

@@ -8,6 +8,7 @@ from .. import tab_memory
 from ..ui import alerts, headings
 from ..upload import added_terms_form, asking, covariates, death_settings, deaths, mapping, review, sources
 from ..upload.draft import Draft
+from ..upload.family_form import FAMILY_TITLE, show_family
 
 
 def render() -> None:
@@ -55,6 +56,9 @@ def _show_terms(draft: Draft) -> None:
         with st.expander(title):
             unit = trial.description.time_unit or "time units"
             added_terms_form.show_terms(draft.terms, trial.description, unit, key="terms")
+    if trial and trial.description.covariates:
+        with st.expander(FAMILY_TITLE):
+            show_family(draft.family, trial.description, key="model")
 
 
 def _show_settings(draft: Draft) -> None:

@@ -7,13 +7,15 @@ import pandas as pd
 
 from aftcore import Model, Trial
 from aftcore.diagnostics import Agreement, has_exact_times, residual_agreement, survival_agreement
+from aftcore.diagnostics._grades import agreement_grade
 from aftcore.prediction import chances
 
 from ..figures.lines import LinePlot
 from ..results import words
 from ..results.section import Section
 from ..results.times import TimeScale
-from . import agreement_parts, group_risk_tables
+from . import agreement_parts, group_risk_tables, remedies
+from .rows import graded
 
 _TWO_CURVES = (
     "An event can go unseen before a death or the last news, so the data give two curves. The hopeful one takes it "
@@ -46,7 +48,7 @@ def _survival_section(model: Model, trial: Trial, level: float, by: str | None) 
         section = replace(section, title="Alive and free, against the data")
         y_title, share, counted = f"Alive and free of {outcome}", "alive and free", "Events or deaths"
     section = _plotted(section, model, trial, by, groups, estimate, y_title)
-    return _judged(section, model, trial, groups, share, counted)
+    return _judged(section, model, trial, by, groups, share, counted)
 
 
 def _overall_section(model: Model, trial: Trial, level: float, by: str | None) -> Section:
@@ -61,7 +63,7 @@ def _overall_section(model: Model, trial: Trial, level: float, by: str | None) -
     )
     section = replace(section, remarks=(_how("The Kaplan–Meier curve", level),))
     section = _plotted(section, model, trial, by, groups, "Kaplan–Meier", "Alive", alive=True)
-    return _judged(section, model, trial, groups, "still alive", "Deaths")
+    return _judged(section, model, trial, by, groups, "still alive", "Deaths")
 
 
 def _incidence_section(model: Model, trial: Trial, level: float, by: str | None) -> Section:
@@ -81,7 +83,7 @@ def _incidence_section(model: Model, trial: Trial, level: float, by: str | None)
     }
     section = replace(section, remarks=(_how("Each Aalen–Johansen curve", level),))
     section = _plotted(section, model, trial, by, both, "Aalen–Johansen", "Has had this outcome first")
-    return _judged(section, model, trial, both, "with that outcome", "Outcomes", kind="comparison")
+    return _judged(section, model, trial, by, both, "with that outcome", "Outcomes", kind="comparison")
 
 
 def _plotted(
@@ -125,6 +127,7 @@ def _judged(
     section: Section,
     model: Model,
     trial: Trial,
+    by: str | None,
     groups: dict[str, Agreement],
     share: str,
     counted: str,
@@ -135,7 +138,7 @@ def _judged(
     scale, remarks = TimeScale.of(model), list(section.remarks)
     close, apart = "The model’s curve stays with the data", "The model’s curve leaves the data"
     message = agreement_parts.message(groups, close, apart, kind)
-    advice = "Try another baseline, or a covariate that the model lacks."
+    advice = ""
     if trial.entered.any():
         remarks.append(agreement_parts.entry_remark(groups, scale))
     if varying := [words.in_sentence(covariate.label) for covariate in model.description.varying]:
@@ -145,16 +148,32 @@ def _judged(
             "gap even if the model is right. The residuals need no such assumption."
         )
         message += f" This assumes no change in {words.joined(varying)} after a patient’s record ends."
-        advice = "That assumption can cause this, so go by the residuals."
+        advice = " That assumption can cause this, so go by the residuals."
     apart = agreement_parts.departing(groups)
-    return replace(
+    section = replace(
         section,
         message=message,
         table=agreement_parts.table(groups, scale.say, counted),
         numbers=agreement_parts.numbers(groups, f"at ({scale.unit})", scale.factor),
-        cautions=(f"The gap is more than chance explains for {apart}. {advice}",) if apart else (),
+        cautions=(f"The gap is more than chance explains for {apart}.{advice}",) if apart else (),
         remarks=(*remarks, agreement_parts.remark(groups, share)),
     )
+    return _graded(section, model, by, groups, assumed=bool(varying))
+
+
+def _graded(
+    section: Section, model: Model, by: str | None, groups: dict[str, Agreement], *, assumed: bool = False
+) -> Section:
+    grade = agreement_grade(groups.values(), assumed=assumed)
+    apart = f"The model leaves the data for {agreement_parts.departing(groups)}"
+    findings = {
+        "passed": "The model stays with the data, within chance.",
+        "not_run": "There are too few patients for this comparison.",
+        "caution": f"{apart}, in a comparison that holds changing covariates steady.",
+        "failed": f"{apart}, by more than chance.",
+    }
+    helps = remedies.for_gap(model, by) if grade == "failed" else ()
+    return graded(section, "agreement", grade, finding=findings[grade], remedies=helps)
 
 
 def _residual_section(model: Model, trial: Trial, level: float, by: str | None) -> Section:
@@ -180,11 +199,7 @@ def _residual_section(model: Model, trial: Trial, level: float, by: str | None) 
         )
 
     apart = agreement_parts.departing(groups)
-    caution = (
-        f"The gap is more than chance explains for {apart}. Try another baseline, proportional hazards, or a "
-        "covariate that the model lacks."
-    )
-    return Section(
+    section = Section(
         key="check_residuals",
         title="Residuals",
         message=agreement_parts.message(
@@ -195,7 +210,7 @@ def _residual_section(model: Model, trial: Trial, level: float, by: str | None) 
             groups, "residual {:.2f}".format, "Events" if trial.died is None else "Events or deaths"
         ),
         numbers=agreement_parts.numbers(groups, "at (residual)", 1.0),
-        cautions=(caution,) if apart else (),
+        cautions=(f"The gap is more than chance explains for {apart}.",) if apart else (),
         remarks=(
             "A residual is the risk that the model says a patient had built up by the event; it is an interval "
             "where the event’s time is. Above the diagonal, events came sooner than the model expects. The band "
@@ -211,3 +226,4 @@ def _residual_section(model: Model, trial: Trial, level: float, by: str | None) 
             agreement_parts.remark(groups),
         ),
     )
+    return _graded(section, model, by, groups)

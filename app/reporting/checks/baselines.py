@@ -1,4 +1,4 @@
-"""The five baselines side by side: their fit, their hazards and their coefficients."""
+"""The baselines side by side: their fit, their hazards and their coefficients."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,7 @@ import pandas as pd
 from aftcore import Model, Scenario
 from aftcore.baselines import BASELINES
 from aftcore.diagnostics import BaselineComparison, aic_evidence
+from aftcore.diagnostics._grades import baseline_grade
 from aftcore.diagnostics.aic import CLEAR_AIC_GAP, TIED_AIC_GAP
 
 from ..figures.forest import ForestPlot
@@ -16,6 +17,8 @@ from ..results.section import Section
 from ..results.settings import Settings
 from ..results.times import TimeScale
 from . import coefficient_labels, ratios
+from .remedies import use_baseline
+from .rows import graded
 
 _NAMES = words.BASELINE_NAMES
 _WITH_DEATH = (
@@ -36,7 +39,7 @@ def comparison_sections(model: Model, comparison: BaselineComparison, level: flo
     """`model` is the one in use, and is among those compared."""
     sections = [_fit_section(model, comparison)]
     if model.terms:
-        sections.append(_coefficient_section(model, comparison, level))
+        sections.append(graded(_coefficient_section(model, comparison, level), "baselines"))
     return sections
 
 
@@ -44,7 +47,7 @@ def _fit_section(model: Model, comparison: BaselineComparison) -> Section:
     own, best = model.baseline.name, comparison.best
     rows: list[list[str]] = []
     numbers: list[list[object]] = []
-    for name in BASELINES:
+    for name in (name for name in BASELINES if name in comparison.models or name in comparison.failures):
         title = words.baseline_title(name) + (" (in use)" if name == own else "")
         if (fitted := comparison.models.get(name)) is None:
             rows.append([title, *"––––", f"Could not be fitted. {comparison.failures[name]}"])
@@ -63,7 +66,10 @@ def _fit_section(model: Model, comparison: BaselineComparison) -> Section:
             f"above it{', which is as good' if aic_evidence(excess) == 'tie' else ''}."
         )
     if own not in comparison.plausible:
-        cautions.append(f"The baseline in use fits clearly worse than the {_NAMES[comparison.best_stable]}.")
+        cautions.append(
+            f"The baseline in use fits clearly worse than the {_NAMES[comparison.best_stable]}: its AIC is "
+            f"{excess - comparison.excess(comparison.best_stable):.0f} higher."
+        )
     if comparison.standing(best) == "unstable":
         cautions.append(
             "The spline fit is unstable, so its low AIC may only mean that it follows heaps in the times. Of the "
@@ -75,7 +81,7 @@ def _fit_section(model: Model, comparison: BaselineComparison) -> Section:
     reference = Settings(patient=Scenario.reference(model.description).patient, landmark=0.0, ahead=0.0)
     patient = words.patient_line(model.description, TimeScale.of(model), reference)
     hidden = " The spline has smoothed itself into the Weibull, so the two coincide."
-    return Section(
+    section = Section(
         key="check_baselines",
         title="Baselines side by side",
         message=message,
@@ -93,6 +99,14 @@ def _fit_section(model: Model, comparison: BaselineComparison) -> Section:
             f"{TIED_AIC_GAP:g} is a tie; over {CLEAR_AIC_GAP:g} is clearly worse.",
             *([] if model.death is None else [_WITH_DEATH]),
         ),
+    )
+    better = comparison.best_stable
+    return graded(
+        section,
+        "baselines",
+        baseline_grade(comparison, own),
+        finding="" if cautions else "No other shape fits clearly better.",
+        remedies=[use_baseline(better)] if own not in comparison.plausible else [],
     )
 
 

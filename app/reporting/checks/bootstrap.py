@@ -14,6 +14,7 @@ from ..figures.lines import Line
 from ..figures.style import PALETTE
 from ..results import words
 from ..results.cases import Query
+from ..results.family import family_of
 from ..results.section import Section
 from . import coefficient_labels, ratios
 
@@ -85,9 +86,8 @@ def _with_ratios(section: Section, compared: IntervalComparison, transition: str
         model.transition_fits[transition].summary(level=level),
         resampled.summary(level=level, transition=transition),
     )
-    labels = {
-        term: label for term, label in coefficient_labels.labels(model).items() if term in analytic.index
-    }
+    known = model.transition_fits[transition].term_labels | coefficient_labels.labels(model)
+    labels = {term: known[term] for term in analytic.index}
     if not labels:
         return section
     effects, cautions = compared.effects(transition=transition), list(section.cautions)
@@ -99,8 +99,8 @@ def _with_ratios(section: Section, compared: IntervalComparison, transition: str
         cautions.append(f"Only one of the two intervals shows a clear effect of {differing}.")
     columns = {
         "Term": list(labels.values()),
-        f"Time ratio, analytic {name} interval": ratios.intervals(analytic),
-        f"Time ratio, bootstrap {name} interval": ratios.intervals(drawn),
+        f"{family_of(model).heading}, analytic {name} interval": ratios.intervals(analytic),
+        f"{family_of(model).heading}, bootstrap {name} interval": ratios.intervals(drawn),
         "Bootstrap’s width": [
             f"{each:.2f} × analytic" if math.isfinite(each) else "–" for each in effects["width_ratio"]
         ],

@@ -5,19 +5,26 @@ import math
 import pandas as pd
 
 from aftcore import Model
-from aftcore.diagnostics import FamilyComparison, ProportionalHazards, compare_families, term_conclusions
+from aftcore.diagnostics import FamilyComparison, compare_families, term_conclusions
 from aftcore.diagnostics.stability import is_unstable
+from aftcore.findings import Remedy
 
 from ..results import words
+from ..results.family import FAMILIES, family_of
 from ..results.section import Section
 from . import coefficient_labels, ratios
+from .rows import graded
+
+TITLE = "Time or hazard ratios"
 
 _READINGS = {"longer": "later", "shorter": "sooner", "unclear": "no clear difference"}
 
 
-def hazards_section(model: Model, hazards: ProportionalHazards, level: float) -> Section:
+def hazards_section(model: Model, other: Model, level: float) -> Section:
+    """`model` is the one in use, and `other` the same under the other family."""
     labels, name = coefficient_labels.labels(model), words.level_name(level)
-    times, rates = model.summary(level=level), hazards.summary(level=level)
+    aft, ph = (model, other) if model.family == "aft" else (other, model)
+    times, rates = aft.summary(level=level), ph.summary(level=level)
     by_time, by_rate = term_conclusions(times), term_conclusions(rates)
     wordings = [
         coefficient_labels.conclusions(term) if coefficient_labels.is_modifier(term) else _READINGS
@@ -32,29 +39,29 @@ def hazards_section(model: Model, hazards: ProportionalHazards, level: float) ->
     columns = {
         "Term": list(labels.values()),
         f"Time ratio ({name} interval)": ratios.intervals(times),
-        f"Hazard ratio ({name} interval)": ratios.intervals(rates, "hazard_ratio"),
+        f"Hazard ratio ({name} interval)": ratios.intervals(rates),
         "p, hazard ratio": [words.p_value(row.p) if row.se < math.inf else "–" for row in rates.itertuples()],
         "Reading" if any(map(coefficient_labels.is_modifier, model.terms)) else "The event comes": readings,
     }
 
-    compared, cautions = compare_families(model, hazards), []
-    if (compared.favoured, compared.evidence) == ("ph", "clear"):
+    compared, cautions, remedies = compare_families(model, other), [], []
+    own, rival = family_of(model).ratio, family_of(other).ratio
+    if (compared.favoured, compared.evidence) == (other.family, "clear"):
         cautions.append(
-            "Proportional hazards fits clearly better. The covariates seem to multiply the risk rather than "
-            "stretch time, so treat this model’s time ratios and predictions with care."
+            f"{words.opening(rival)}s fit clearly better, so treat this model’s {own}s with care."
         )
+        remedies.append(Remedy(f"Use {rival}s", {"family": other.family, "strata": model.strata}))
     if differing := ratios.quoted(labels, (by_time != by_rate).drop(notional)):
-        cautions.append(f"The two families lead to different conclusions on {differing}.")
+        cautions.append(f"The two kinds of ratio lead to different conclusions on {differing}.")
     if is_unstable(model):
         cautions.append(
             "The spline fit is unstable, so its AIC is no safe guide. Compare on another baseline."
         )
-    fits = {"aft": (times, model.aic), "ph": (rates, hazards.aic)}
-    return Section(
+    fits = {"aft": (times, aft.aic), "ph": (rates, ph.aic)}
+    section = Section(
         key="check_hazards",
-        title="Proportional hazards",
-        message=f"{_choice(compared)} AIC is {model.aic:.1f} for this model and {hazards.aic:.1f} for "
-        "proportional hazards.",
+        title=TITLE,
+        message=f"{_choice(compared)} AIC is {model.aic:.1f} for this model and {other.aic:.1f} with {rival}s.",
         table=pd.DataFrame(columns),
         numbers=ratios.stacked(
             {
@@ -66,11 +73,13 @@ def hazards_section(model: Model, hazards: ProportionalHazards, level: float) ->
         cautions=tuple(cautions),
         remarks=(
             "A hazard ratio below 1 and a time ratio above 1 both mean a later event. Proportional hazards is the "
-            f"assumption of a Cox model. Both fits use the {words.BASELINE_NAMES[hazards.baseline]} baseline and "
+            f"assumption of a Cox model. Both fits use the {words.BASELINE_NAMES[model.baseline.name]} baseline and "
             "the same data, so their AICs compare; lower is better.",
+            *coefficient_labels.of_the_event(model),
             *coefficient_labels.remarks(model),
         ),
     )
+    return graded(section, "family", finding="" if cautions else _choice(compared), remedies=remedies)
 
 
 def _choice(compared: FamilyComparison) -> str:
@@ -79,4 +88,4 @@ def _choice(compared: FamilyComparison) -> str:
     if compared.evidence == "tie":
         return "The data do not choose between time ratios and hazard ratios."
     strength = "clearly favour" if compared.evidence == "clear" else "lean towards"
-    return f"The data {strength} {'time' if compared.favoured == 'aft' else 'hazard'} ratios."
+    return f"The data {strength} {FAMILIES[compared.favoured].ratio}s."

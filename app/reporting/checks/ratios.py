@@ -6,12 +6,17 @@ from ..figures.forest import Ratios
 from ..results import words
 
 
-def intervals(summary: pd.DataFrame, ratio: str = "time_ratio") -> list[str]:
-    return [words.ratio_interval(*row) for row in summary[[ratio, "lower", "upper"]].to_numpy()]
+def _limits(summary: pd.DataFrame) -> pd.DataFrame:
+    """The ratio, of whichever family, and its limits."""
+    return summary[["hazard_ratio" if "hazard_ratio" in summary else "time_ratio", "lower", "upper"]]
+
+
+def intervals(summary: pd.DataFrame) -> list[str]:
+    return [words.ratio_interval(*row) for row in _limits(summary).to_numpy()]
 
 
 def series(name: str, summary: pd.DataFrame, colour: str) -> Ratios:
-    value, lower, upper = (summary[column].to_numpy() for column in ("time_ratio", "lower", "upper"))
+    value, lower, upper = _limits(summary).to_numpy().T
     return Ratios(name=name, value=value, lower=lower, upper=upper, colour=colour)
 
 

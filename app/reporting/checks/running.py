@@ -4,38 +4,47 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 from aftcore import AftcoreError, FitError, InputError, Model, Trial
+from aftcore.baselines import BASELINES, BaselineName
 from aftcore.diagnostics import (
     BaselineComparison,
     Bootstrap,
-    ProportionalHazards,
+    Validation,
     check_stability,
     compare_baselines,
-    fit_proportional_hazards,
+    fit_other_family,
 )
+from aftcore.diagnostics._quick import compares_quickly, refits_quickly
 from aftcore.diagnostics.refitting import as_fitted, require_own_data
 
 from ..results.cases import Query
 from ..results.section import Section
-from . import bootstrap
+from . import bootstrap, families
 from .agreement import agreement_sections
 from .baselines import comparison_sections
-from .families import hazards_section
+from .events import events_section
+from .rows import graded
 from .split import split_section
 from .stability import stability_section
-from .verdict import events_section, verdict_section
+from .validation import for_verdict
+from .verdict import checks_for, verdict_section
 
 TITLES = {
     "agreement": "Model against data",
     "split": "Event or death",
     "baselines": "Baselines",
     "stability": "Stability",
-    "hazards": "Proportional hazards",
+    "hazards": families.TITLE,
 }
 """The standard checks, in order. The bootstrap is not among them, because it takes far longer."""
 
-NO_HAZARDS_WITH_DEATH = (
-    "This check does not apply: the proportional hazards fit is for one event, without death."
-)
+_ROWS = {"hazards": "family"}
+"""The verdict's row for a check, where the two names differ."""
+
+
+def default_grouping(model: Model) -> str | None:
+    """The arm, or else the category that has strata or that the model was found not to follow."""
+    misfitted = (name for each in model.warnings if each.code == "misfit" for name in each.columns)
+    return model.description.arm or model.strata or next(misfitted, None)
 
 
 def standard_checks(model: Model, trial: Trial, level: float = 0.95) -> list[Section]:
@@ -47,25 +56,29 @@ def standard_checks(model: Model, trial: Trial, level: float = 0.95) -> list[Sec
         `trial` is not the data to which `model` was fitted.
     """
     checks = Checks(model, trial)
-    return with_verdict(model, trial, checks.run(checks.applicable, level, model.description.arm))
+    return with_verdict(model, trial, checks.run(checks.applicable, level, default_grouping(model)))
 
 
-def with_verdict(model: Model, trial: Trial | None, sections: list[Section]) -> list[Section]:
-    """The verdict on these sections, the events behind it, and the sections themselves."""
+def with_verdict(
+    model: Model, trial: Trial | None, sections: list[Section], validation: Validation | None = None
+) -> list[Section]:
+    """The verdict on these sections and any validation, the events behind it, and the sections themselves."""
     events = events_section(model, trial) if trial is not None else None
-    return [verdict_section(model, trial, sections), *([events] if events else []), *sections]
+    heeded = [*sections, *([for_verdict(validation)] if validation else [])]
+    return [verdict_section(model, trial, heeded), *([events] if events else []), *sections]
 
 
 def bootstrap_sections(resampled: Bootstrap, query: Query) -> list[Section]:
-    return _or_reason(
-        "bootstrap",
-        "Bootstrap",
-        lambda: [
+    def build() -> list[Section]:
+        sections = [
             bootstrap.effects_section(resampled, query.level),
             *bootstrap.death_sections(resampled, query.level),
             bootstrap.prediction_section(resampled, query),
-        ],
-    )
+        ]
+        agrees = "The bootstrap bears them out."
+        return [graded(each, "bootstrap", finding="" if each.cautions else agrees) for each in sections]
+
+    return _or_reason("bootstrap", "Bootstrap", build)
 
 
 @dataclass(eq=False)
@@ -74,16 +87,19 @@ class Checks:
 
     Attributes
     ----------
+    baselines
+        Those to compare with the model's own.
     comparison
-        The five baselines, once they are fitted.
-    hazards
-        The proportional hazards fit once it is tried, or why it failed.
+        Their fits, once they are made.
+    other_family
+        The model under the other family once that is tried, or why it failed.
     """
 
     model: Model
     trial: Trial
+    baselines: tuple[BaselineName, ...] = BASELINES
     comparison: BaselineComparison | None = None
-    hazards: ProportionalHazards | str | None = None
+    other_family: Model | str | None = None
     _sections: dict[tuple[str, float, str | None], list[Section]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -92,10 +108,14 @@ class Checks:
     @property
     def applicable(self) -> list[str]:
         """The keys of `TITLES` that mean something for this model."""
-        terms = bool(self.model.terms)
-        needs = {"stability": terms and self.model.baseline.name == "spline", "hazards": terms}
-        needs["split"] = split_section(self.model) is not None
-        return [name for name in TITLES if needs.get(name, True)]
+        rows = checks_for(self.model) + ["split"] * (self.model.death is not None)
+        return [name for name in TITLES if _ROWS.get(name, name) in rows]
+
+    @property
+    def quick(self) -> list[str]:
+        """Those of them that take only a second or two."""
+        needs = {"agreement": compares_quickly(self.model, self.trial), "split": True}
+        return [name for name in self.applicable if needs.get(name, refits_quickly(self.model, self.trial))]
 
     @property
     def finished(self) -> list[str]:
@@ -135,30 +155,18 @@ class Checks:
         if name == "agreement":
             return agreement_sections(model, trial, level, by)
         if name == "stability":
-            return [stability_section(model, check_stability(model, trial))]
+            return [stability_section(model, check_stability(model, trial), self.comparison)]
         if name == "baselines":
-            self.comparison = self.comparison or compare_baselines(model, trial)
+            self.comparison = self.comparison or compare_baselines(model, trial, baselines=self.baselines)
             return comparison_sections(model, self.comparison, level)
-        if model.death is not None:
-            return [Section(key="check_hazards", title=TITLES[name], message=NO_HAZARDS_WITH_DEATH)]
-        self.hazards = self.hazards or self._fit_hazards()
-        if isinstance(self.hazards, str):
-            raise FitError(self.hazards)
-        return [hazards_section(model, self.hazards, level)]
-
-    def _fit_hazards(self) -> ProportionalHazards | str:
-        knots = self.model.options.knots
-        count = len(knots) if isinstance(knots, tuple) else knots
-        try:
-            return fit_proportional_hazards(
-                self.trial,
-                baseline=self.model.baseline.name,
-                knots=count,
-                terms=self.model.terms,
-                stabilise=self.model.options.ensures_stability,
-            )
-        except FitError as error:
-            return error.text
+        if self.other_family is None:
+            try:
+                self.other_family = fit_other_family(model, trial)
+            except FitError as error:
+                self.other_family = error.text
+        if isinstance(self.other_family, str):
+            raise FitError(self.other_family)
+        return [families.hazards_section(model, self.other_family, level)]
 
 
 def _or_reason(
@@ -168,4 +176,5 @@ def _or_reason(
         return build()
     except expected as error:
         message = "This check could not be completed."
-        return [Section(key=f"check_{name}", title=title, message=message, cautions=(error.text,))]
+        section = Section(key=f"check_{name}", title=title, message=message, cautions=(error.text,))
+        return [graded(section, _ROWS.get(name, name), finding=f"{message} {error.text}")]

@@ -9,6 +9,7 @@ from ..results import words
 from ..results.section import Section
 from ..results.times import TimeScale
 from . import coefficient_labels
+from .rows import graded
 
 TITLE = "The split between event and death"
 
@@ -32,7 +33,7 @@ def split_section(model: Model) -> Section | None:
         caution = (
             "The refit that would show how much rests on that is missing, so take the split as uncertain."
         )
-        return Section(key="check_split", title=TITLE, message=hidden, cautions=(caution,))
+        return graded(Section(key="check_split", title=TITLE, message=hidden, cautions=(caution,)), "split")
 
     scale = TimeScale.of(model)
     names = {
@@ -51,7 +52,7 @@ def split_section(model: Model) -> Section | None:
         "alive and free, and say of the other two that they rest on assumption."
     )
     since = f" The patient is alive and free at {scale.say(split.landmark)}." if split.landmark else ""
-    return Section(
+    section = Section(
         key="check_split",
         title=TITLE,
         message=f"{hidden} If none had, the split would move by {100 * split.shift:.0f} in 100 patients.",
@@ -65,3 +66,5 @@ def split_section(model: Model) -> Section | None:
             f"caution.{since}",
         ),
     )
+    little = "Events that no scan saw before death change the chances little."
+    return graded(section, "split", finding="" if split.matters else little)

@@ -7,12 +7,15 @@ import pandas as pd
 
 from aftcore import Model
 from aftcore.diagnostics import Validation
+from aftcore.diagnostics._grades import validation_grade
+from aftcore.diagnostics.validation.verdict import ranks_poorly
 from aftcore.prediction import Estimate
 from aftcore.trial.description import SYNTHETIC_LABEL
 
 from ..results import words
 from ..results.section import Section
 from ..results.times import TimeScale
+from .rows import advice, graded
 from .validation_plots import outcome_of, plot_sections, span_of
 
 TITLE = "Does it predict?"
@@ -22,8 +25,6 @@ _KINDS = {
     "apparent": "Scored on its own training data",
     "cross_validated": "Cross-validated",
 }
-_REASSURING = ("ranks", "level_right")
-"""The codes of the verdicts that give no reason for doubt."""
 
 
 def validation_sections(model: Model, result: Validation) -> list[Section]:
@@ -45,9 +46,15 @@ def scored_on(model: Model, result: Validation) -> str:
 
 def for_verdict(result: Validation) -> Section:
     """What the verdict on the whole model must take from a validation."""
-    adverse = [each for each in result.verdict if each.code not in _REASSURING]
-    doubts = (*result.warnings, *([" ".join(adverse)] if adverse else []))
-    return Section(key="validation", title=_KINDS[result.kind], cautions=tuple(map(str, doubts)))
+    grade = validation_grade(result)
+    good = {"level_right"} | (set() if ranks_poorly(result.auc) else {"ranks"})
+    doubts = [*result.warnings, *(each for each in result.verdict if each.code not in good)]
+    finding = " ".join([f"{_KINDS[result.kind]}.", *(doubts or result.verdict[:1])])
+    helps = [advice("Do not quote its risks to such patients: fit a model to their own data")]
+    if result.kind != "external":
+        helps = [advice("Do not quote its risks to patients until it predicts them better")]
+    section = Section(key="validation", title=_KINDS[result.kind])
+    return graded(section, "validation", grade, finding=finding, remedies=helps * (grade == "failed"))
 
 
 def _scores(model: Model, result: Validation) -> Section:

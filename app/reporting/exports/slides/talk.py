@@ -7,9 +7,7 @@ from typing import NamedTuple
 from aftcore import __version__
 from aftcore.prediction import Estimate
 
-from ...checks.verdict import DOUBTFUL, SPLIT_TOPIC
 from ...figures.lines import LinePlot
-from ...figures.panels import PanelPlot
 from ...results import estimates, words
 from ...results.cases import Query
 from ...results.comparison import difference_plot, sides
@@ -20,6 +18,7 @@ from ...results.section import Headline, Section
 from ..bundle import Bundle
 from . import titles
 from .effects import effects, subgroups
+from .verdict import verdict_slides
 
 MOST_SLIDES = 10
 """With the title slide."""
@@ -27,7 +26,7 @@ MOST_SLIDES = 10
 _SPARE = ("icon_arrays", "waiting", "agreement", "difference", "fates")
 """The points that give way, in this order, when there are too many."""
 
-_MOST_HEADLINES, _MOST_PANELS = 3, 3
+_MOST_HEADLINES = 3
 
 
 class TalkingPoint(NamedTuple):
@@ -246,35 +245,7 @@ def _timing(bundle: Bundle) -> Iterator[TalkingPoint]:
 
 
 def _checks(bundle: Bundle) -> Iterator[TalkingPoint]:
-    """The verdict's doubts, if it has any, and the first comparison of the model with its data."""
-    verdict = bundle.sections.get("check_verdict")
-    doubts: tuple[str, ...] = ()
-    if verdict is not None and verdict.table is not None:
-        rows = verdict.table.to_numpy().tolist()
-        if any(check.key == "check_split" and check.cautions for check in bundle.checks):
-            # That check's own caution gives the same reason more fully.
-            rows = [row for row in rows if row[0] != SPLIT_TOPIC]
-        doubts = (*(f"{topic}: {text}" for topic, mark, text in rows if mark == DOUBTFUL), *verdict.cautions)
-        if doubts:
-            title = f"The checks give {titles.count(len(doubts), 'reason')} for caution"
-            section = Section(key="doubts", title=title, cautions=doubts)
-            yield TalkingPoint(section, section)
-    for check in bundle.checks:
-        if check.key in ("check_survival", "check_residuals") and check.plot is not None:
-            finding, _, rest = check.message.partition(". ")
-            crowded = isinstance(check.plot, PanelPlot) and len(check.plot.panels) > _MOST_PANELS
-            plot = None if crowded else check.plot
-            section = replace(
-                check,
-                key="agreement",
-                title=finding.removesuffix("."),
-                message=rest or (verdict.message if verdict and not doubts else ""),
-                plot=plot,
-                table=None if plot else check.table,
-                remarks=(*check.remarks[:-1], "A gap within chance does not prove the model right."),
-            )
-            yield TalkingPoint(section, check)
-            return
+    return (TalkingPoint(*each) for each in verdict_slides(bundle.checks))
 
 
 def _validation(bundle: Bundle) -> Iterator[TalkingPoint]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from aftcore import Model
 from aftcore.diagnostics import Validation, interval_conclusion
+from aftcore.diagnostics.validation.verdict import ranks_poorly
 from aftcore.findings import has_code
 from aftcore.model.labels import is_unconditional
 from aftcore.prediction import Contrast, Estimate, Outlook
@@ -155,7 +156,9 @@ def validation(result: Validation) -> str:
     if has_code(result.verdict, "ranks_wrongly"):
         return f"{where}, the model ranks patients the wrong way round"
     ranks = auc.lower > 0.5
-    if ranks or has_code(result.verdict, "no_ranking"):
+    if ranks and ranks_poorly(auc):
+        title, ranks = f"{where}, the model ranks risks poorly, with an AUC of {auc.value:.2f}", False
+    elif ranks or has_code(result.verdict, "no_ranking"):
         title = f"{where}, the model {'ranks' if ranks else 'does not clearly rank'} risks better than chance"
     else:
         title = f"{where}, the model’s AUC is {auc.value:.2f}, with no interval"
