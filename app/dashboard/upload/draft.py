@@ -82,7 +82,7 @@ class Draft:
         if dropped.corrects:
             return
         self.forget()
-        self.terms = TermRequest()
+        self.terms, self.family = TermRequest(), FamilyRequest()
         if model and self.is_source_of(model):
             self.follow(model)
 

@@ -47,7 +47,8 @@ def stability_section(model: Model, stability: Stability, comparison: BaselineCo
         cautions=(stability.warning,) if stability.warning else (),
         remarks=(
             f"The table gives coefficients, the logarithms of the {family_of(model).ratio}s. The number of knots sets "
-            "how finely the spline can bend, and should not matter. A move of over one standard error counts as unstable.",
+            "how finely the spline can bend, and should not matter. A move of over one standard error counts as "
+            "unstable.",
             *coefficient_labels.of_the_event(model),
             *([at_mean] if centred else []),
             *([strata] if model.strata else []),
