@@ -22,7 +22,8 @@ from aftcore.trial.trial import Trial
 MATERIAL = 0.03
 """A smaller difference between two curves changes no reading."""
 
-_STANDARD_ERRORS = 2.0
+_STANDARD_ERRORS, _STANDARD_ERRORS_ON_A_PLATEAU = 2.0, 1.25
+_PLATEAU_SLOPE = 0.35
 _AT_RISK = 20
 _TIMES = 30
 _PATIENTS = 50  # Curves are compared for so many, spread evenly over the risks.
@@ -72,6 +73,22 @@ def followed(trial: Trial) -> tuple[float, float]:
     if len(trial) < _AT_RISK:
         return 0.0, 0.0
     return float(np.sort(trial.entered)[_AT_RISK - 1]), float(np.sort(trial.end)[-_AT_RISK])
+
+
+def has_plateau(fit: AftFit, trial: Trial) -> bool:
+    """Whether log H rises with a slope under 0.35 against log time, over the second half of follow-up.
+
+    A time ratio then says that every curve ends at one height, with a narrow band and whatever the data. So less
+    evidence is enough to leave it.
+    """
+    start, stop = followed(trial)
+    if fit.family != "aft" or stop <= start:
+        return False
+    patients = Predictions(fit, risk_spread(fit, trial), start, gradient=False)
+    middle, end = np.median(
+        patients.cumulative_hazard(fit.exits, np.array([(start + stop) / 2, stop])).value, axis=0
+    )
+    return bool(end < middle * 2**_PLATEAU_SLOPE)
 
 
 def even_times(start: float, stop: float) -> Floats:
@@ -127,12 +144,18 @@ class Arms:
         at = self._reference
         return Quantity(value - value[at], slope - slope[at], unknown | unknown[at])
 
-    def departure(self, fit: AftFit, stratified: AftFit) -> Departure | None:
-        """None unless some difference is over 3 points, and over 2 standard errors, from the stratified fit's."""
+    def departure(self, fit: AftFit, stratified: AftFit, *, plateau: bool) -> Departure | None:
+        """None unless some difference is over 3 points, and over 2 standard errors, from the stratified fit's.
+
+        On a `plateau`, 1.25 standard errors are enough in the second half of the times.
+        """
         free = self.differences(stratified, gradient=True)
         gaps = np.abs(self.differences(fit).value - free.value) * (self.compared & ~free.unknown)
         se = standard_error(_Joint(stratified), free.gradient)
-        gaps[gaps <= np.maximum(MATERIAL, _STANDARD_ERRORS * se)] = 0.0
+        late = plateau & (np.arange(_TIMES) >= _TIMES // 2)
+        gaps[
+            gaps <= np.maximum(MATERIAL, np.where(late, _STANDARD_ERRORS_ON_A_PLATEAU, _STANDARD_ERRORS) * se)
+        ] = 0.0
         level, time = np.unravel_index(gaps.argmax(), gaps.shape)
         return Departure(self.category.choices[level], float(self.times[time])) if gaps.any() else None
 

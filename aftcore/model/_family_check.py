@@ -13,7 +13,16 @@ from aftcore.fitting._strata import FEWEST_EVENTS, MOST_STRATA
 from aftcore.fitting.aft import AftFit
 from aftcore.fitting.estimation import Report
 from aftcore.hazards import FamilyName
-from aftcore.model._arm_check import MATERIAL, Arms, Departure, even_times, followed, grouping, risk_spread
+from aftcore.model._arm_check import (
+    MATERIAL,
+    Arms,
+    Departure,
+    even_times,
+    followed,
+    grouping,
+    has_plateau,
+    risk_spread,
+)
 from aftcore.model._candidates import Candidate
 from aftcore.prediction._patients import Predictions
 from aftcore.terms import Term
@@ -160,9 +169,11 @@ class FamilyCheck:
 
     def _departure(self, family: FamilyName) -> Departure | None:
         if family not in self._departures:
-            arms, own = self._arms, self._rival(family)
+            arms, own, plateau = self._arms, self._rival(family), family == "aft" and self._plateau
             free = self._rival(family, stratified=True) if arms and own else None
-            self._departures[family] = arms.departure(own.fit, free.fit) if arms and own and free else None
+            self._departures[family] = (
+                arms.departure(own.fit, free.fit, plateau=plateau) if arms and own and free else None
+            )
         return self._departures[family]
 
     def _aic_gain(self, family: FamilyName) -> float:
@@ -171,8 +182,19 @@ class FamilyCheck:
         return other.fit.info.aic - one.fit.info.aic if one and other else -np.inf
 
     def _preferred(self, family: FamilyName) -> bool:
-        """Its AIC is over 4 lower, and it moves the arms' difference, or a tenth of the patients, by over 3 points."""
-        return self._aic_gain(family) > _BETTER_AIC and self._families_differ
+        """Its AIC is over 4 lower, and it moves the arms' difference, or a tenth of the patients, by over 3 points.
+
+        On a plateau, which hazard ratios can move and time ratios cannot, any lower AIC is enough for them.
+        """
+        gain = self._aic_gain(family)
+        return (
+            gain > _BETTER_AIC or (gain > 0 and family == "ph" and self._plateau)
+        ) and self._families_differ
+
+    @cached_property
+    def _plateau(self) -> bool:
+        own = self._rival("aft")
+        return own is not None and has_plateau(own.fit, self._trial)
 
     @cached_property
     def _families_differ(self) -> bool:

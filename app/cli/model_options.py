@@ -1,4 +1,4 @@
-"""The options for the family, strata, added terms and death, shared by every command that fits a model to a trial's data."""
+"""The options for the family, strata, added terms and death, shared by every command that fits a model."""
 
 import functools
 from typing import Any

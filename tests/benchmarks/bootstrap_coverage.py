@@ -20,6 +20,7 @@ from aftcore.prediction import survival_curve
 from aftcore.simulation import Population
 from aftcore.simulation.designs import DESIGNS
 from aftcore.simulation.truths import TRUTHS
+from tests.benchmarks.running import plain_fit
 
 
 def one_trial(population, seed, replicates):
@@ -27,7 +28,7 @@ def one_trial(population, seed, replicates):
     began, design = time.process_time(), DESIGNS[population.design]
     trial = population.draw(seed)
     try:
-        model = aftcore.fit(trial)
+        model = plain_fit(trial)
         resampled = bootstrap(model, trial, replicates=replicates, seed=seed, jobs=1)
     except aftcore.FitError:
         return None

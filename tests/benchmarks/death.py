@@ -28,6 +28,7 @@ from aftcore.prediction.states import CHANCES, chance_of
 from aftcore.simulation import DeathPopulation
 from aftcore.simulation.designs import DESIGNS
 from tests.benchmarks.fitting import peak_bytes, seconds
+from tests.benchmarks.running import plain_fit
 
 TRUTHS = {"Weibull": "gentle", "log-normal": "lognormal"}
 PATIENT = DESIGNS["demo"].untreated.patient
@@ -101,7 +102,7 @@ def cost(options):
         for patients, count in TIMED_TRIALS.items():
             population = DeathPopulation(patients=patients, truth=truth, late_entry=options.late_entry)
             trials = [population.draw(seed) for seed in range(count)]
-            fits = [partial(aftcore.fit, each) for trial in trials for each in (trial, trial.without_death())]
+            fits = [partial(plain_fit, each) for trial in trials for each in (trial, trial.without_death())]
             both, alone = np.reshape(seconds(*fits, turns=2), (-1, 2)).mean(axis=0)
             measured[patients] = np.array([both, peak_bytes(fits[0]) / 1e6])
             growth = measured[patients] / measured.get(patients / 10, np.nan)

@@ -7,14 +7,14 @@ import sys
 
 import numpy as np
 
-import aftcore
 from aftcore.diagnostics import residual_agreement, survival_agreement
 from aftcore.simulation import DeathPopulation
+from tests.benchmarks.running import plain_fit
 
 
 def cautions(population, seed):
     trial = population.draw(seed)
-    model = aftcore.fit(trial, baseline="weibull")
+    model = plain_fit(trial, baseline="weibull")
     found = (
         survival_agreement(model, trial),
         survival_agreement(model, trial, chance="alive"),

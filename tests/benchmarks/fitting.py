@@ -1,6 +1,6 @@
-"""The speed and memory of the whole default fit, each as a ratio within one run.
+"""The speed and memory of the default fit and of its check, each as a ratio within one run.
 
-python -m tests.benchmarks.fitting [lifelines] [solvers] [growth] [histories]
+python -m tests.benchmarks.fitting [lifelines] [solvers] [growth] [check] [histories]
 
 `lifelines` needs the `benchmark` extra. Times are CPU seconds on one thread: the best of several turns, in
 which the two sides alternate. The exit status is 1 if a target is missed.
@@ -26,6 +26,7 @@ import pandas as pd
 
 import aftcore
 from aftcore.simulation import simulate
+from tests.benchmarks.running import plain_fit, quietly
 from tests.fitting.trials import mixed_trial
 
 TRUTHS = {"Weibull": "rising", "log-normal": "lognormal"}
@@ -61,7 +62,7 @@ def against_lifelines():
     for (name, truth), (size, target) in product(TRUTHS.items(), targets.items()):
         trial = simulate(size, truth=truth)
         table = pd.DataFrame(trial.x, columns=["x1", "x2"]).assign(left=trial.left, right=trial.right)
-        ours, other = seconds(partial(aftcore.fit, trial), partial(theirs, table), turns=5)
+        ours, other = seconds(partial(plain_fit, trial), partial(theirs, table), turns=5)
         row = {"data": name, "patients": f"{size:,}", "aftcore, ms": ours * 1e3, "lifelines, ms": other * 1e3}
         yield row | {"ratio": ours / other, "at most": target}, ours / other <= target
 
@@ -77,7 +78,7 @@ def against_alternating():
 
     for (name, truth), (size, count) in product(TRUTHS.items(), {100: 10, 1000: 1}.items()):
         trials = [simulate(size, truth=truth, seed=seed + 1) for seed in range(count)]
-        fits = [partial(aftcore.fit, trial, baseline="gaussian") for trial in trials]
+        fits = [partial(plain_fit, trial, baseline="gaussian") for trial in trials]
         newton = np.array(seconds(*fits, turns=3))
         failures = []
         other = np.array(seconds(*(partial(alternate, fit, failures) for fit in fits), turns=1))
@@ -96,7 +97,7 @@ def growth():
     for (name, truth), size in product(TRUTHS.items(), (1000, 10_000, 100_000, 1_000_000)):
         times = []
         for seed in SEEDS:
-            fits = [partial(aftcore.fit, simulate(n, truth=truth, seed=seed)) for n in (size // 10, size)]
+            fits = [partial(plain_fit, simulate(n, truth=truth, seed=seed)) for n in (size // 10, size)]
             times.append(seconds(*fits, turns=2))
         (before, after), (less, more) = np.mean(times, axis=0), map(peak_bytes, fits)
         row = {"data": name, "patients": f"{size:,}", "s": after, "MB": more / 1e6}
@@ -104,9 +105,23 @@ def growth():
         yield row | ratios | {"at most": 12}, max(ratios.values()) <= 12
 
 
+def check():
+    """The fit with its check against a plain one, over three trials of the demo's design, which has an arm."""
+    for (name, truth), (size, most) in product(
+        TRUTHS.items(), {200: 5, 1000: 5, 10_000: 5, 100_000: 2}.items()
+    ):
+        trials = [simulate(size, design="demo", truth=truth, seed=seed) for seed in SEEDS]
+        fits = plain_fit, quietly(aftcore.fit), partial(quietly(aftcore.fit), family="auto")
+        plain, *others = np.sum(
+            [seconds(*(partial(f, each) for f in fits), turns=3) for each in trials], axis=0
+        )
+        ratios = {"checked": others[0] / plain, "auto": others[1] / plain}
+        yield {"data": name, "patients": f"{size:,}", **ratios, "at most": most}, max(ratios.values()) <= most
+
+
 def _fit_histories(sd):
     trial = mixed_trial(100_000, fixed=5, varying=5, rows=10, sd=sd)
-    (taken,) = seconds(partial(aftcore.fit, trial), turns=1)
+    (taken,) = seconds(partial(plain_fit, trial), turns=1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return len(trial.start), taken, peak / 1e9
 
@@ -123,6 +138,7 @@ PARTS = {
     "lifelines": against_lifelines,
     "solvers": against_alternating,
     "growth": growth,
+    "check": check,
     "histories": histories,
 }
 

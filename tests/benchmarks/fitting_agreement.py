@@ -10,8 +10,8 @@ import sys
 
 import numpy as np
 
-import aftcore
 from aftcore import FitError
+from tests.benchmarks.running import plain_fit
 from tests.fitting import public
 
 PAPER_FILES = ("replicates_n100_exact30.csv.gz", "replicates_n100_exact70.csv.gz")
@@ -56,7 +56,7 @@ def public_trials():
 
 def paper_coverage(name, **options):
     """The share of the 200 data sets whose 95% interval holds each true coefficient. A failed fit raises."""
-    tables = [aftcore.fit(public.paper_trial(name, number), **options).summary() for number in range(1, 201)]
+    tables = [plain_fit(public.paper_trial(name, number), **options).summary() for number in range(1, 201)]
     ratios = np.exp([1, -1, -0.1])
     return np.mean([(table.lower <= ratios) & (ratios <= table.upper) for table in tables], axis=0)
 

@@ -17,10 +17,10 @@ from itertools import product
 
 import numpy as np
 
-import aftcore
 from aftcore.diagnostics import validate
 from aftcore.diagnostics.validation.risks import forecast
 from aftcore.diagnostics.validation.scoring import score
+from tests.benchmarks.running import plain_fit
 from tests.diagnostics.hidden import EFFECTS, cohort, model_of, true_scores
 
 LANDMARKS, AHEAD = (0.0, 0.6), 1.0
@@ -59,7 +59,7 @@ def cost(given):
         work()
         return time.process_time() - began
 
-    fit, ratios = min(seconds(lambda: aftcore.fit(patients)) for _ in range(5)), []
+    fit, ratios = min(seconds(lambda: plain_fit(patients)) for _ in range(5)), []
     for s in LANDMARKS:
         turns = (
             seconds(lambda s=s: validate(model, patients, s + AHEAD, landmark=s, replicates=0))

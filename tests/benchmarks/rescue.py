@@ -13,6 +13,7 @@ import aftcore
 from aftcore.diagnostics.lagging import compare_lag
 from aftcore.model.rescue import screen_rescue
 from aftcore.trial.description import Covariate, Description
+from tests.benchmarks.running import plain_fit
 
 GAP = 0.25
 DESCRIPTION = Description(
@@ -109,7 +110,7 @@ def ratios(story, n, fits):
     """The geometric mean of the plain and the lagged time ratio."""
     found = []
     for trial in (told(story, n, seed) for seed in range(fits)):
-        model = aftcore.fit(trial, baseline="weibull")
+        model = plain_fit(trial, baseline="weibull")
         found.append(compare_lag(model, trial, screen_rescue(trial).suggested_lag).time_ratio)
     return np.exp(np.log(found).mean(axis=0))
 
@@ -134,7 +135,7 @@ def main():
     for n in (207, 100_000) if options.fits else ():
         trial = told(Story(), n, 0)
         print(
-            f"n = {n}: the screens take {seconds(screen_rescue, trial) / seconds(aftcore.fit, trial):.1%} of a fit"
+            f"n = {n}: the screens take {seconds(screen_rescue, trial) / seconds(plain_fit, trial):.1%} of a fit"
         )
 
 

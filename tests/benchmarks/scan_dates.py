@@ -15,6 +15,7 @@ from joblib import Parallel, delayed
 import aftcore
 from aftcore.findings import has_code
 from aftcore.reading.followup.heaps import heaping_gap
+from tests.benchmarks.running import plain_fit
 
 ARM = 0.4
 MONTH = 30.4375
@@ -72,7 +73,7 @@ def one_trial(design, seed):
         trial = aftcore.read_trial(file, scan_interval=interval, covariates="arm,x")
         row.setdefault("doubted", has_code(trial.warnings, "heaped_times"))
         try:
-            arm = aftcore.fit(trial).summary().loc["arm"]
+            arm = plain_fit(trial).summary().loc["arm"]
         except aftcore.FitError:
             row |= {reading: np.nan, f"{reading} covers": False}
         else:

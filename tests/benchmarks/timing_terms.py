@@ -17,6 +17,7 @@ from aftcore.prediction import contrast
 from aftcore.simulation.designs import DESIGNS
 from aftcore.simulation.truths import TRUTHS
 from aftcore.trial.trial import Trial, raw_values
+from tests.benchmarks.running import plain_fit
 
 DEMO = DESIGNS["demo"]
 BASELINE, THERAPY = TRUTHS[DEMO.truth], DEMO.description.therapy
@@ -100,7 +101,7 @@ def true_difference(effects):
 
 def timed_fit(trial, **options):
     began = time.process_time()
-    model = aftcore.fit(trial, **options)
+    model = plain_fit(trial, **options)
     return model, time.process_time() - began
 
 
