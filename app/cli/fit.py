@@ -13,7 +13,7 @@ from aftcore.model.labels import is_curved, labels_among
 from aftcore.terms import Interaction, Nonlinear, TimingTerm
 
 from ..reporting.checks import coefficient_labels as meanings
-from ..reporting.results.transitions import CAUSE_SPECIFIC, deaths_sentence, transitions_of
+from ..reporting.results.transitions import cause_specific, deaths_sentence, transitions_of
 from .columns import column_options
 from .model_options import term_options
 from .output import echo_json, echo_notes, fit_json
@@ -101,7 +101,7 @@ def _summary(model: Model, level: float) -> str:
         for each in transitions_of(model):
             heading = f"Time to {each.outcome}: {_baseline(each.model)}"
             lines += ["", heading, "-" * len(heading), *_table(each.model, level)[1:], *_tests(each.model)]
-        reading.append(textwrap.fill(CAUSE_SPECIFIC, 110))
+        reading.append(textwrap.fill(cause_specific(model), 110))
     if model.terms:
         lines += ["", *reading, *_on_added_terms(model)]
     return "\n".join(lines)

@@ -636,5 +636,7 @@ export function load(given) {
     supportedUntil: (scenario, chance = "survival") => Math.max(chanceOf(scenario, chance).until, 0),
 
     unseenPlanFrom: (scenario) => unseenPlanFrom(tables, history(tables, scenario)),
+
+    unseenCombinationFrom: (scenario) => unseenCombinationFrom(tables, history(tables, scenario), scenario.landmark ?? 0),
   };
 }

@@ -2,7 +2,19 @@
 
 import streamlit as st
 
+from aftcore import Model
+
 from .text import plain
+
+_WITH_HEADLINES = ("predict", "timing", "present")
+_OF_THE_CHECKS = ("few_events", "one_patient", "held_values")
+
+
+def banners(model: Model, page: str) -> list[str]:
+    """The warnings atop a page. Those of the checks share one, and `misfit` stands beside any headlines instead."""
+    shown = [each for each in model.warnings if each.code != "misfit" or page not in _WITH_HEADLINES]
+    shared = "\n".join(each for each in shown if each.code in _OF_THE_CHECKS)
+    return [*(each for each in shown if each.code not in _OF_THE_CHECKS), *filter(None, [shared])]
 
 
 def error(text: str) -> None:

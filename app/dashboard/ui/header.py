@@ -39,7 +39,7 @@ def render(page: str) -> None:
                 tab_token.forget_button()
     with st.container():
         tab_token.confirm_forgetting()
-        for warning in model.warnings:
+        for warning in alerts.banners(model, page):
             alerts.warning(warning)
 
 

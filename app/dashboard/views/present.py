@@ -6,6 +6,7 @@ from ...reporting import markup
 from ...reporting.results.prediction import Prediction
 from ...reporting.results.stage import stage_section
 from .. import workspace
+from ..ui import alerts
 from ..ui.panel import controls
 from ..ui.results import html, show_section
 
@@ -20,6 +21,7 @@ def render() -> None:
             html(markup.parts().headlines(prediction.headlines()), key="headlines")
         stage = stage_section(prediction, work.pins)
         # The plot gives up the room that the cautions take, so that they and the small print stay on the screen.
-        text = 13.5 + 4 * len(stage.cautions) + 6 * len(work.model.warnings)
+        banners = alerts.banners(work.model, "present")
+        text = 13.5 + 4 * len(stage.cautions) + 4 * len(stage.alerts) + 6 * len(banners)
         with plot:
             show_section(stage, titled=False, height=f"clamp(340px, 100vh - 7rem - {text}vw, 60vw)")

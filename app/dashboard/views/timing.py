@@ -8,6 +8,7 @@ from aftcore import AftcoreError
 from aftcore.diagnostics import TimingAnswer
 from aftcore.diagnostics._timing_tests import timing_terms
 
+from ...reporting.results.family import family_of
 from ...reporting.results.timing_evidence import TimingFit, answer_rows, evidence_of, evidence_section
 from ...reporting.results.timing_ratios import ratio_sections
 from .. import workspace
@@ -59,13 +60,13 @@ def _evidence(fit: TimingFit) -> None:
     section, source = evidence_section(work.model, fit, work.level), fit.model or work.model
     show_section(replace(section, table=None, remarks=()))
     if section.table is not None:
-        evidence = evidence_of(source, work.level)
+        evidence, heading = evidence_of(source, work.level), family_of(source).heading
         for answer, row in zip(evidence.answers, answer_rows(source, evidence), strict=True):
             question, estimate, sentence, action = st.columns(
                 [2.1, 2.3, 5.4, 1.2], vertical_alignment="center"
             )
             question.markdown(f"**{row.question}**")
-            ratio = f"Time ratio **{plain(row.estimate)}**" if answer.estimated else row.estimate.capitalize()
+            ratio = f"{heading} **{plain(row.estimate)}**" if answer.estimated else row.estimate.capitalize()
             estimate.markdown(ratio + (f"  \n:small[{plain(row.compared)}]" if row.compared else ""))
             sentence.markdown(plain(row.sentence))
             with action:

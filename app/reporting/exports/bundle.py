@@ -18,6 +18,7 @@ from ..results import words
 from ..results.added_terms import joint_test_sections, term_sections
 from ..results.baseline import baseline_sections
 from ..results.cases import Query
+from ..results.family import family_of
 from ..results.methods import cautions_section, methods_section
 from ..results.model import cohort_section, details_section, effects_section
 from ..results.pins import pinned_lines, pins_section
@@ -85,8 +86,12 @@ class Bundle:
             f"{info.events:,} events",
         ]
         counts += [f"{deaths:,} death{'s' * (deaths > 1)}"] if deaths else []
+        strata, family = self.model.strata, words.opening(family_of(self.model).name)
+        each = (
+            f" for each level of {words.in_sentence(self.model.description[strata].label)}" if strata else ""
+        )
         return (
-            f"Accelerated failure time model{' with death' if deaths else ''}, {baseline} baseline. "
+            f"{family} model{' with death' if deaths else ''}, {baseline} baseline{each}. "
             f"{', '.join(counts)}. Exported {self.date}."
         )
 

@@ -50,9 +50,9 @@ def number_tables(bundle: Bundle) -> dict[str, pd.DataFrame]:
     ]
     tables: dict[str, pd.DataFrame] = {}
     for section in bundle.sections.values():
-        caution = " ".join([*words.cautions(bundle.model), *section.warnings])
+        caution = " ".join([*words.cautions(bundle.model), *section.own_warnings(bundle.model)])
         own = _tables(section)
-        texts = [section.message, *section.cautions, *section.printed().remarks]
+        texts = [section.message, *section.alerts, *section.cautions, *section.printed().remarks]
         if own:
             texts.insert(0, section.title)
         about += [(", ".join(own) or section.title, text) for text in texts if text]

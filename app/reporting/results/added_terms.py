@@ -18,9 +18,11 @@ from ..figures.forest import ForestPlot, Ratios
 from ..figures.lines import Line, LinePlot, Mark
 from ..figures.style import GREY
 from . import words
+from .family import family_of
 from .section import Section
+from .strata import strata_sections
 from .times import TimeScale
-from .transitions import CAUSE_SPECIFIC, transitions_of
+from .transitions import cause_specific, transitions_of
 
 _HIGHEST = 3
 """A curve's axis stops at this many times its peak, however wide the band."""
@@ -30,8 +32,9 @@ _KEYS = {EVENT: "", DEATH: "death", AFTER: "death_after"}
 
 
 def term_sections(model: Model, level: float) -> list[Section]:
-    """A section for each interaction and each nonlinear covariate. A plain model has none."""
-    return _of_each_transition(model, lambda alone: _term_sections(alone, level))
+    """A section for any strata, each interaction and each nonlinear covariate. A plain model has none."""
+    added = _of_each_transition(model, lambda alone: _term_sections(alone, level))
+    return [*strata_sections(model, level), *added]
 
 
 def _of_each_transition(model: Model, sections_of: Callable[[Model], list[Section]]) -> list[Section]:
@@ -42,7 +45,7 @@ def _of_each_transition(model: Model, sections_of: Callable[[Model], list[Sectio
             section,
             key=f"{section.key}_{_KEYS[each.name]}".rstrip("_"),
             title=f"{section.title}: {each.outcome}",
-            remarks=(*section.remarks, *([CAUSE_SPECIFIC] if section.plot else [])),
+            remarks=(*section.remarks, *([cause_specific(model)] if section.plot else [])),
         )
         for each in transitions_of(model)
         for section in sections_of(each.model)
@@ -63,8 +66,10 @@ def pairs_of(model: Model) -> list[tuple[str, ...]]:
 
 
 def in_order(model: Model, pair: tuple[str, ...]) -> list[Covariate]:
-    """The covariate whose effect is shown, and the one that makes the subgroups."""
-    return sorted((model.description[name] for name in pair), key=words.prominence(model.description))
+    """The covariate whose effect is shown, and the one that makes the subgroups. Strata have no ratio to show."""
+    prominence = words.prominence(model.description)
+    covariates = (model.description[name] for name in pair)
+    return sorted(covariates, key=lambda each: (each.name == model.strata, prominence(each)))
 
 
 def _test(model: Model, name: str) -> str:
@@ -88,14 +93,14 @@ def _held(model: Model, name: str, but: str = "") -> list[str]:
 
 def _subgroups(model: Model, pair: tuple[str, ...], level: float, key: str) -> Section:
     description, say = model.description, words.length_in(TimeScale.of(model))
-    subject, partner = in_order(model, pair)
+    (subject, partner), family = in_order(model, pair), family_of(model)
     effects = subgroup_effects(model, subject.name, partner.name, level=level)
     labels = tuple(
         f"{subject.label}: {words.roughly(subject, row.value)} vs {words.roughly(subject, row.reference)}, "
         f"where {partner.label} is {words.roughly(partner, row.within)}"
         for row in effects.itertuples()
     )
-    value, lower, upper = (effects[column].to_numpy() for column in ("time_ratio", "lower", "upper"))
+    value, lower, upper = (effects[column].to_numpy() for column in (model.ratio, "lower", "upper"))
     one, other, name = (
         words.in_sentence(subject.label),
         words.in_sentence(partner.label),
@@ -127,16 +132,16 @@ def _subgroups(model: Model, pair: tuple[str, ...], level: float, key: str) -> S
         f"{_test(model, ':'.join(pair))}.",
         plot=ForestPlot(
             labels=labels,
-            series=(Ratios(name="Time ratio", value=value, lower=lower, upper=upper),),
-            x_title=words.ratio_axis(level),
+            series=(Ratios(name=family.heading, value=value, lower=lower, upper=upper),),
+            x_title=family.axis(level),
         ),
         table=pd.DataFrame(
             {
                 "Comparison": labels,
-                f"Time ratio ({name} interval)": list(map(words.ratio_interval, value, lower, upper)),
-                f"Time to {model.description.outcome}" if model.info.other_edf else "Time to the event": list(
-                    map(words.ratio_reading, value, lower, upper)
-                ),
+                f"{family.heading} ({name} interval)": list(map(words.ratio_interval, value, lower, upper)),
+                words.opening(
+                    family.of(model.description.outcome if model.info.other_edf else "the event")
+                ): list(map(family.reading, value, lower, upper)),
             }
         ),
         numbers=effects.assign(label=labels),
@@ -146,14 +151,14 @@ def _subgroups(model: Model, pair: tuple[str, ...], level: float, key: str) -> S
 
 
 def _curve(model: Model, term: Nonlinear, level: float, key: str) -> Section:
-    covariate = model.description[term.covariate]
+    covariate, family = model.description[term.covariate], family_of(model)
     curve = covariate_curve(model, covariate.name, level=level)
-    x, y, lower, upper = (curve[column].to_numpy() for column in ("value", "time_ratio", "lower", "upper"))
+    x, y, lower, upper = (curve[column].to_numpy() for column in ("value", model.ratio, "lower", "upper"))
     label, median = words.in_sentence(covariate.label), float(covariate.typical)
     reference, low, high = (words.roughly(covariate, each) for each in (median, term.knots[0], term.knots[2]))
     top = 1.05 * min(upper.max(), _HIGHEST * y.max(), 100)
     remarks = [
-        f"Above 1, the time to {model.description.outcome} is longer than at {reference}, the median. The band "
+        f"{family.above(model.description.outcome, f'at {reference}, the median')} The band "
         f"gives the {words.level_name(level)} confidence interval, and closes there. About four fifths of the "
         f"{'time followed lies' if covariate.time_varying else 'patients lie'} between {low} and {high}, so the "
         "ends rest on little.",
@@ -165,16 +170,16 @@ def _curve(model: Model, term: Nonlinear, level: float, key: str) -> Section:
     overall = "" if _held(model, covariate.name) else f" Test of any effect: {_test(model, covariate.name)}."
     return Section(
         key=key,
-        title=f"The time ratio along {label}",
+        title=f"The {family.ratio} along {label}",
         message=f"Each value is compared with {reference}.{overall} Test of a departure from a straight line: "
         f"{_test(model, term.name)}.",
         plot=LinePlot(
             lines=(
-                Line(name="Time ratio", x=x, y=y, lower=lower, upper=upper),
+                Line(name=family.heading, x=x, y=y, lower=lower, upper=upper),
                 Line(name="No difference", x=x, y=np.ones(len(x)), colour=GREY, muted=True),
             ),
             x_title=f"{covariate.label} ({covariate.unit})" if covariate.unit else covariate.label,
-            y_title=f"Time ratio against {reference}",
+            y_title=f"{family.heading} against {reference}",
             x_range=(covariate.low, covariate.high),
             y_range=(0, float(top)),
             marks=(Mark(median, "Reference"),),
@@ -216,12 +221,18 @@ def _joint_tests(model: Model) -> list[Section]:
         for row in tests.itertuples()
     ]
     remarks = ["Each is a Wald test that all of its coefficients are 0. The p allows for the trial’s size."]
+    if model.likelihood_ratios:
+        remarks = [
+            "Timing terms are tested by the likelihood ratio of the fits with and without them. Any other is a Wald "
+            "test that all of its coefficients are 0, whose p allows for the trial’s size."
+        ]
     if "timing" in names:
         remarks.append("Read the joint test of timing first: one timing term can stand in for another.")
+    statistic = "Statistic" if model.likelihood_ratios else "Wald statistic"
     section = Section(
         key="joint_tests",
         title="Tests of terms that belong together",
-        table=pd.DataFrame(rows, columns=["Test", "Degrees of freedom", "Wald statistic", "p"]),
+        table=pd.DataFrame(rows, columns=["Test", "Degrees of freedom", statistic, "p"]),
         numbers=tests,
         remarks=(" ".join(remarks),),
     )

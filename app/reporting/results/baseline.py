@@ -15,6 +15,7 @@ from .cases import Case, Query
 from .numbers_at_risk import who_is_at_risk, with_numbers_at_risk
 from .section import Section
 from .settings import Settings, first_landmark
+from .strata import but_for_strata, in_each_stratum
 from .times import round_below
 from .transitions import transitions_of
 
@@ -27,13 +28,17 @@ def baseline_sections(query: Query, *, current: bool = False) -> list[Section]:
     who = "current patient" if current else "reference patient"
     shown = query if current else replace(query, settings=reference)
     case = replace(shown.planned, scenario=replace(shown.planned.scenario, landmark=start), treated=False)
-    times = shown.times(case.scenario, start)
-    survival = case.line(survival_curve(model, case.scenario, times, level=query.level), times * scale.factor)
+    cases, survivals = in_each_stratum(model, case), []
+    for each in cases:
+        times = shown.times(each.scenario, start)
+        line = each.line(survival_curve(model, each.scenario, times, level=query.level), times * scale.factor)
+        survivals.append(line if model.strata else replace(line, name=who.capitalize()))
 
-    hazards = _hazard_lines(shown, case, start, who.capitalize())
+    hazards = _hazards(shown, case, start, who.capitalize())
     usual = replace(query, settings=replace(Settings.default(model), landmark=0.0))
-    top = max(map(_height, (*hazards, *_hazard_lines(usual, usual.untreated, start, ""))))
-    patient = f"The {who} — {words.patient_line(model.description, scale, shown.settings)}."
+    top = max(map(_height, (*hazards, *_hazards(usual, usual.untreated, start, ""))))
+    patient = f"The {who} — {but_for_strata(shown)}."
+    groups = f", by {words.in_sentence(model.description[model.strata].label)}" if model.strata else ""
     bands = f"The band gives the {words.level_name(query.level)} confidence interval."
     ends = list(model.transition_fits.values())
     given = f", if so at {scale.say(start)}. The plots begin once patients had entered" if start else ""
@@ -50,14 +55,14 @@ def baseline_sections(query: Query, *, current: bool = False) -> list[Section]:
         shades=shown.shades(),
     )
 
-    curve = replace(
-        axes, lines=(replace(survival, name=who.capitalize()),), y_title=words.opening(free), percent=True
-    )
+    curve = replace(axes, lines=tuple(survivals), y_title=words.opening(free), percent=True)
     curve = with_numbers_at_risk(curve, usual, by_arm=False)
 
     def remarks(fits: Sequence[AftFit]) -> tuple[str, str]:
         end = scale.model_time(scale.span)
-        reasons = dict.fromkeys(r for fit in fits for r in extrapolation_reasons(fit, case.scenario, end))
+        reasons = dict.fromkeys(
+            r for fit in fits for each in cases for r in extrapolation_reasons(fit, each.scenario, end)
+        )
         dotted = f" A dotted stretch is an extrapolation: {', or '.join(reasons)}." if reasons else ""
         return patient, bands + dotted
 
@@ -65,20 +70,35 @@ def baseline_sections(query: Query, *, current: bool = False) -> list[Section]:
         Section(
             key="baseline_survival",
             title="Baseline survival",
-            message=f"The {who}’s chance of being {free}{given}.",
+            message=f"The {who}’s chance of being {free}{groups}{given}.",
             plot=curve,
             remarks=(*remarks(ends[:1]), *who_is_at_risk(curve, usual)),
         ),
         Section(
             key="baseline_hazard",
             title="Baseline hazard",
-            message=f"The {who}’s {rates}.",
+            message=f"The {who}’s {rates}{groups}.",
             plot=replace(
                 axes, lines=hazards, y_title=f"Events per patient per {scale.singular}", y_range=(0, top)
             ),
             remarks=remarks(ends),
         ),
     ]
+
+
+def _hazards(query: Query, case: Case, start: float, name: str) -> tuple[Line, ...]:
+    """With strata, colour tells the level. The deaths are then dashed, and fainter after the event, with no band."""
+    if query.model.strata is None:
+        return _hazard_lines(query, case, start, name)
+    lines = []
+    for each in in_each_stratum(query.model, case):
+        own = _hazard_lines(query, each, start, each.name)
+        for at, line in enumerate(own):
+            named = f"{line.name}: {each.arm}" if own[1:] else line.name
+            lines.append(
+                replace(line, name=named, colour=each.colour, dashed=at > 0, muted=at > 1, band=not at)
+            )
+    return tuple(lines)
 
 
 def _hazard_lines(query: Query, case: Case, start: float, name: str) -> tuple[Line, ...]:

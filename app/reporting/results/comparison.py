@@ -9,7 +9,7 @@ from aftcore.prediction import difference_curve
 
 from ..figures.lines import Line, LinePlot, Mark
 from . import words
-from .cases import Query, merged_times
+from .cases import Case, Query, merged_times
 
 REACHES = (0.1, 0.2, 0.4, 0.6, 1.02)
 """How far an axis of differences may go each way. They are few, so that it mostly holds still during a drag."""
@@ -39,8 +39,15 @@ def sides(query: Query) -> tuple[str, str]:
 
 
 def difference_plot(query: Query) -> LinePlot:
-    """The second of the pair less the first, with the band of the difference itself."""
+    """The second of the pair less the first."""
     other, side = query.pair
+    return differences_plot(
+        query, [difference_line(query, side, other, words.opening(" vs ".join(sides(query))))]
+    )
+
+
+def difference_line(query: Query, side: Case, other: Case, name: str) -> Line:
+    """One case less another, with the band of the difference itself."""
     mark, start = _horizon(query), query.settings.landmark
     times = merged_times(query.times(side.scenario, start), query.times(other.scenario, start))
     table = difference_curve(
@@ -48,12 +55,15 @@ def difference_plot(query: Query) -> LinePlot:
     )
     line = side.line(table, times * query.scale.factor, "difference")
     value = f"{words.points(line.at(mark.x))} in 100" if _reaches(line, mark) else ""
-    name = words.opening(" vs ".join(sides(query)))
-    line = replace(line, name=name, key="difference", dashed=False, muted=False, value=value)
-    furthest = np.nanmax(np.abs(table[["difference", "lower", "upper"]].to_numpy()))
+    return replace(line, name=name, key="difference", dashed=False, muted=False, value=value)
+
+
+def differences_plot(query: Query, lines: list[Line]) -> LinePlot:
+    parts = [part for line in lines for part in (line.y, line.lower, line.upper) if part is not None]
+    furthest = np.nanmax(np.abs(np.concatenate(parts)))
     reach = next((each for each in REACHES if furthest <= each), REACHES[-1])
     return replace(
-        query.chance_plot([line], marks=(mark,)),
+        query.chance_plot(lines, marks=(_horizon(query),)),
         y_title=f"Difference: {query.chance.short.lower()}",
         y_range=(-reach, reach),
         labelled=True,

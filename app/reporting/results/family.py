@@ -11,16 +11,19 @@ from .words import level_name, opening, significant
 
 @dataclass(frozen=True)
 class Family:
-    """How one family's ratios are named and read. `measure` is the thing that a ratio multiplies."""
+    """How one family's ratios are named and read. A ratio multiplies a `measure`, and makes it `less` or `more`."""
 
     name: str
     ratio: str
     measure: str
+    link: str
     less: str
     more: str
     multiple: str
     below_one: str
     above_one: str
+    proviso: str
+    clock: str
 
     @property
     def heading(self) -> str:
@@ -35,10 +38,25 @@ class Family:
 
     def of(self, event: str) -> str:
         """What a ratio multiplies: "time to relapse" or "risk of relapse"."""
-        return f"{self.measure} {event}"
+        return f"{self.measure} {self.link} {event}"
+
+    @property
+    def either_way(self) -> str:
+        return f"a {self.more} or a {self.less}"
+
+    def example(self, event: str) -> str:
+        return f"A {self.ratio} of 1.5 means that the {self.of(event)} is 1.5 times {self.multiple}{self.proviso}."
+
+    def above(self, event: str, other: str) -> str:
+        """How to read a plot of ratios. `other` follows "than"."""
+        return f"Above 1, the {self.of(event)} is {self.more} than {other}."
+
+    def side(self, lower: float, upper: float) -> str:
+        """`more` or `less` if an interval lies on one side of 1, and otherwise empty."""
+        return {"longer": self.more, "shorter": self.less, "unclear": ""}[interval_conclusion(lower, upper)]
 
     def change(self, ratio: float) -> str:
-        """A ratio as a change: "20% longer", "35% lower risk"."""
+        """A ratio as a change: "20% longer", "35% lower"."""
         if ratio >= 1.95:
             return f"{'over 1,000' if ratio > 1000 else significant(ratio, 2)} times {self.multiple}"
         size = 100 * abs(ratio - 1)
@@ -49,7 +67,7 @@ class Family:
         """A ratio and its interval as a short sentence."""
         if not 0 < lower < upper < math.inf:
             return "The data put no limit on this effect."
-        if interval_conclusion(lower, upper) == "unclear":
+        if not self.side(lower, upper):
             return f"No clear difference: from {self.change(lower)} to {self.change(upper)}."
         size = self.change(ratio)
         return f"About {size}." if size[0].isdigit() else f"{opening(size)}."
@@ -59,22 +77,28 @@ FAMILIES = {
     "aft": Family(
         name="accelerated failure time",
         ratio="time ratio",
-        measure="time to",
+        measure="time",
+        link="to",
         less="shorter",
         more="longer",
         multiple="as long",
         below_one="sooner",
         above_one="later",
+        proviso="",
+        clock="accelerated time",
     ),
     "ph": Family(
         name="proportional hazards",
         ratio="hazard ratio",
-        measure="risk of",
-        less="lower risk",
-        more="higher risk",
-        multiple="the risk",
+        measure="risk",
+        link="of",
+        less="lower",
+        more="higher",
+        multiple="as high",
         below_one="lower risk",
         above_one="higher risk",
+        proviso=" at any moment",
+        clock="time",
     ),
 }
 

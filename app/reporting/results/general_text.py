@@ -6,14 +6,13 @@ from dataclasses import replace
 
 from aftcore.terms import Interaction, TimedTerm
 
-from . import plans, state_probabilities, words
+from . import alerts, plans, state_probabilities, words
 from .cases import Query
 from .chances import split_cautions, split_warnings
 from .gain import gain_title
 from .landmarks import landmark_cautions
 from .numbers_at_risk import BORROWED, who_is_at_risk, with_numbers_at_risk
 from .pins import pins_cautions, pins_section
-from .prediction import held_as_set
 from .section import Section
 from .settings import Settings
 
@@ -28,11 +27,10 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
     )
     brackets = " ".join([f"In brackets, {interval}. A star marks an extrapolation.", *association])
     gains = "A scenario’s gain is over the first row. “Not reached”: neither in follow-up nor by the horizon."
-    held = held_as_set(query)
     paper = ["One course of the duration set starts at each τ. Any wait and other courses are left out."] * (
         description.therapy is not None
     )
-    paper += ["A later change keeps its distance from τ."] * bool(held)
+    paper += ["A later change keeps its distance from τ."] * bool(description.measurements)
     at_risk = who_is_at_risk(with_numbers_at_risk(query.plot([]), query), query)
     at_risk += (BORROWED,) if at_risk else ()
     over_time = Section(
@@ -46,8 +44,9 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
         Section(
             key="prediction",
             title=f"Chance of {chance.title}",
+            alerts=alerts.beside_chances(model),
             cautions=(*stop, *chance.cautions),
-            remarks=(" ".join([bands, *at_risk, *chance.remarks]), *held),
+            remarks=(" ".join([bands, *at_risk, *chance.remarks]),),
         ),
         Section(
             key="outlook",
@@ -71,7 +70,12 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
             ),
         ),
         over_time,
-        replace(over_time, key="ahead", title=f"The next {query.scale.say(stride)}, as time goes by"),
+        replace(
+            over_time,
+            key="ahead",
+            title=f"The next {query.scale.say(stride)}, as time goes by",
+            alerts=alerts.beside_chances(model) if description.therapy is None else (),
+        ),
     ]
     if description.therapy is not None:
         alone = "Other courses to come are left out."
@@ -81,6 +85,7 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
             Section(
                 key="waiting",
                 title="Start now or wait",
+                alerts=alerts.beside_chances(model),
                 cautions=(_start_caution(query, "this comparison"), *stop, *chance.cautions),
                 remarks=(
                     f"{alone} What happens during the wait is counted. {bands}",
@@ -114,7 +119,7 @@ def _start_caution(query: Query, subject: str) -> str:
     changing = len(model.description.varying) > 1
     competing = model.death is not None
     by_patient = competing and any(isinstance(term, Interaction) for term in model.terms)
-    if timed or query.chance.name != "survival" or not (changing or by_patient):
+    if timed or model.family == "ph" or query.chance.name != "survival" or not (changing or by_patient):
         return plans.start_caution(query, subject)
     both = " and the therapy moves both risks the same way" if competing else ""
     return (

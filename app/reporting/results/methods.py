@@ -2,6 +2,7 @@
 
 from aftcore import Model
 from aftcore.baselines import Gaussian, Spline
+from aftcore.baselines._stratified import each_stratum
 from aftcore.findings import has_code
 from aftcore.fitting.death_likelihood import AFTER, DEATH
 from aftcore.terms import After, Begun, Nonlinear, Since
@@ -10,11 +11,20 @@ from aftcore.trial.description import SYNTHETIC_LABEL, Covariate
 from . import words
 from .added_terms import pairs_of
 from .chances import DEATH_LEFT_OUT
+from .family import family_of
 from .section import Section
 from .times import TimeScale
 from .transitions import deaths_sentence, transitions_of
 
 _PAPER = "Bhaskaran et al., arXiv:2403.12332"
+
+CHECKS = {
+    "arms": "the groups’ difference against that with a baseline for each",
+    "family": "the fit against that of the other family",
+    "one_patient": "the effects without each of the most influential patients",
+    "held_values": "curves that hold a measurement against the outcomes from a later landmark",
+}
+"""What each of a model's `checks` compares."""
 
 
 def methods_section(model: Model, level: float) -> Section:
@@ -26,12 +36,14 @@ def methods_section(model: Model, level: float) -> Section:
         *_entry(model),
         *_death_model(model),
         _covariates(model),
+        *_strata(model),
         *_added_terms(model),
         *words.terms_left_out(model),
         *(note for note in model.notes if note.code == "chosen_after_data"),
         _estimation(model),
         *_death_estimation(model),
         _inference(model, level),
+        *_checks(model),
         f"The model was fitted with aftcore {model.provenance.version}.",
     ]
     return Section(key="methods", title="Methods", message=" ".join(sentences))
@@ -46,11 +58,9 @@ def _data(model: Model) -> str:
         "right": "right-censored",
     }
     counts = [f"{info.censoring[kind]:,} {name}" for kind, name in kinds.items() if info.censoring[kind]]
-    method = (
-        f"semiparametric accelerated failure time model ({_PAPER})"
-        if isinstance(model.baseline, Gaussian | Spline)
-        else "parametric accelerated failure time model"
-    )
+    method = f"parametric {family_of(model).name} model"
+    if words.is_flexible(model.baseline):
+        method = f"semi{method}" + f" ({_PAPER})" * (model.family == "aft")
     return (
         f"Time to {model.description.outcome} was analysed in {info.patients:,} patients "
         f"({words.joined(counts)}) with a {method}."
@@ -106,8 +116,8 @@ def _death_model(model: Model) -> list[str]:
     sentences = [
         deaths_sentence(model),
         f"In {'an illness-death' if AFTER in made else 'a competing risks'} model, each transition ({outcomes}) "
-        "had an accelerated failure time model with its own coefficients and baseline, on time since the "
-        "origin, and all were fitted in one likelihood.",
+        f"had {'an' if model.family == 'aft' else 'a'} {family_of(model).name} model with its own coefficients "
+        "and baseline, on time since the origin, and all were fitted in one likelihood.",
     ]
     if AFTER not in made:
         sentences.append("No death after the event was recorded, so each death was taken as free of it.")
@@ -139,19 +149,19 @@ def _death_estimation(model: Model) -> list[str]:
     if len(set(names)) < len(names):
         named = [f"{names[0]} for both kinds of death"]
     sentences = [f"The baseline was {words.joined(named)}."]
-    if any(isinstance(each.model.baseline, Gaussian | Spline) for each in deaths):
+    if any(words.is_flexible(each.model.baseline) for each in deaths):
         sentences.append(
             "A flexible baseline for death was penalised, with a weight chosen by approximate marginal likelihood."
         )
-    if any(isinstance(each.baseline, Gaussian | Spline) for each in model.transitions.values()):
+    if any(words.is_flexible(each.baseline) for each in model.transitions.values()):
         sentences.append("Knots and smoothing came from a first fit of each transition alone.")
     if anchored := [each.outcome for each in deaths if model.transitions[each.name].anchored]:
         sentences.append(
             f"A weak prior held the baseline of {words.joined(anchored)}, which the data left open."
         )
-    if model.terms and prior == "inf":
+    if _deaths_have_terms(model) and prior == "inf":
         sentences.append("The coefficients for death had no prior.")
-    elif model.terms:
+    elif _deaths_have_terms(model):
         sentences.append(
             f"The coefficients for death had a N(0, {prior:g}{'' if prior == 1 else '²'}) prior, per level of a "
             "category or per standard deviation of a number, and are posterior modes."
@@ -159,13 +169,20 @@ def _death_estimation(model: Model) -> list[str]:
     return sentences
 
 
+def _deaths_have_terms(model: Model) -> bool:
+    return any(each.terms for name, each in model.transitions.items() if name in (DEATH, AFTER))
+
+
+def smoothing_has_floor(model: Model) -> bool:
+    automatic = model.baseline.name == "spline" and model.options.smoothing is None
+    return automatic and has_code(model.warnings, "few_events")
+
+
 def is_penalised(model: Model) -> bool:
     """Whether a penalty or a prior adds to the information."""
-    if model.death and model.terms and model.options.death_prior != "inf":
+    if _deaths_have_terms(model) and model.options.death_prior != "inf":
         return True
-    return any(
-        each.anchored or isinstance(each.baseline, Gaussian | Spline) for each in model.transitions.values()
-    )
+    return any(each.anchored or words.is_flexible(each.baseline) for each in model.transitions.values())
 
 
 def _covariates(model: Model) -> str:
@@ -180,6 +197,35 @@ def _covariates(model: Model) -> str:
         form = "time-varying step functions" if len(varying) > 1 else "a time-varying step function"
         sentences.append(f"{words.opening(listed(varying))} entered as {form}.")
     return " ".join(sentences) or "The model had no covariates."
+
+
+def _strata(model: Model) -> list[str]:
+    if model.strata is None:
+        return []
+    label = words.in_sentence(model.description[model.strata].label)
+    return [
+        f"The model was stratified by {label}: each level had its own baseline, and {label} had no ratio"
+        f"{' for the event' if model.death else ''}, so its effect is given as differences in chance and in "
+        "restricted mean.",
+        *(note for note in model.notes if note.code in ("small_stratum", "death_not_stratified")),
+    ]
+
+
+def _checks(model: Model) -> list[str]:
+    sentences = []
+    for note in model.notes:
+        if note.code == "family_chosen":
+            kept = "" if note.facts["changed"] else ", which kept time ratios and one baseline"
+            sentences.append(
+                "The choice between time ratios and hazard ratios, and of strata, was made from the data"
+                f"{kept}. The intervals do not allow for that choice."
+            )
+    if model.checks:
+        results = [
+            f"{CHECKS[name]} ({'passed' if passed else 'failed'})" for name, passed in model.checks.items()
+        ]
+        sentences.append(f"Checks at the fit compared {words.joined(results)}.")
+    return sentences
 
 
 def _added_terms(model: Model) -> list[str]:
@@ -218,18 +264,26 @@ def _added_terms(model: Model) -> list[str]:
 
 
 def _estimation(model: Model) -> str:
-    baseline, options = model.baseline, model.options
+    options = model.options
+    baselines = [each for each in each_stratum(model.baseline) if each.name == model.baseline.name]
+    baseline = baselines[0]
     whose = " of the event" if model.death else ""
+    sizes = [
+        len(each.knots) if isinstance(each, Gaussian) else each.parts
+        for each in baselines
+        if isinstance(each, Gaussian | Spline)
+    ]
+    size = " or ".join(map(str, sorted(set(sizes))))
     if isinstance(baseline, Spline):
         shape = (
             f"In place of the Gaussian basis of Bhaskaran et al., the log baseline cumulative hazard{whose} was a "
-            f"monotone spline in log accelerated time, with {baseline.parts} basis functions on evenly spaced "
+            f"monotone spline in log {family_of(model).clock}, with {size} basis functions on evenly spaced "
             "knots, and Weibull tails."
         )
         penalty = "differences between neighbouring slopes"
     elif isinstance(baseline, Gaussian):
         shape = (
-            f"The baseline hazard{whose} was a non-negative sum of {len(baseline.knots)} Gaussian basis functions"
+            f"The baseline hazard{whose} was a non-negative sum of {size} Gaussian basis functions"
             f"{', with the covariates centred' if options.centre and model.terms else ''}."
         )
         penalty = "its second derivative"
@@ -242,6 +296,8 @@ def _estimation(model: Model) -> str:
         if options.smoothing is None
         else f"fixed at {options.smoothing:g}"
     )
+    if smoothing_has_floor(model):
+        weight += ", with a floor because there were few events for each term"
     if has_code(model.notes, "smoothing_raised"):
         weight += ", and then raised because the fit at that weight was unstable"
     return (
@@ -258,13 +314,19 @@ def _inference(model: Model, level: float) -> str:
         else f"the inverse of the {'penalised ' if penalised else ''}observed information"
     )
     effects = (
-        f"Effects are given as {'cause-specific ' if model.death else ''}time ratios, with Wald tests and "
-        "intervals on the log scale. "
+        f"Effects are given as {'cause-specific ' if model.death else ''}{family_of(model).ratio}s, with Wald "
+        "tests and intervals on the log scale. "
         if model.terms
         else ""
     )
-    if model.options.adds_terms and (model.tests()["df"] > 1).any():
+    tests = model.tests()
+    if model.options.adds_terms and (tests["df"][~tests["name"].isin(model.likelihood_ratios)] > 1).any():
         effects += "Terms that belong together were tested jointly, by Wald statistics referred to F. "
+    if model.likelihood_ratios:
+        effects += (
+            "The event’s timing terms were tested by the likelihood ratio of the fits with and without them, and "
+            "their intervals were widened where Wald’s test said more. "
+        )
     counts = f"d = {info.events:,} events and k = {info.edf:.1f} effective parameters"
     survival, compared = "survival, on the log cumulative hazard since the landmark", "survival"
     if death := model.death:
@@ -308,7 +370,7 @@ def cautions_section(model: Model, *, checked: bool) -> Section:
         general.append(DEATH_LEFT_OUT)
     if model.entered_late:
         general.append("Patients who entered late are taken to be like those already followed at that time.")
-    if any(isinstance(each.model.baseline, Gaussian) for each in transitions_of(model)):
+    if any(each.model.baseline.name == "gaussian" for each in transitions_of(model)):
         general.append("Past its last knot the Gaussian basis falls to zero, which can draw a false plateau.")
     if not checked:
         general.append("No check of the model against its data is included.")

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from aftcore import Model
-from aftcore.baselines import Gaussian, Spline
+from aftcore.baselines import Baseline, Gaussian, Spline
+from aftcore.baselines._stratified import each_stratum
 from aftcore.diagnostics import interval_conclusion
 from aftcore.findings import has_code
 from aftcore.model.labels import has_origin, is_curved, labels_among, partners
@@ -14,12 +15,15 @@ from aftcore.terms import After, Begun, Interaction, MainEffect, Since, Term
 
 from ..figures.forest import ForestPlot, Ratios
 from . import words
-from .methods import is_penalised, left_out
+from .family import family_of
+from .methods import CHECKS, is_penalised, left_out, smoothing_has_floor
 from .section import Section
+from .strata import no_ratio
 from .times import TimeScale
+from .timing_evidence import tested_summary
 from .transitions import (
-    CAUSE_SPECIFIC,
     TransitionView,
+    cause_specific,
     deaths_sentence,
     ratio_axis,
     transitions_of,
@@ -28,18 +32,19 @@ from .transitions import (
 
 def effects_section(model: Model, level: float) -> Section:
     """The Wald table with a reading of each term, and a forest plot of those that compare patients in the data."""
-    description, title = model.description, "What goes with a longer or a shorter time"
-    if not model.terms:
-        return Section(key="effects", title=title, message="This model has no covariates.")
-    labels = labels_among(description, model.terms, words.length_in(TimeScale.of(model)))
+    description, family, terms = model.description, family_of(model), terms_with_ratios(model)
+    title = f"What goes with {family.either_way} {family.measure}"
+    if not terms:
+        return Section(key="effects", title=title, message=no_ratio(model) or "This model has no covariates.")
+    labels = labels_among(description, terms, words.length_in(TimeScale.of(model)))
     transitions = transitions_of(model)
-    summaries = {each.name: each.model.summary(level=level) for each in transitions}
-    drawn = [term for term in model.terms if _stands_alone(model, term)]
+    summaries = {each.name: tested_summary(each.model, level) for each in transitions}
+    drawn = [term for term in terms if _stands_alone(model, term)]
 
     def ratios(each: TransitionView) -> Ratios:
         value, lower, upper = (
             summaries[each.name]
-            .reindex([term.name for term in drawn])[["time_ratio", "lower", "upper"]]
+            .reindex([term.name for term in drawn])[[model.ratio, "lower", "upper"]]
             .to_numpy()
             .T
         )
@@ -53,29 +58,30 @@ def effects_section(model: Model, level: float) -> Section:
     )
     rows = [
         [labels[term.name], each.title, *_cells(each.model, term, summaries[each.name].loc[term.name])]
-        for term in model.terms
+        for term in terms
         for each in transitions
         if term in each.model.terms
     ]
-    ratio = f"Time ratio ({words.level_name(level)} interval)"
+    ratio = f"{family.heading} ({words.level_name(level)} interval)"
+    reading = words.opening(family.of("it" if model.death else "the event"))
     table = pd.DataFrame(
-        rows, columns=["Term", "Transition", ratio, "Coefficient", "Standard error", "p", "Time to it"]
+        rows, columns=["Term", "Transition", ratio, "Coefficient", "Standard error", "p", reading]
     )
     numbers = pd.concat(summaries, names=["transition"]).reset_index()
     numbers["label"] = numbers["term"].map(labels)
 
-    message = f"A time ratio of 1.5 means that a transition takes 1.5 times as long to come. {CAUSE_SPECIFIC}"
+    message = f"{family.example('a transition')} {cause_specific(model)}"
     if len(transitions) == 1:
-        message = f"A time ratio of 1.5 means that the time to {description.outcome} is 1.5 times as long."
-        plot = replace(plot, series=(replace(plot.series[0], name="Time ratio"),))
-        table = table.drop(columns="Transition").rename(columns={"Time to it": "Time to the event"})
+        message = family.example(description.outcome)
+        plot = replace(plot, series=(replace(plot.series[0], name=family.heading),))
+        table = table.drop(columns="Transition")
         numbers = numbers.drop(columns="transition")
-    if len(drawn) < len(model.terms):
+    if len(drawn) < len(terms):
         message += " Some terms cannot be read alone in that way, and are in the table only."
     return Section(
         key="effects",
         title=title,
-        message=message,
+        message=f"{message} {no_ratio(model)}".strip(),
         plot=plot if drawn else None,
         table=table,
         numbers=numbers,
@@ -84,8 +90,15 @@ def effects_section(model: Model, level: float) -> Section:
     )
 
 
+def terms_with_ratios(model: Model) -> list[Term]:
+    """The event's terms, after those of the strata if a death has one baseline and so keeps them."""
+    return [
+        term for term in model.all_terms if any(term in each.terms for each in model.transitions.values())
+    ]
+
+
 def _cells(model: Model, term: Term, row: "pd.Series[float]") -> list[str]:
-    limits = row["time_ratio"], row["lower"], row["upper"]
+    limits = row[model.ratio], row["lower"], row["upper"]
     wald = [*words.with_error(row["coef"], row["se"]), words.p_value(row["p"])]
     return [
         "–" if is_curved(model.terms, term) else words.ratio_interval(*limits),
@@ -106,8 +119,11 @@ def _remarks(model: Model) -> list[str]:
     remarks += [
         f"{each.title} has no ratio for what changes over time."
         for each in transitions_of(model)
-        if len(each.model.terms) < len(model.terms)
+        if any(term not in each.model.terms for term in model.terms)
     ]
+    remarks += [note for note in model.notes if note.code == "death_not_stratified"]
+    if model.likelihood_ratios:
+        remarks.append("The limits and p of the event’s timing terms follow their likelihood-ratio tests.")
     if model.death is not None:
         remarks.append(f"Every transition is timed from {TimeScale.of(model).zero}.")
         if model.options.death_prior != "inf":
@@ -128,10 +144,10 @@ def _reading(model: Model, term: Term, ratio: float, lower: float, upper: float)
     if is_curved(model.terms, term):
         return "Means nothing alone: see the curve."
     if isinstance(term, Interaction | Since | Begun):
-        return _factor_reading(term, ratio, lower, upper)
+        return _factor_reading(model, term, ratio, lower, upper)
     if not _stands_alone(model, term):
         return "Means nothing alone, as 0 is outside the data: see the effects by subgroup."
-    reading = words.ratio_reading(ratio, lower, upper)
+    reading = family_of(model).reading(ratio, lower, upper)
     if isinstance(term, MainEffect) and 0 < lower < upper < math.inf:
         name = term.covariates[0]
         timed = name == model.description.therapy and any(isinstance(t, Since | Begun) for t in model.terms)
@@ -140,15 +156,20 @@ def _reading(model: Model, term: Term, ratio: float, lower: float, upper: float)
     return reading
 
 
-def _factor_reading(term: Interaction | Since | Begun, ratio: float, lower: float, upper: float) -> str:
-    """The reading of a term that multiplies another's time ratio."""
+def _factor_reading(
+    model: Model, term: Interaction | Since | Begun, ratio: float, lower: float, upper: float
+) -> str:
+    """The reading of a term that multiplies another's ratio."""
     if not 0 < lower < upper < math.inf:
-        return words.ratio_reading(ratio, lower, upper)
+        return family_of(model).reading(ratio, lower, upper)
     what = {
         "interaction": "either one’s ratio with the other",
         "since": "the therapy’s ratio later in a course",
         "begun": "the therapy’s ratio with a later start",
     }[term.kind]
+    if model.strata in term.covariates:
+        other = next(name for name in term.covariates if name != model.strata)
+        what = f"the ratio of {words.in_sentence(model.description[other].label)} in this group"
     change = {"unclear": "No clear change", "longer": "A rise", "shorter": "A fall"}
     return f"A factor on another ratio. {change[interval_conclusion(lower, upper)]} in {what}."
 
@@ -184,22 +205,23 @@ def cohort_section(model: Model) -> Section:
 def details_section(model: Model) -> Section:
     """Knots, smoothing, convergence and provenance."""
     info, options, baseline, provenance = model.info, model.options, model.baseline, model.provenance
-    unit = words.unit_of(model)
-    facts = {"Baseline": words.baseline_title(baseline.name)}
-    if isinstance(baseline, Gaussian):
-        for name, values in (("Knots", baseline.knots), ("Widths", baseline.widths)):
-            facts[f"{name} ({unit}, on the accelerated clock)"] = ", ".join(
-                words.significant(v, 3) for v in values
-            )
-    if isinstance(baseline, Spline):
-        ends = " to ".join(words.significant(math.exp(end), 3) for end in (baseline.low, baseline.high))
-        facts[f"Knots ({unit}, on the accelerated clock)"] = (
-            f"{baseline.parts} pieces, even in log time from {ends}"
-        )
-    if isinstance(baseline, Gaussian | Spline):
-        chosen = "chosen automatically" if options.smoothing is None else "fixed"
-        chosen += ", then raised for stability" if has_code(model.notes, "smoothing_raised") else ""
-        facts["Smoothing weight"] = f"{words.significant(info.smoothing, 3)}, {chosen}"
+    family = family_of(model)
+    chosen = ", chosen from the data" * has_code(model.notes, "family_chosen")
+    facts = {"Family": words.opening(family.name) + chosen, "Baseline": words.baseline_title(baseline.name)}
+    if model.strata is None:
+        facts |= _baseline_facts(model, baseline, info.smoothing)
+    else:
+        category = model.description[model.strata]
+        facts["Strata"] = f"A baseline for each level of {words.in_sentence(category.label)}"
+        for choice, own, stratum in zip(
+            category.choices, each_stratum(baseline), model.by_stratum, strict=True
+        ):
+            group = f"{category.label}: {category.show(choice)}"
+            facts[group] = f"{words.baseline_title(own.name)} baseline; {stratum.events:,} events"
+            facts |= {
+                f"{group}. {item}": text
+                for item, text in _baseline_facts(model, own, stratum.smoothing).items()
+            }
     for each in transitions_of(model)[1:]:
         facts[each.title] = _transition_facts(each.model)
     whole = ", of all transitions" if model.death else ""
@@ -212,6 +234,11 @@ def details_section(model: Model) -> Section:
         "AIC (lower is better)": f"{info.aic:.2f}",
         "Covariance": covariance[options.covariance],
         "Limits and p-values": _student(model),
+        **({"Tests of timing": "Likelihood ratio of two whole fits"} if model.likelihood_ratios else {}),
+        **{
+            f"Check: {CHECKS[name]}": "Passed" if passed else "Failed"
+            for name, passed in model.checks.items()
+        },
         "Fitted": f"{provenance.date}, by aftcore {provenance.version}",
         "SHA-256 of the data": provenance.digest or "not recorded",
     }
@@ -223,11 +250,31 @@ def details_section(model: Model) -> Section:
     )
 
 
+def _baseline_facts(model: Model, baseline: Baseline, smoothing: float) -> dict[str, str]:
+    """Of the event's one baseline, or of a stratum's."""
+    facts, unit = {}, f"{words.unit_of(model)}{', on the accelerated clock' * (model.family == 'aft')}"
+    if isinstance(baseline, Gaussian):
+        for name, values in (("Knots", baseline.knots), ("Widths", baseline.widths)):
+            facts[f"{name} ({unit})"] = ", ".join(words.significant(v, 3) for v in values)
+    if isinstance(baseline, Spline):
+        ends = " to ".join(words.significant(math.exp(end), 3) for end in (baseline.low, baseline.high))
+        facts[f"Knots ({unit})"] = f"{baseline.parts} pieces, even in log time from {ends}"
+    if words.is_flexible(baseline):
+        chosen = "chosen automatically" if model.options.smoothing is None else "fixed"
+        chosen += ", with a floor because events are few" * smoothing_has_floor(model)
+        chosen += ", then raised for stability" * has_code(model.notes, "smoothing_raised")
+        facts["Smoothing weight"] = f"{words.significant(smoothing, 3)}, {chosen}"
+    return facts
+
+
 def _transition_facts(alone: Model) -> str:
     info, prior = alone.info, alone.options.death_prior
     facts = [f"{words.baseline_title(alone.baseline.name)} baseline"]
-    if isinstance(alone.baseline, Gaussian | Spline):
-        facts.append(f"smoothing weight {words.significant(info.smoothing, 3)}")
+    if alone.strata is not None:
+        facts[0] += " in each stratum"
+    if words.is_flexible(alone.baseline):
+        weights = [each.smoothing for each in alone.by_stratum] or [info.smoothing]
+        facts.append(f"smoothing weight {words.joined([words.significant(each, 3) for each in weights])}")
     if alone.terms:
         facts.append("no prior on the effects" if prior == "inf" else f"prior standard deviation {prior:g}")
     return "; ".join([*facts, f"{info.edf:.2f} effective degrees of freedom"])

@@ -99,7 +99,7 @@ def start_caution(query: Query, subject: str) -> str:
     if any(isinstance(term, Begun) for term in model.terms):
         anyway = (
             "a helpful course gains more event-free time when begun sooner"
-            if model.death is None
+            if model.death is None and model.family == "aft"
             else "the model’s form alone can make one start look better than another"
         )
         return (
@@ -119,6 +119,12 @@ def start_caution(query: Query, subject: str) -> str:
         return (
             "The direction is an assumption, built into the model: with a constant effect, a helpful therapy "
             "always gains most when begun at once. The data give only the size of the gain, so "
+            f"{subject} cannot tell when to treat."
+        )
+    if model.family == "ph" and model.death is None:
+        return (
+            "Here an early start need not gain most: with a constant hazard ratio, a course does most while the risk "
+            "is highest. The direction follows from that assumption, not from a comparison of starts in the data, so "
             f"{subject} cannot tell when to treat."
         )
     if model.death is not None:

@@ -11,7 +11,7 @@ import pandas as pd
 from aftcore.prediction import Contrast, Estimate, Outlook
 
 from ..figures.lines import Line
-from . import comparison, estimates, state_probabilities, words
+from . import alerts, comparison, estimates, state_probabilities, words
 from .cases import Case, Query
 from .numbers_at_risk import horizon_cautions, who_is_at_risk, with_numbers_at_risk
 from .section import Headline, IconArray, Section
@@ -118,13 +118,14 @@ class Prediction:
             title=title,
             message=f"{self.sentence()} {self.difference_sentences()}".strip(),
             headlines=tuple(self.headlines()),
+            alerts=alerts.beside_chances(model),
             plot=plot,
             cautions=(
                 *horizon_cautions(query, figure, [query.planned.scenario]),
                 *query.unseen_stop(settings.therapy_periods(treated=True)),
                 *self.chance.cautions,
             ),
-            remarks=(" ".join(remarks), *held_as_set(query)),
+            remarks=(" ".join(remarks),),
         )
 
     def under_curves(self) -> list[Section]:
@@ -232,12 +233,6 @@ class Prediction:
             Headline(name, value, detail + ("; extrapolated" if result.extrapolated else ""), key)
             for (name, value, detail, result), key in zip([*found, *differences], keys, strict=True)
         ]
-
-
-def held_as_set(query: Query) -> tuple[str, ...]:
-    """What is assumed of the covariates that change over time, but for the therapy."""
-    held, zero = words.joined(words.measurements(query.model.description)), query.scale.zero
-    return (f"This assumes that {held} stayed as set from {zero} until any later change.",) if held else ()
 
 
 def starred(text: str, extrapolated: bool) -> str:

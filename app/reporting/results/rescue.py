@@ -11,12 +11,13 @@ from aftcore.model.rescue import RESCUE_CODES, RescueScreen, screen_rescue
 from aftcore.terms import Begun
 
 from . import words
+from .family import family_of
 from .section import Section
 
 TITLE = "Was therapy begun or stopped because of the event?"
 CONFOUNDING = (
     "No term or lag removes confounding. If patients were given therapy because they were doing worse, or better, "
-    "its time ratio shows that too, with a lag or without."
+    "its ratio shows that too, with a lag or without."
 )
 
 
@@ -117,15 +118,16 @@ def screen_section(model: Model, screen: RescueScreen | None) -> Section:
 
 
 def lag_section(model: Model, trial: Trial, lag: float, *, level: float = 0.95) -> Section:
-    """The therapy's time ratio with and without a lag. It fits, and raises what `compare_lag` does."""
+    """The therapy's ratio with and without a lag. It fits, and raises what `compare_lag` does."""
     ratios, length = compare_lag(model, trial, lag, level=level), f"{lag:g} {words.unit_of(model)}"
-    shown = [words.ratio_interval(*row) for row in ratios[["time_ratio", "lower", "upper"]].to_numpy()]
+    shown = [words.ratio_interval(*row) for row in ratios[[model.ratio, "lower", "upper"]].to_numpy()]
     names = [_row_name(model, *row) for row in ratios[["covariate", "value", "phase", "lasted"]].to_numpy()]
     plain, lagged = shown[::2], shown[1::2]
-    heading = f"Time ratio ({words.level_name(level)} interval)"
+    family = family_of(model)
+    heading = f"{family.heading} ({words.level_name(level)} interval)"
     remarks = [
-        "A time ratio above 1 means a longer time to the event than with no therapy. With a lag, therapy counts "
-        "as beginning and ending that much later. The model in use is not changed."
+        f"A {family.ratio} above 1 means a {family.more} {family.of('the event')} than with no therapy. With a lag, "
+        "therapy counts as beginning and ending that much later. The model in use is not changed."
     ]
     if any(isinstance(term, Begun) for term in model.terms):
         start = words.significant(ratios.start[0], 3)
@@ -135,11 +137,11 @@ def lag_section(model: Model, trial: Trial, lag: float, *, level: float = 0.95) 
     return Section(
         key="lagged",
         title="With a lag and without",
-        message=f"The therapy’s time ratio is {plain[0]} with no lag, and {lagged[0]} with a lag of {length}."
+        message=f"The therapy’s {family.ratio} is {plain[0]} with no lag, and {lagged[0]} with a lag of {length}."
         if len(plain) == 1
-        else f"The therapy’s time ratios with no lag, and with a lag of {length}.",
+        else f"The therapy’s {family.ratio}s with no lag, and with a lag of {length}.",
         table=pd.DataFrame({heading: names[::2], "No lag": plain, f"Lag of {length}": lagged}),
-        numbers=ratios[["lag", "time_ratio", "lower", "upper"]].set_axis(names).reset_index(names="effect"),
+        numbers=ratios[["lag", model.ratio, "lower", "upper"]].set_axis(names).reset_index(names="effect"),
         cautions=(
             "A lag also dilutes a true prompt effect, so a ratio that moves towards 1 does not prove the plain "
             "fit wrong. Nor does a ratio that stays put prove it right.",

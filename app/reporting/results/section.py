@@ -53,6 +53,8 @@ class Section:
         The one thing to take away, in a sentence or two.
     headlines
         Numbers to lead with. The message then follows the plot.
+    alerts
+        What is wrong with those numbers, in a line each. They stand beside them, and hold for any patient.
     table
         Text, ready to show. Its index is not shown.
     numbers
@@ -71,6 +73,7 @@ class Section:
     title: str
     message: str = ""
     headlines: tuple[Headline, ...] = ()
+    alerts: tuple[str, ...] = ()
     plot: Plot | None = None
     icon_arrays: tuple[IconArray, ...] = ()
     table: pd.DataFrame | None = None
@@ -84,8 +87,13 @@ class Section:
         """The section as it is worded on paper, on a slide and in a spreadsheet."""
         return self if self.printed_remarks is None else replace(self, remarks=self.printed_remarks)
 
+    def own_warnings(self, model: Model) -> list[str]:
+        """What goes with a saved picture and each row of numbers, beside the model's warnings."""
+        return [*(each for each in self.alerts if each not in model.warnings), *self.warnings]
+
     def chart_data(self, model: Model) -> dict[str, Any] | None:
         """The plot for a browser, with what a saved picture of it needs: a file name, a title and the warnings."""
-        meta = {"key": self.key, "title": self.title, "warnings": [*model.warnings, *self.warnings]}
+        warnings = [*model.warnings, *self.own_warnings(model)]
+        meta = {"key": self.key, "title": self.title, "warnings": warnings}
         meta["stamp"] = SYNTHETIC_LABEL if model.description.synthetic else ""
         return None if self.plot is None else plot_data(self.plot) | {"meta": meta}

@@ -1,6 +1,7 @@
 """The tests of the three timing terms (since, after and begun), in words."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import pandas as pd
@@ -10,7 +11,8 @@ from aftcore.diagnostics import TimingAnswer, TimingEvidence, fit_all_timing, ti
 from aftcore.diagnostics._timing_tests import mean_start, timing_terms
 from aftcore.terms import Since
 
-from . import words
+from . import alerts, words
+from .family import family_of
 from .section import Section
 from .times import TimeScale
 
@@ -54,11 +56,14 @@ class TimingFit:
 
     @classmethod
     def of(cls, model: Model, trial: Trial | None, *, however_large: bool = False) -> "TimingFit":
-        if len(model.options.timing) == len(_QUESTIONS):
+        large = trial is not None and len(trial.start) > _MOST_ROWS_UNASKED and not however_large
+        if len(model.options.timing) == len(_QUESTIONS) and (
+            model.likelihood_ratios or trial is None or large
+        ):
             return cls("fitted", model)
         if trial is None:
             return cls("no data")
-        if len(trial.start) > _MOST_ROWS_UNASKED and not however_large:
+        if large:
             return cls("large")
         try:
             return cls("fitted", fit_all_timing(model, trial))
@@ -84,6 +89,33 @@ def evidence_of(model: Model, level: float) -> TimingEvidence:
     return timing_evidence(model, step=start_step(model), level=level)
 
 
+def tested_summary(model: Model, level: float) -> pd.DataFrame:
+    """The model's `summary`, with the limits and p of the answers for any timing term that has a likelihood ratio."""
+    summary = model.summary(level=level)
+    if model.likelihood_ratios:
+        for answer in timing_evidence(model, level=level).answers:
+            if answer.term is not None and answer.estimated:
+                summary.loc[answer.term.name, ["lower", "upper", "p"]] = [
+                    answer.lower,
+                    answer.upper,
+                    answer.p,
+                ]
+    return summary
+
+
+def wald_overstates(model: Model, level: float) -> bool:
+    """Whether Wald's tests, and so bands from the same covariance, show a change that the likelihood ratios do not."""
+    if not model.likelihood_ratios:
+        return False
+
+    def found(each: Model) -> set[str]:
+        evidence = evidence_of(each, level)
+        clear = {answer.kind for answer in evidence.answers if answer.verdict in ("longer", "shorter")}
+        return clear | ({"joint"} if evidence.verdict == "matters" else set())
+
+    return bool(found(replace(model, likelihood_ratios={})) - found(model))
+
+
 def answer_rows(model: Model, evidence: TimingEvidence) -> list[AnswerRow]:
     """A row for each of the answers in `evidence`, which is that of `model`."""
     return [_row(model, answer, alone=evidence.verdict != "matters") for answer in evidence.answers]
@@ -96,23 +128,30 @@ def evidence_section(model: Model, fit: TimingFit, level: float) -> Section:
     source = fit.model or model
     if fit.model is None and not timing_terms(model):
         message = f"{why} The model in use assumes that the effect is constant, and ends with the course."
-        return Section(key=key, title=title, message=message)
+        return Section(key=key, title=title, message=message, alerts=alerts.misfit(model))
     evidence, interval = evidence_of(source, level), f"{words.level_name(level)} confidence interval"
-    rows = answer_rows(source, evidence)
+    rows, family = answer_rows(source, evidence), family_of(model)
     joint = {"term": "joint test", "df": evidence.df, "statistic": evidence.statistic, "p": evidence.p}
     numbers = [joint | {"verdict": evidence.verdict}] + [
         {"term": answer.kind, "p": answer.p, "verdict": answer.verdict, "comparison": row.compared}
-        | {"time ratio": answer.time_ratio, "lower": answer.lower, "upper": answer.upper}
+        | {family.ratio: answer.ratio, "lower": answer.lower, "upper": answer.upper}
         for answer, row in zip(evidence.answers, rows, strict=True)
     ]
     own = f"{why} These are the model’s own timing terms, which can stand in for any that it lacks."
     fitted = "From one fit that holds the terms together. " if fit.model else ""
-    death = " These answers are about the time to the event, not to death." if model.death else ""
+    death = (
+        f" These answers are about the {family.of('the event')}, not {family.link} death."
+        if model.death
+        else ""
+    )
     return Section(
         key=key,
         title=title,
         message=_joint(source, evidence),
-        table=pd.DataFrame(rows, columns=["Question", "Comparison", f"Time ratio ({interval})", "Answer"]),
+        alerts=alerts.misfit(model),
+        table=pd.DataFrame(
+            rows, columns=["Question", "Comparison", f"{family.heading} ({interval})", "Answer"]
+        ),
         numbers=pd.DataFrame(numbers),
         cautions=_unheeded(model, evidence) if fit.model else (own,),
         remarks=(
@@ -163,16 +202,22 @@ def _row(model: Model, answer: TimingAnswer, *, alone: bool) -> AnswerRow:
         why = "too few events fell on one side of this comparison. A large change remains possible"
         return AnswerRow(question, compared, "no estimate", f"The data cannot say: {why}.")
 
-    time = f"{when}, the time to {model.description.outcome}"
-    ends = words.change(answer.lower), words.change(answer.upper)
+    if not 0 < answer.lower < answer.upper < math.inf:
+        return AnswerRow(
+            question, compared, "not determined", "Unclear. The data put no limit on this change."
+        )
+
+    family = family_of(model)
+    time = f"{when}, the {family.of(model.description.outcome)}"
+    ends = family.change(answer.lower), family.change(answer.upper)
     if answer.verdict in ("longer", "shorter"):
         lead = _PATTERNS.get((answer.kind, answer.pattern), "There seems to be a difference.")
         doubt = " The joint test does not back this, so it may be chance." if alone else ""
         if answer.kind == "since" and not alone:
             doubt = " This can depend on the baseline’s shape, so compare baselines before you rely on it."
-        sentence = f"{lead} {time} is {words.change(answer.time_ratio)}.{doubt}"
+        sentence = f"{lead} {time} is {family.change(answer.ratio)}.{doubt}"
     else:
         lead = "Little, if at all." if answer.verdict == "slight" else "Unclear."
         sentence = f"{lead} {time} could be anything from {ends[0]} to {ends[1]}."
-    estimate = words.ratio_interval(answer.time_ratio, answer.lower, answer.upper)
+    estimate = words.ratio_interval(answer.ratio, answer.lower, answer.upper)
     return AnswerRow(question, compared, estimate, sentence)

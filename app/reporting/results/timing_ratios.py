@@ -1,4 +1,4 @@
-"""The therapy's time ratio along and after a course, and against the course's start."""
+"""The therapy's ratio along and after a course, and against the course's start."""
 
 import math
 from dataclasses import replace
@@ -16,13 +16,17 @@ from aftcore.terms import Since
 from ..figures.lines import Line, LinePlot, Shade
 from ..figures.style import GREY, colour
 from . import words
+from .family import family_of
 from .section import Section
 from .settings import Settings
 from .times import TimeScale
-from .timing_evidence import TimingFit, start_step
+from .timing_evidence import TimingFit, start_step, wald_overstates
 
 _MOST_LEVELS = 4
 _POINTS = 25
+_NO_BAND = (
+    "The tests do not confirm every change drawn here. A band that would make one look certain is left out."
+)
 
 
 class _Curve(NamedTuple):
@@ -31,6 +35,7 @@ class _Curve(NamedTuple):
     untreated: Scenario
     colour: str
     muted: bool = False
+    banded: bool = True
 
     def ratios(self, start: float, duration: float, times: Floats, level: float) -> pd.DataFrame:
         treated = self.untreated.with_course(str(self.model.description.therapy), start, duration)
@@ -38,10 +43,11 @@ class _Curve(NamedTuple):
 
     def line(self, x: Floats, table: pd.DataFrame, *, step: bool = False) -> Line:
         """What the data do not bound is left blank."""
-        shown = table[["time_ratio", "lower", "upper"]].where(np.isfinite(table["upper"]), axis=0)
+        shown = table[[self.model.ratio, "lower", "upper"]].where(np.isfinite(table["upper"]), axis=0)
         y, lower, upper = shown.to_numpy().T
         flags = table["extrapolated"].to_numpy(dtype=bool)
         line = Line(name=self.name, x=x, y=y, lower=lower, upper=upper, extrapolated=flags, step=step)
+        line = line if self.banded else replace(line, lower=None, upper=None)
         return replace(line, colour=self.colour, muted=self.muted, dashed=self.muted)
 
 
@@ -51,15 +57,18 @@ def ratio_sections(model: Model, fit: TimingFit, level: float) -> list[Section]:
     if not timing_terms(widest):
         return []
     curves, remarks = _curves(model, widest)
+    overstated = {each for each in (model, widest) if wald_overstates(each, level)}
+    curves = [curve._replace(banded=curve.model not in overstated) for curve in curves]
+    cautions = (_NO_BAND,) if overstated else ()
     remarks.insert(
         0,
-        f"Above 1, the time to {model.description.outcome} is longer than with no therapy. Bands give the "
+        f"{family_of(model).above(model.description.outcome, 'with no therapy')} Bands give the "
         f"{words.level_name(level)} confidence interval.",
     )
     if model.options.lag:
         remarks.append(words.lag_sentence(model))
     sections = [_along(curves, widest, level), _by_start(curves, widest, level)]
-    return [replace(each, remarks=(*remarks, *each.remarks)) for each in sections]
+    return [replace(each, cautions=cautions, remarks=(*remarks, *each.remarks)) for each in sections]
 
 
 def _curves(model: Model, widest: Model) -> tuple[list[_Curve], list[str]]:
@@ -108,6 +117,7 @@ def _along(curves: list[_Curve], widest: Model, level: float) -> Section:
     ]
     course = f"a course of {scale.say(length)}" if stops else "a course"
     return _section(
+        widest,
         "ratio_along",
         "The effect along and after a course" if stops else "The effect along a course",
         f"For {course} that begins at {scale.say(start)}.",
@@ -145,11 +155,19 @@ def _by_start(curves: list[_Curve], widest: Model, level: float) -> Section:
         for curve in curves
     ]
     x_title = f"Start of the course ({scale.unit})"
-    return _section("ratio_by_start", "The effect, by when the course begins", f"{when}.", lines, x_title)
+    return _section(
+        widest, "ratio_by_start", "The effect, by when the course begins", f"{when}.", lines, x_title
+    )
 
 
 def _section(
-    key: str, title: str, message: str, lines: list[Line], x_title: str, shades: tuple[Shade, ...] = ()
+    model: Model,
+    key: str,
+    title: str,
+    message: str,
+    lines: list[Line],
+    x_title: str,
+    shades: tuple[Shade, ...] = (),
 ) -> Section:
     """The axis holds every estimate, but a very wide band runs off it."""
     x = lines[0].x
@@ -164,7 +182,7 @@ def _section(
     plot = LinePlot(
         lines=(*lines, Line(name="No effect", x=x[[0, -1]], y=np.ones(2), colour=GREY, muted=True)),
         x_title=x_title,
-        y_title="Time ratio",
+        y_title=family_of(model).heading,
         x_range=(float(x[0]), float(x[-1])),
         y_range=(0, float(top)),
         shades=shades,

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from ..figures.lines import LinePlot, Mark
+from . import alerts
 from .cases import Query
 from .gain import colour_reach, gain_plot, gain_section
 from .landmarks import ahead_section, as_in_the_paper, panels_section, unused_caution
@@ -23,7 +24,8 @@ class TimingSections:
 
     def of(self, query: Query) -> list[Section]:
         first, *others = self._sections(query)
-        return [replace(first, remarks=(*first.remarks, *query.chance.remarks)), *others]
+        remarks = (*first.remarks, *query.chance.remarks)
+        return [replace(first, alerts=alerts.beside_chances(query.model), remarks=remarks), *others]
 
     def _sections(self, query: Query) -> list[Section]:
         plain = as_in_the_paper(query, first_landmark(query.model))

@@ -8,11 +8,15 @@ from aftcore.fitting.death_likelihood import AFTER, DEATH, EVENT
 
 from ..figures.style import PALETTE, STATE_COLOURS
 from . import words
+from .family import family_of
 
-CAUSE_SPECIFIC = (
-    "These are cause-specific time ratios: each is for one transition, among the patients still at risk of it. "
-    "How many patients have the event also depends on how many die first, so read that from the predictions."
-)
+
+def cause_specific(model: Model) -> str:
+    return (
+        f"These are cause-specific {family_of(model).ratio}s: each is for one transition, among the patients still at "
+        "risk of it. How many patients have the event also depends on how many die first, so read that from the "
+        "predictions."
+    )
 
 
 class TransitionView(NamedTuple):
@@ -44,7 +48,8 @@ def transitions_of(model: Model) -> list[TransitionView]:
         description = replace(model.description, outcome=f"death {link} {model.description.outcome}")
         support = replace(fit.support, follow_up=model.support.follow_up)  # So all share one `TimeScale`.
         alone = replace(fit.with_transition(support=support), description=description)
-        found.append(TransitionView(name, replace(model, **vars(alone)), colour))
+        # The likelihood ratios test the event's terms, so a death keeps Wald's tests.
+        found.append(TransitionView(name, replace(model, **vars(alone), likelihood_ratios={}), colour))
     return found
 
 
@@ -69,6 +74,7 @@ def deaths_sentence(model: Model) -> str:
 
 
 def ratio_axis(model: Model, level: float) -> str:
+    family = family_of(model)
     if model.death is None:
-        return words.ratio_axis(level)
-    return f"Cause-specific time ratio, {words.level_name(level)} interval (above 1: later)"
+        return family.axis(level)
+    return f"Cause-specific {family.ratio}, {words.level_name(level)} interval (above 1: {family.above_one})"

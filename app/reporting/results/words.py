@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from aftcore import Model
-from aftcore.diagnostics import interval_conclusion
+from aftcore.baselines import Baseline
 from aftcore.trial.description import SYNTHETIC_LABEL, Covariate, Description, Value
 
 from .settings import Settings, slider_step
@@ -34,7 +34,7 @@ def cautions(model: Model) -> list[str]:
 
 def measurements(description: Description) -> list[str]:
     """The labels of what changes over time, but for the therapy."""
-    return [in_sentence(c.label) for c in description.varying if c.name != description.therapy]
+    return [in_sentence(c.label) for c in description.measurements]
 
 
 def association(description: Description) -> tuple[str, ...]:
@@ -105,23 +105,6 @@ def ratio_interval(value: float, lower: float, upper: float) -> str:
     return f"{value_} ({lower_} to {upper_})"
 
 
-def ratio_reading(ratio: float, lower: float, upper: float) -> str:
-    if not 0 < lower < upper < math.inf:
-        return "The data put no limit on this effect."
-    if interval_conclusion(lower, upper) == "unclear":
-        return f"No clear difference: from {change(lower)} to {change(upper)}."
-    size = change(ratio)
-    return f"About {size}." if size[0].isdigit() else f"{opening(size)}."
-
-
-def change(ratio: float) -> str:
-    if ratio >= 1.95:
-        return f"{'over 1,000' if ratio > 1000 else significant(ratio, 2)} times as long"
-    size = 100 * abs(ratio - 1)
-    amount = f"{size:.0f}" if size >= 1 else f"{size:.1g}" if size >= 0.01 else "under 0.01"
-    return f"{'over 99' if size > 99 else amount}% {'longer' if ratio >= 1 else 'shorter'}"
-
-
 def ratio_axis(level: float) -> str:
     return f"Time ratio with {level_name(level)} interval (below 1: sooner; above 1: later)"
 
@@ -168,6 +151,11 @@ def in_sentence(label: str) -> str:
 def opening(text: str) -> str:
     """Text with an opening capital, unless its first word has a spelling of its own, as eGFR does."""
     return text[0].upper() + text[1:] if text.split(" ")[0].islower() else text
+
+
+def is_flexible(baseline: Baseline) -> bool:
+    """Whether it has knots and a penalty, in any stratum."""
+    return baseline.name in ("spline", "gaussian")
 
 
 def baseline_title(name: str) -> str:

@@ -13,7 +13,7 @@
 // - A third argument holds `moving`, which says that a drag is under way, for a section that can then do with fewer
 //   points; and the plot that is now `shown`.
 // - What is not given back is faded and marked aria-busy: the chart, and each child of the head and the foot but the
-//   headlines. A section with no function is all faded.
+//   headlines and alerts. A section with no function is all faded.
 //
 // During a drag, sketch.js draws the plot. At rest, and whenever its axes or legend change, Plotly does.
 //
@@ -131,7 +131,8 @@ export class View {
   }
 
   mark(isStale) {
-    for (const part of [...this.head.children, this.chart, ...this.foot.children]) markStale(part, isStale(part));
+    // An alert holds for any settings.
+    for (const part of [...this.head.children, this.chart, ...this.foot.children]) markStale(part, !part.matches(".aft-alert") && isStale(part));
   }
 
   draw(figure = this.plot && figureOf(this.plot)) {

@@ -48,8 +48,12 @@ function extrapolation(query, subject, scenarios) {
     const few = [...facts.few_at_risk[chance.name]].sort((one, other) => away(one) - away(other))[0]?.[1];
     return few ? [`${few}. ${subject} leans heavily on the model.`] : [];
   }
-  const unseen = scenarios.some((scenario) => model.unseenPlanFrom(scenario) < horizon);
-  return [`${subject} is an extrapolation${unseen ? ": fewer than ten patients followed such a plan" : " beyond the data"}.`];
+  const reasons = [
+    [model.unseenPlanFrom, ": fewer than ten patients followed such a plan"],
+    [model.unseenCombinationFrom, ": fewer than ten patients then had this combination of what changes over time"],
+  ];
+  const [, why] = reasons.find(([from]) => scenarios.some((scenario) => from(scenario) < horizon)) ?? [];
+  return [`${subject} is an extrapolation${why ?? " beyond the data"}.`];
 }
 
 function patient({ facts, scale, settings, headline, horizon }) {

@@ -67,7 +67,10 @@ def deck_pptx(bundle: Bundle) -> bytes:
 
 def _add_point(slides: Slides, point: TalkingPoint) -> None:
     section, stamp = point.section, slides.bundle.stamp
-    slide, plot = slides.add(section.title, box=FINDING, largest=28), section.plot
+    slide, plot = (
+        slides.add(section.title, box=FINDING, largest=28, alerted=bool(section.alerts)),
+        section.plot,
+    )
     listed = plot is None and section.table is None and not section.icon_arrays
     frame = Frame(replace(section, cautions=()) if listed else section, alone=True)
     frame.draw(slide)
@@ -169,7 +172,7 @@ def _add_plot(slides: Slides, section: Section) -> None:
 
 def _add(slides: Slides, title: str, frame: Frame, drawings: Sequence[Drawing]) -> None:
     for number, draw in enumerate(drawings, start=1):
-        slide = slides.add(_numbered(title, number, len(drawings)))
+        slide = slides.add(_numbered(title, number, len(drawings)), alerted=bool(frame.section.alerts))
         frame.draw(slide)
         draw(slide, frame.body)
 

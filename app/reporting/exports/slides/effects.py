@@ -1,4 +1,4 @@
-"""The time ratios, cut down to a slide each. Each function gives the slide's section, and the one in full."""
+"""The ratios, cut down to a slide each. Each function gives the slide's section, and the one in full."""
 
 from dataclasses import replace
 
@@ -9,10 +9,14 @@ from aftcore.terms import Term
 from ...figures.forest import ForestPlot
 from ...results import words
 from ...results.added_terms import in_order, pairs_of
+from ...results.family import family_of
+from ...results.model import terms_with_ratios
 from ...results.section import Section
-from ...results.transitions import CAUSE_SPECIFIC, transitions_of
+from ...results.strata import no_ratio
+from ...results.transitions import cause_specific, transitions_of
 from ..bundle import Bundle
 from . import titles
+from .claims import as_checked, doubted_terms
 
 _MOST_ROWS, _MOST_TALL_ROWS, _LONG_LABEL = 8, 6, 55
 """A row of a forest plot is tall if it has several transitions, or a label of two lines."""
@@ -27,29 +31,34 @@ def effects(bundle: Bundle) -> tuple[Section, Section] | None:
     first = {description.arm, description.therapy}
     order = sorted(range(len(plot.terms)), key=lambda at: first.isdisjoint(plot.terms[at].covariates))
     shown = _first_rows(plot, order)
-    message = "A time ratio of 1.5 means that it takes 1.5 times as long."
-    if others := len(model.terms) - len(shown.labels):
+    message = family_of(model).example("an event" if model.death else "the event")
+    if others := len(terms_with_ratios(model)) - len(shown.labels):
         message += f" The model has {titles.count(others, 'more term')}"
         event, rest = plot.series[0], order[len(shown.labels) :]
         clear = sum(interval_conclusion(event.lower[at], event.upper[at]) != "unclear" for at in rest)
         message += f", at least {clear} with an interval that excludes 1." if clear else "."
     if varied := _with_no_single_ratio(model, plot.terms):
         message += f" No single ratio describes {words.joined(varied)}."
+    if model.strata is not None:
+        message += f" {bundle.sections['strata'].message}"
     section = replace(
         source,
-        title=titles.effects(model, shown, partial=bool(others)),
+        title=titles.effects(
+            model, shown, partial=bool(others), doubted=doubted_terms(model, bundle.query.level)
+        ),
         message=message,
         plot=shown,
         table=None,
         remarks=(
             "Each ratio holds the other covariates equal.",
+            *filter(None, [no_ratio(model)]),
             *words.association(description),
-            *([CAUSE_SPECIFIC] if model.death else []),
+            *([cause_specific(model)] if model.death else []),
             *([words.lag_sentence(model)] if model.options.lag else []),
             *words.narrow_intervals(model),
         ),
     )
-    return section, source
+    return as_checked(bundle.query, section, f"The model’s {family_of(model).ratio}s"), source
 
 
 def subgroups(bundle: Bundle) -> tuple[Section, Section] | None:
@@ -61,7 +70,7 @@ def subgroups(bundle: Bundle) -> tuple[Section, Section] | None:
     source = bundle.sections[f"subgroups_{pairs.index(pair) + 1}"]
     assert isinstance(source.plot, ForestPlot)
     shown = _first_rows(source.plot, list(range(len(source.plot.labels))))
-    message = f"The ratios are of the time to {model.description.outcome}. {source.message}"
+    message = f"The ratios are of the {family_of(model).of(model.description.outcome)}. {source.message}"
     if more := len(source.plot.labels) - len(shown.labels):
         message += f" The appendix has {titles.count(more, 'more comparison')}."
     if len(pairs) > 1:
@@ -69,7 +78,8 @@ def subgroups(bundle: Bundle) -> tuple[Section, Section] | None:
     one, other = (words.in_sentence(each.label) for each in in_order(model, pair))
     p = model.tests().set_index("name").p[":".join(pair)]
     title = titles.subgroups(one, other, p, bundle.query.level)
-    return replace(source, title=title, message=message, plot=shown, table=None), source
+    section = replace(source, key="subgroups", title=title, message=message, plot=shown, table=None)
+    return as_checked(bundle.query, section, f"The model’s ratios for {one}, by {other}", pair), source
 
 
 def _first_rows(plot: ForestPlot, order: list[int]) -> ForestPlot:

@@ -14,6 +14,8 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
+from aftcore.findings import has_code
+
 from ...results.section import Section
 from ..bundle import Bundle
 from .text import (
@@ -41,7 +43,7 @@ _TITLE_ONLY = 5
 
 _CAUTION_SIZE, _REMARK_SIZE, _PADDING, _GAP = 13, 12, 5, 8
 _MOST_FOR_MESSAGE, _MOST_FOR_CAUTIONS, _MOST_FOR_REMARKS = 80, 76, 58
-_MOST_FOR_LEAD = 48
+_MOST_FOR_LEAD, _MOST_FOR_ALERTS = 48, 66
 
 
 class Frame:
@@ -59,6 +61,13 @@ class Frame:
         self._text = cut_to(section.message, room, self._size) if alone else section.message
         if section.message:
             self._message, self.body = self.body.cut_top(height_of([self._text], width, self._size) + _GAP)
+
+        self._alerts = those_within(
+            section.alerts, Box(0, 0, width - 2 * _PADDING, _MOST_FOR_ALERTS), _CAUTION_SIZE
+        )
+        if self._alerts:
+            self._alerts_box, self.body = self.body.cut_top(_cautions_height(self._alerts))
+            self.body = self.body.cut_top(_GAP)[1]
 
         self._remarks = _those_that_fit(section.remarks)
         if self._remarks:
@@ -81,6 +90,9 @@ class Frame:
         section = self.section
         if section.message:
             write(text_box(slide, self._message), self._text.split("\n"), self._size)
+        if self._alerts:
+            frame = text_box(slide, self._alerts_box, fill=CAUTION_FILL, margin=_PADDING)
+            write(frame, self._alerts, _CAUTION_SIZE, colour=CAUTION_INK)
         if self._cautions:
             frame = text_box(slide, self._cautions_box, fill=CAUTION_FILL, margin=_PADDING)
             write(frame, self._cautions, _CAUTION_SIZE, colour=CAUTION_INK)
@@ -91,7 +103,12 @@ class Frame:
 
 def add_notes(slide: Any, *sections: Section) -> None:
     """All the words of these sections, for the speaker."""
-    said = (text for each in sections for text in (each.message, *each.cautions, *each.remarks) if text)
+    said = (
+        text
+        for each in sections
+        for text in (each.message, *each.alerts, *each.cautions, *each.remarks)
+        if text
+    )
     if notes := "\n".join(dict.fromkeys(said)):
         slide.notes_slide.notes_text_frame.text = storable(notes)
 
@@ -164,7 +181,8 @@ class Slides:
         )
         self._file.element.sldMasterIdLst.addnext(parse_xml(listed))
 
-    def add(self, title: str, *, box: Box = TITLE, largest: int = 26) -> Any:
+    def add(self, title: str, *, box: Box = TITLE, largest: int = 26, alerted: bool = False) -> Any:
+        """`alerted` says that the slide will show the alerts itself."""
         slide = self._file.slides.add_slide(self._layout)
         shape = slide.shapes.title
         if box != TITLE:
@@ -177,7 +195,9 @@ class Slides:
         write(frame, [title], size, colour=BLUE, bold=True)
 
         alerts = [f"{self.bundle.stamp}."] if self.bundle.stamp else []
-        if self.bundle.model.warnings:
+        if has_code(self.bundle.model.warnings, "misfit") and not alerted:
+            alerts.append("The model does not fit these data: see the slide after the title.")
+        elif self.bundle.model.warnings:
             alerts.append("This model has warnings: see the slide after the title.")
         if alerts:
             write(text_box(slide, _FOOTER), ["  ".join(alerts)], 12, colour="#9a3412", bold=True)

@@ -17,14 +17,16 @@ from ...results.gain import gained
 from ...results.numbers_at_risk import horizon_cautions, who_is_at_risk
 from ...results.prediction import STAR_LEGEND, Prediction
 from ...results.section import Headline, Section
+from ...results.strata import no_ratio
 from ..bundle import Bundle
 from . import titles
+from .claims import as_checked
 from .effects import effects, subgroups
 
 MOST_SLIDES = 10
 """With the title slide."""
 
-_SPARE = ("icon_arrays", "waiting", "agreement", "difference", "fates")
+_SPARE = ("icon_arrays", "waiting", "agreement", "difference", "fates", "strata")
 """The points that give way, in this order, when there are too many."""
 
 _MOST_HEADLINES, _MOST_PANELS = 3, 3
@@ -46,17 +48,38 @@ def points(bundle: Bundle) -> list[TalkingPoint]:
         _state_probabilities,
         _hundred,
         _pins,
+        _strata,
         _effects,
         _timing,
         _checks,
         _validation,
         _cautions,
     )
-    found = [point for part in parts for point in part(bundle)]
+    found = [_as_checked(bundle.query, point) for part in parts for point in part(bundle)]
     for key in _SPARE:
         if len(found) >= MOST_SLIDES:
             found = [point for point in found if point.section.key != key]
     return found
+
+
+def _as_checked(query: Query, point: TalkingPoint) -> TalkingPoint:
+    description, chance = query.model.description, query.chance
+    asked = f"chance of {chance.being} {chance.at(query.scale.say(query.settings.horizon))}"
+    compared = description.therapy if query.planned.treated else description.arm
+    topics = {
+        "prediction": (f"The model’s {asked}", None),
+        "difference": (f"The model’s difference in the {asked}", compared),
+        "fates": ("What becomes of 100 such patients, by the model", None),
+        "icon_arrays": ("Out of 100 such patients, by the model", compared),
+        "pinned": ("The pinned scenarios, by the model", None),
+        "strata": (f"{point.source.title}, in the model", None),
+        "timing_evidence": ("The tests of timing", description.therapy),
+        "waiting": ("Starting now or waiting, by the model", description.therapy),
+    }
+    if point.section.key not in topics:
+        return point
+    topic, about = topics[point.section.key]
+    return point._replace(section=as_checked(query, point.section, topic, [about] if about else []))
 
 
 def _small_print(
@@ -133,7 +156,7 @@ def _difference(bundle: Bundle) -> Iterator[TalkingPoint]:
             *query.unseen_stop(query.settings.therapy_periods(treated=True)),
             *chance.cautions,
         ),
-        remarks=_small_print(bundle, source.plot),
+        remarks=(*_small_print(bundle, source.plot), *[no_ratio(query.model)] * _compares_strata(query)),
     )
     yield TalkingPoint(section, source)
 
@@ -213,6 +236,28 @@ def _pins(bundle: Bundle) -> Iterator[TalkingPoint]:
     )
     remarks = _small_print(bundle, source.plot)
     yield TalkingPoint(replace(section, table=None, headlines=headlines, remarks=remarks), source)
+
+
+def _compares_strata(query: Query) -> bool:
+    """Whether the slide of the difference already shows all that there is of the strata."""
+    model = query.model
+    return len(model.by_stratum) == 2 and model.strata == model.description.arm and not query.planned.treated
+
+
+def _strata(bundle: Bundle) -> Iterator[TalkingPoint]:
+    source = bundle.sections.get("strata")
+    if source is not None and not _compares_strata(bundle.query):
+        assert source.table is not None
+        _, *measures = source.table.columns
+        name, *cells = source.table.iloc[0]
+        headlines = tuple(
+            Headline(f"{name}: {words.in_sentence(measure)}", value, f"({limits}" if limits else "")
+            for measure, (value, _, limits) in zip(
+                measures, (cell.partition(" (") for cell in cells), strict=True
+            )
+        )
+        section = replace(source, message=no_ratio(bundle.model), headlines=headlines, table=None)
+        yield TalkingPoint(section, source)
 
 
 def _effects(bundle: Bundle) -> Iterator[TalkingPoint]:

@@ -1,10 +1,10 @@
 """The slides' titles. Each gives a result's direction only where its interval does, and never a cause."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from aftcore import Model
-from aftcore.diagnostics import Validation, interval_conclusion
+from aftcore.diagnostics import Validation
 from aftcore.findings import has_code
 from aftcore.model.labels import is_unconditional
 from aftcore.prediction import Contrast, Estimate, Outlook
@@ -13,6 +13,7 @@ from aftcore.terms import Level, Term
 from ...figures.forest import ForestPlot
 from ...results import estimates, words
 from ...results.cases import Query
+from ...results.family import family_of
 
 _LONGEST = 140
 """The most letters in a title that names covariates."""
@@ -84,29 +85,29 @@ def _factor(model: Model, term: Term, label: str) -> str:
     return f"“{label}”"
 
 
-def effects(model: Model, plot: ForestPlot, *, partial: bool) -> str:
-    """Of the plot's first series. `partial` says that the model has terms which the plot does not show."""
-    outcome = model.description.outcome
-    factors = [_factor(model, *row) for row in zip(plot.terms, plot.labels, strict=True)]
-    ratios = plot.series[0]
-    found = [
-        interval_conclusion(lower, upper) if drawn else "unclear"
-        for lower, upper, drawn in zip(ratios.lower, ratios.upper, ratios.drawn, strict=True)
-    ]
-    clear = {
-        way: [factor for factor, each in zip(factors, found, strict=True) if each == way]
-        for way in ("longer", "shorter")
-        if way in found
-    }
-    if not clear:
-        return f"No factor{' shown here' * partial} clearly goes with a longer or a shorter time to {outcome}"
-    (way, names), *others = clear.items()
-    title = f"{words.joined(names)} {'goes' if len(names) == 1 else 'go'} with a {way} time to {outcome}"
+def effects(model: Model, plot: ForestPlot, *, partial: bool, doubted: Collection[str] = ()) -> str:
+    """Of the event's ratios. `partial` says that the plot leaves terms out. Nothing is claimed of a `doubted` term."""
+    family = family_of(model)
+    measure = family.of(model.description.outcome)
+    rows = [at for at, term in enumerate(plot.terms) if term in model.terms and term.name not in doubted]
+    ratios, clear = plot.series[0], {family.more: list[str](), family.less: list[str]()}
+    for at in rows:
+        if ratios.drawn[at] and (way := family.side(ratios.lower[at], ratios.upper[at])):
+            clear[way].append(_factor(model, plot.terms[at], plot.labels[at]))
+    if not any(clear.values()):
+        if not rows or any(term.name in doubted for term in plot.terms):
+            return f"The model’s {family.ratio}s"
+        title = f"no factor{' shown here' * partial} clearly goes with {family.either_way} {measure}"
+        if model.strata is not None:
+            title = f"leaving {words.in_sentence(model.description[model.strata].label)} aside, {title}"
+        return words.opening(title)
+    (way, names), *others = ((way, names) for way, names in clear.items() if names)
+    title = f"{words.joined(names)} {'goes' if len(names) == 1 else 'go'} with a {way} {measure}"
     title += "".join(f", and {words.joined(more)} with a {other} one" for other, more in others)
     if len(title) <= _LONGEST:
         return words.opening(title)
-    title = f"Of {count(len(found), 'factor')}{' shown here' * partial}, {len(names)} "
-    title += f"{'goes' if len(names) == 1 else 'go'} with a {way} time to {outcome}"
+    title = f"Of {count(len(plot.terms), 'factor')}{' shown here' * partial}, {len(names)} "
+    title += f"{'goes' if len(names) == 1 else 'go'} with a {way} {measure}"
     return title + "".join(f", and {len(more)} with a {other} one" for other, more in others)
 
 
