@@ -138,7 +138,8 @@ def _flags(keywords: Keywords) -> str:
 
 def _verdict_text(verdict: VerdictSection) -> str:
     """Its findings are too long for a table's cells, so each is wrapped beside its result."""
-    lines = [section_text(Section(key=verdict.key, title=verdict.title, message=verdict.message))]
+    headline = " ".join([verdict.message, *verdict.alerts])
+    lines = [section_text(Section(key=verdict.key, title=verdict.title, message=headline))]
     for row in verdict.rows:
         lines += textwrap.wrap(
             f"{row.topic}: {row.text(_flags)}",

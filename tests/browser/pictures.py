@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 
 from aftcore_app.dashboard import demo
 from tests.browser.driving import go_to, launch, open_page, serving, settle
-from tests.browser.uploading import press, upload
+from tests.browser.uploading import upload
 from tests.support import ROOT
 
 
@@ -33,7 +33,6 @@ def main():
             go_to(page, title)
             take(page, title.lower(), height=height)
         go_to(page, "Check")
-        press(page, "Run the checks")
         take(page, "check", height=1190)
         go_to(page, "Present")
         take(page, "present", 1920, 1080)

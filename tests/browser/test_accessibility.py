@@ -4,7 +4,7 @@ import pytest
 
 from aftcore_app.dashboard.ui.pages import TITLES
 from tests.browser.driving import download, go_to, new_page
-from tests.browser.uploading import answer_all, choose, fit, press, tick_all, upload
+from tests.browser.uploading import answer_all, choose, fit, tick_all, upload
 from tests.examples import bare_table
 from tests.support import ROOT, unavailable
 
@@ -42,8 +42,6 @@ def test_axe_finds_no_fault_of_ours(browser, server, tmp_path):
     def audit_pages(data):
         for title in TITLES.values():
             go_to(page, title)
-            if title == "Check":
-                press(page, "Run this check")
             audit(f"{title}, with {data}")
 
     page.goto(server.url)

@@ -27,11 +27,8 @@ def rows(page, key):
 def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_report(page):
     before = curves(page)
     go_to(page, "Check")
-    assert numbers_in(rows(page, "check_verdict")["Events"][-1])[:2] == [114, 6]
+    assert numbers_in(rows(page, "check_verdict")["Enough events"][1])[:2] == [114, 6]
     assert page.get_by_text(SYNTHETIC_LABEL).first.is_visible()
-    assert section(page, "check_residuals").count() == 0
-
-    press(page, "Run the checks")
     assert set(curves(page, "check_survival")) == {"Data (Turnbull)", "Model’s average"}
     assert set(curves(page, "check_residuals")) == {"Residuals", "A right model"}
     assert list(rows(page, "check_residuals")) == ["WBRT: no", "WBRT: yes"]
@@ -43,11 +40,11 @@ def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_rep
     assert stability.locator(".aft-message").is_visible() and not stability.locator(".aft-caution").count()
 
     open_tab(page, "Baselines")
-    assert len(curves(page, "check_baselines")) == 5
+    assert len(curves(page, "check_baselines")) == 4
     press(page, "Log-normal")
     assert "log-normal baseline" in section(page, "banner").inner_text()
     assert section(page, "check_baselines").get_by_text("Log-normal (in use)").is_visible()
-    assert section(page, "check_hazards").count() == 0, "a check of the earlier model is still shown"
+    assert section(page, "check_stability").count() == 0, "a check of the earlier model is still shown"
     go_to(page, "Predict")
     after = curves(page)
     assert after.keys() == before.keys() and after != before
@@ -70,7 +67,7 @@ def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_rep
     go_to(page, "Export")
     report = download(page, page.get_by_role("button", name="report").first).decode()
     assert 'data-key="check_baselines"' in report and 'data-key="check_bootstrap"' in report
-    assert 'data-key="check_residuals"' not in report
+    assert 'data-key="check_stability"' not in report
 
 
 def choose_resamples(page, count):

@@ -120,9 +120,10 @@ def test_work_outlasts_a_reload_in_its_own_tab_alone_until_it_is_forgotten(brows
     settle(tab)
     before = curves(tab), tab.get_by_role("slider").last.input_value()
     go_to(tab, "Check")
-    press(tab, "Run this check")
+    tab.get_by_test_id("stRadio").get_by_text("All together").click()
+    settle(tab)
     checked = tab.get_by_role("tabpanel").first.inner_text()
-    assert "Run this check" not in checked
+    assert "All patients" in checked
     tab.get_by_role("tab", name="Does it predict?").click()
     drop_cohort(tab, trial("cohort"))
 

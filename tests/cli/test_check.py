@@ -82,7 +82,7 @@ def test_a_fit_that_fails_is_listed_with_its_reason(aftcore_command, monkeypatch
     def fail(*_, **__):
         raise FitError("The fit did not converge.")
 
-    monkeypatch.setattr(checks, "fit_proportional_hazards", fail)
+    monkeypatch.setattr(checks, "fit_other_family", fail)
     time = np.append(np.linspace(0.1, 0.9, 20), np.ones(80))
     pd.DataFrame({"time": time, "event": (time < 1) * 1, "x": np.arange(100) % 2}).to_csv(
         "t.csv", index=False
@@ -126,3 +126,22 @@ def test_another_baseline_is_checked_if_the_spline_fails(aftcore_command, lung, 
 def test_bad_options_end_with_their_cause(aftcore_command, option, cause):
     done = aftcore_command("check", *DEMO, option)
     assert (done.status, done.out) == (2, "") and cause in done.err
+
+
+@pytest.mark.parametrize("strata", [None, "sex"])
+def test_each_model_has_its_own_family(aftcore_command, lung, strata):
+    options = ["--family=ph", *([f"--strata={strata}"] if strata else [])]
+    models = document(aftcore_command("check", *lung, *options, "--json"))["models"]
+    assert [(m["family"], m["strata"]) for m in models] == [*[("ph", strata)] * 5, ("aft", strata)]
+    assert models[0] == document(aftcore_command("fit", *lung, *options, "--json"))
+    assert "hazard_ratio" in models[0]["coefficients"][0] and "time_ratio" in models[-1]["coefficients"][0]
+
+
+def test_a_failure_names_the_flags_that_mend_it(aftcore_command):
+    path = shared("inputs/plateau.csv")
+    result = document(aftcore_command("check", path, "--json"))
+    verdict = result["verdict"]
+    assert verdict["result"] == verdict["rows"][0]["result"] == "failed" and result["checks"][0]["cautions"]
+    mend = verdict["rows"][0]["remedies"][0]["flags"].split()
+    assert mend == ["--family", "auto"]
+    assert document(aftcore_command("check", path, *mend, "--json"))["verdict"]["result"] == "not_run"

@@ -3,8 +3,7 @@
 import pytest
 
 import aftcore
-from aftcore_app.dashboard.ui.text import plain
-from aftcore_app.reporting.checks.running import NO_HAZARDS_WITH_DEATH
+from aftcore_app.reporting.checks.rows import MARKS, TOPICS
 from aftcore_app.reporting.figures.panels import PanelPlot
 from tests.dashboard.pages import Dashboard
 from tests.examples import exact_table
@@ -29,7 +28,6 @@ def test_intervals_with_a_time_varying_covariate():
     page.upload(shared("data/cav_long.csv"))
     page.fit()
     page.go_to("check")
-    page.press("Run the checks")
     order = list(page.views)
     assert order.index("check_residuals") < order.index("check_survival")
     assert "cumrej" in shown(page, "check_survival").message
@@ -45,13 +43,16 @@ def test_a_model_file_says_what_it_needs_and_takes_its_data():
     page.open_model(aftcore.fit(aftcore.read_trial(data)).to_json())
     assert page.work.trial is None and page.app.info
     assert [link.proto.page for link in page.app.get("page_link")] == ["upload"]
-    assert "converged" in page.text("check_verdict")
-    assert not page.button("Run the checks")
+    results = {topic: cells[0] for topic, cells in page.rows("check_verdict").items()}
+    assert (results[TOPICS["one_patient"]], results[TOPICS["agreement"]]) == (
+        MARKS["passed"],
+        MARKS["not_run"],
+    )
+    assert not page.button("Run")
 
     page.go_to("upload")
     page.upload(data)
     page.go_to("check")
-    page.press("Run the checks")
     assert sum(int(cells[0]) for cells in page.rows("check_survival").values()) == 94
 
 
@@ -63,8 +64,7 @@ def test_deaths_bring_their_own_checks():
     page.answer_all()
     page.press("Fit the model")
     page.go_to("check")
-    assert plain(NO_HAZARDS_WITH_DEATH) in page.app.info.values
-    page.press("Run the checks")
+    assert set(shown(page, "check_hazards").numbers["family"]) == {"aft", "ph"}
     assert curve_names(page, "check_overall") == {"Data (Kaplan–Meier)", "Model’s average"}
     assert curve_names(page, "check_incidence") == {"Data (Aalen–Johansen)", "Model’s average"}
     split = shown(page, "check_split")

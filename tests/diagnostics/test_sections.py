@@ -34,6 +34,10 @@ def column(section, name):
     return dict(zip(section.table.iloc[:, 0], section.table[name], strict=True))
 
 
+def rows(verdict):
+    return {row.check: row for row in verdict.rows}
+
+
 def with_a_rare_level(members, events=True):
     times, rare = np.random.default_rng(0).weibull(1.5, 80), np.arange(80) < members
     return build(times, np.where(rare & (not events), np.inf, times), {"rare": rare})
@@ -45,7 +49,8 @@ def test_lung_raises_no_doubt():
         *("verdict", "events", "survival", "residuals", "baselines", "coefficients", "stability", "hazards")
     ]
     assert not any(section.cautions for section in sections.values())
-    assert "164 events for 3 terms" in column(sections["verdict"], "Finding")["Events"]
+    assert "164 events for 3 terms" in rows(sections["verdict"])["events"].finding
+    assert not any(row.adverse for row in sections["verdict"].rows)
     assert sections["survival"].plot.lines[0].name == "Data (Kaplan–Meier)"
 
 
@@ -60,7 +65,7 @@ def test_a_clearly_worse_baseline_is_warned_of_and_reaches_the_verdict():
     sections = checked("lung", "lognormal")
     assert column(sections["baselines"], "Reading")["Log-normal (in use)"] == "Clearly worse"
     assert "clearly worse" in sections["baselines"].cautions[0]
-    assert f"Baselines side by side: {sections['baselines'].cautions[0]}" in sections["verdict"].cautions
+    assert rows(sections["verdict"])["baselines"].grade == sections["verdict"].grade == "failed"
     assert "stability" not in sections
 
 
@@ -73,7 +78,7 @@ def test_an_unstable_spline_is_never_recommended():
     sections = checked("Hemophilia", stabilise=False)
     assert sections["baselines"].table["Reading"][0] == "Unstable"
     assert not any("worse than the spline" in text for text in sections["baselines"].cautions)
-    assert "Stability" in column(sections["verdict"], "Result")
+    assert rows(sections["verdict"])["stability"].grade == "failed"
 
 
 @pytest.mark.parametrize("baseline", ["spline", "weibull"])
@@ -163,29 +168,30 @@ def test_each_panel_has_its_own_groups_numbers_at_risk():
 def test_a_level_without_events_is_named_in_the_verdict():
     trial = with_a_rare_level(12, events=False)
     sections = by_key(standard_checks(aftcore.fit(trial), trial))
-    results, findings = (column(sections["verdict"], name) for name in ("Result", "Finding"))
-    assert "Caution" in results["Events"] and findings["Events"].endswith("“rare: 1”, has 0.")
-    assert "Caution" in results["Estimates"] and "rare: 1 vs 0" in findings["Estimates"]
+    events, separation = (rows(sections["verdict"])[name] for name in ("events", "separation"))
+    assert events.grade == "caution" and events.finding.endswith("“rare: 1”, has 0.")
+    assert separation.grade == "failed" and "rare: 1 vs 0" in separation.finding
     assert set(sections["coefficients"].table.iloc[0, 1:]) == {"not determined"}
 
 
-@pytest.mark.parametrize(("code", "topics"), [("unstable", {"Stability"}), ("left_out", {"Data"})])
+@pytest.mark.parametrize(("code", "topics"), [("unstable", {"stability"}), ("left_out", {"data"})])
 def test_the_verdict_tells_warnings_apart_by_their_codes(code, topics):
     model = demo.model().with_warning(Finding("One.", code)).with_warning(Finding("Another.", code))
     [verdict] = with_verdict(model, None, [])
-    assert {topic for topic, result in column(verdict, "Result").items() if "Caution" in result} == topics
+    assert {row.check for row in verdict.rows if row.adverse} == topics
 
 
 def test_too_few_patients_support_no_prediction_and_no_comparison():
     trial = build(np.arange(1.0, 9), np.arange(1.0, 9))
     sections = by_key(standard_checks(aftcore.fit(trial, baseline="weibull"), trial))
-    assert "events and follow-up" in sections["verdict"].message
+    grades = {row.check: row.grade for row in sections["verdict"].rows}
+    assert (grades["events"], grades["follow_up"], grades["agreement"]) == ("caution", "caution", "not_run")
     assert sections["survival"].plot is None and "too few" in sections["survival"].message
 
 
 def test_without_the_data_the_verdict_claims_no_comparison():
     [verdict] = with_verdict(demo.model(), None, [])
-    assert "not yet been compared" in verdict.message
+    assert verdict.grade == rows(verdict)["agreement"].grade == "not_run" and "passes" not in verdict.message
     with pytest.raises(InputError, match="not the data"):
         standard_checks(demo.model(), with_a_rare_level(12))
 

@@ -7,13 +7,10 @@ from aftcore import Model
 from aftcore.trial.description import SYNTHETIC_LABEL
 
 from ...reporting import markup
-from ...reporting.checks.fit_rows import WARNINGS_WITH_A_ROW
-from ...reporting.checks.remedies import for_misfit
 from ...reporting.results import words
 from ...reporting.results.family import family_of
 from ...reporting.results.transitions import death_counts
 from .. import demo, workspace
-from ..upload.fitting import refit_and_show
 from . import alerts, headings, model_choice, pages, results, scenarios, tab_token
 from .opening import json_opener
 
@@ -44,32 +41,19 @@ def render(page: str) -> None:
                 tab_token.forget_button()
     with st.container():
         tab_token.confirm_forgetting()
-        _warnings(page)
+        for warning in alerts.banners(model, page):
+            alerts.warning(warning)
         if page in ("predict", "model", "check"):
             model_choice.show_choice()
+        if page in ("predict", "timing", "model"):
+            model_choice.offer_choice()
 
 
 def _kind(model: Model) -> str:
     """The family, baseline and strata. With no term, there is no ratio to name."""
     ratios = f"{family_of(model).ratio}s, " if model.terms else ""
-    strata = f" for each {model.description[model.strata].label} group" if model.strata else ""
+    strata = f", strata by {model.description[model.strata].label}" if model.strata else ""
     return f"{ratios}{words.BASELINE_NAMES[model.baseline.name]} baseline{strata}"
-
-
-def _warnings(page: str) -> None:
-    """On the Check page, the verdict gives those about the fit."""
-    model = workspace.current().model
-    for warning in model.warnings:
-        if page == "check" and warning.code in WARNINGS_WITH_A_ROW:
-            continue
-        if warning.code != "misfit" or page in ("present", "upload"):
-            alerts.warning(warning)
-            continue
-        with st.container(horizontal=True, vertical_alignment="center"):
-            alerts.warning(warning)
-            remedy = model_choice.remedy_buttons(for_misfit(model), key="misfit")
-        if remedy:
-            refit_and_show(**remedy.keywords)
 
 
 def _demo_switch() -> None:

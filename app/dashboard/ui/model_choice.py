@@ -8,6 +8,7 @@ from aftcore import FitError
 from aftcore.findings import Remedy
 
 from ...reporting.checks.choice import both_section, departure
+from ...reporting.checks.remedies import for_misfit
 from .. import workspace
 from ..upload.fitting import refit_and_show
 from . import alerts
@@ -30,6 +31,18 @@ def show_choice() -> None:
         refit_and_show(family="aft")
     elif both:
         _show_both()
+
+
+def offer_choice() -> None:
+    """Show nothing unless the model does not fit, and the data at hand could choose another."""
+    work = workspace.current()
+    if work.trial is None or not (remedies := for_misfit(work.model)):
+        return
+    with st.container(horizontal=True, vertical_alignment="center", key="choice"):
+        st.caption("This model was asked for. Another may fit these data.", width="stretch")
+        remedy = remedy_buttons(remedies, key="misfit")
+    if remedy:
+        refit_and_show(**remedy.keywords)
 
 
 def _show_both() -> None:

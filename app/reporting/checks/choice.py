@@ -23,7 +23,7 @@ def departure(model: Model) -> Finding | None:
 
 def both_section(model: Model, trial: Trial, level: float) -> Section:
     """By the groups on which the choice was made."""
-    paper = refit(model, trial, split=False, **choice_of(model) | {"family": "aft"})
+    paper = refit(model, trial, split=False, family="aft", strata=choice_of(model)["strata"])
     category = grouping(paper, trial.as_fitted())
     by = model.strata or (category.name if category else None)
     own, papers = (survival_agreement(each, trial, by=by, level=level) for each in (model, paper))

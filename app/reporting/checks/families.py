@@ -51,6 +51,8 @@ def hazards_section(model: Model, other: Model, level: float) -> Section:
             f"{words.opening(rival)}s fit clearly better, so treat this model’s {own}s with care."
         )
         remedies.append(Remedy(f"Use {rival}s", {"family": other.family, "strata": model.strata}))
+    elif model.checks.get("family") is False:
+        cautions.append(f"The fit’s own check prefers {rival}s, which give other curves.")
     if differing := ratios.quoted(labels, (by_time != by_rate).drop(notional)):
         cautions.append(f"The two kinds of ratio lead to different conclusions on {differing}.")
     if is_unstable(model):

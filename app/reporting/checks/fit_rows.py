@@ -43,8 +43,9 @@ def _own_checks(model: Model) -> Iterator[VerdictRow]:
     other = FAMILIES["ph" if model.family == "aft" else "aft"].ratio
     mend = remedies.for_misfit(model) or (advice("Present the data’s own curves"),)
     what_if = (advice("Read such a curve as a what-if, and not as a forecast"),)
+    follows = "The model follows it over time." if model.strata is None else "Each group has its own curve."
     outcomes = {
-        "arms": ("The model follows it over time.", _warning(model, "misfit"), mend),
+        "arms": (follows, _warning(model, "misfit"), mend),
         "family": (
             f"A model with {other}s would change little, or fit no better.",
             f"A model with {other}s fits better, and gives other curves.",
@@ -53,6 +54,8 @@ def _own_checks(model: Model) -> Iterator[VerdictRow]:
         "one_patient": ("No one patient decides an effect.", _warning(model, "one_patient"), ()),
         "held_values": ("Curves that hold them steady came true.", _warning(model, "held_values"), what_if),
     }
+    if not model.terms:
+        del outcomes["family"]
     for check, (good, bad, helps) in outcomes.items():
         if model.checks.get(check):
             yield VerdictRow(check, "passed", good)

@@ -33,7 +33,7 @@ MARKS: dict[Grade, str] = {
     "passed": "✓ Passed",
     "not_run": "– Not run",
     "caution": "⚠ Caution",
-    "failed": "✗ Failed",
+    "failed": "✖ Failed",
 }
 
 

@@ -58,12 +58,19 @@ def verdict_section(model: Model, trial: Trial | None, checks: Sequence[Section]
         elif check in checks_for(model):
             rows.append(VerdictRow(check, "not_run", _QUESTIONS[check]))
     rows.sort(key=lambda row: (row.grade == "not_run", -severity(row.grade)))
-    cells = [(row.topic, MARKS[row.grade], row.text()) for row in rows]
+    helps = [" ".join(f"{each.words}." for each in row.remedies) for row in rows]
+    columns = {
+        "Check": [row.topic for row in rows],
+        "Result": [MARKS[row.grade] for row in rows],
+        "Finding": [row.finding for row in rows],
+        **({"What would help": helps} if any(helps) else {}),
+    }
     return VerdictSection(
         key="check_verdict",
         title="Verdict",
         message=_headline(rows),
-        table=pd.DataFrame(cells, columns=["Check", "Result", "Finding"]),
+        alerts=("Do not rely on this model as it stands.",) if rows[0].grade == "failed" else (),
+        table=pd.DataFrame(columns),
         remarks=_untested(model),
         rows=tuple(rows),
     )
@@ -81,11 +88,8 @@ def tally(rows: Sequence[VerdictRow]) -> str:
 def _headline(rows: Sequence[VerdictRow]) -> str:
     grade = worst(row.grade for row in rows)
     named = {row.check: words.in_sentence(row.topic) for row in rows if row.grade == grade}
-    topics = "; ".join(named.values())
-    if grade == "failed":
-        return f"{tally(rows)}, so do not rely on it as it stands."
-    if grade == "caution":
-        return f"{tally(rows)}: {topics}."
+    if grade in ("failed", "caution"):
+        return f"{tally(rows)}: {'; '.join(named.values())}."
     if "agreement" in named:
         return "No verdict yet: the model’s curves have not been compared with the data."
     if grade == "not_run":

@@ -11,7 +11,7 @@ from aftcore.diagnostics import validate
 from aftcore.prediction import Estimate
 from aftcore_app.dashboard import demo
 from aftcore_app.reporting.checks.running import with_verdict
-from aftcore_app.reporting.checks.validation import for_verdict, validation_sections
+from aftcore_app.reporting.checks.validation import validation_sections
 from aftcore_app.reporting.exports.bundle import Bundle
 from aftcore_app.reporting.exports.formats import FORMATS
 from aftcore_app.reporting.results.cases import Query
@@ -95,7 +95,7 @@ def test_own_data_are_called_so_beside_every_result_and_in_the_models_verdict():
     *results, methods = validation_sections(demo.model(), own_data())
     assert all("own training data" in section.cautions[0] for section in results)
     assert "apparent performance" in methods.message and "bootstrap" not in methods.message
-    assert "own training data" in with_verdict(demo.model(), None, [for_verdict(own_data())])[0].cautions[0]
+    assert "own training data" in with_verdict(demo.model(), None, [], own_data())[0].rows[0].finding
 
 
 def test_times_are_in_the_unit_that_people_see_and_curves_run_from_landmark_to_horizon():
