@@ -24,6 +24,8 @@ def uploaded():
     table["site"] = np.where(np.arange(400) < 3, "rare", "usual")
     page = Dashboard("upload")
     page.drop("upload-files", "trial.csv", table.to_csv(index=False).encode())
+    for name in ("age", "site"):
+        page.set(f"covariate-{name}", True)
     return page
 
 
@@ -82,8 +84,6 @@ def test_refits_are_checked_and_keep_the_choice_between_the_data_and_a_fixed_mod
 
 def test_the_family_and_strata_can_be_set_and_a_bad_stratum_changes_nothing():
     page = uploaded()
-    if page.button("Tick all of these"):
-        page.press("Tick all of these")
     page.set("model-family", "ph")
     page.fit()
     before = page.work.model

@@ -142,7 +142,7 @@ def cross_validate(
 ) -> Validation:
     """Score each patient's risk under a refit that has not seen them, as `validate` scores a new cohort.
 
-    The refits keep the model's terms and options, so the choice of those is not tested. The bootstrap holds the
+    The refits keep the model's terms, family and strata, so their choice is not tested. The bootstrap holds the
     risks fixed.
 
     Parameters
