@@ -98,11 +98,12 @@ def compare_families(model: Model, hazards: ProportionalHazards | Model) -> Fami
     False
     """
     other = hazards.family if isinstance(hazards, Model) else "ph"
+    baseline = hazards.baseline.name if isinstance(hazards, Model) else hazards.baseline
     if other == model.family:
         raise InputError(f"Both fits are of the family '{other}'. fit_other_family gives the other.")
     difference, plain = hazards.aic - model.aic, model.strata is None and model.death is None
     return FamilyComparison(
         favoured=model.family if difference > 0 else other,
         evidence=aic_evidence(difference),
-        equivalent=model.baseline.name == "weibull" and plain and not model.description.varying,
+        equivalent=baseline == "weibull" and plain and not model.description.varying,
     )

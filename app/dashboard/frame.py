@@ -10,6 +10,7 @@ from aftcore import AftcoreError
 from . import privacy
 from .browser_files import FILES
 from .ui import alerts, header, headings, pages, tab_token
+from .upload.model_choice import show_choice
 
 _LIVE = ("panel", "controls")
 _SHEETS = {"predict": _LIVE, "timing": _LIVE, "model": _LIVE, "present": (*_LIVE, "stage")}
@@ -34,7 +35,8 @@ def render() -> None:
     st.html(f"<style>{''.join(sheets)}{headings.STYLE}</style>")
     if not tab_token.resume():
         return
-    header.render(name)
+    with header.render(name):
+        show_choice(name)
     # Only what is drawn within `run` belongs to the page, and is cleared as soon as the user leaves it.
     chosen.run()
 

@@ -1,6 +1,7 @@
 """The strip on top of every page: which model is in use, reasons to doubt it, and ways to change it."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 import aftcore
 from aftcore import Model
@@ -11,13 +12,14 @@ from ...reporting.results import words
 from ...reporting.results.family import family_of
 from ...reporting.results.transitions import death_counts
 from .. import demo, workspace
-from . import alerts, headings, model_choice, pages, results, scenarios, tab_token
+from . import alerts, headings, pages, results, scenarios, tab_token
 from .opening import json_opener
 
 _DEMO_NAMES = {"spline": "Spline", "gaussian": "Paper’s basis", demo.DEATHS: "With deaths"}
 
 
-def render(page: str) -> None:
+def render(page: str) -> DeltaGenerator:
+    """Gives the container of the warnings, so that more can follow them without moving the page's parts."""
     work = workspace.current()
     model, description = work.model, work.model.description
     with st.container(horizontal=True, vertical_alignment="center", key="header"):
@@ -39,14 +41,11 @@ def render(page: str) -> None:
             _model_menu()
             if workspace.has_own_work():
                 tab_token.forget_button()
-    with st.container():
+    with (notices := st.container()):
         tab_token.confirm_forgetting()
         for warning in alerts.banners(model, page):
             alerts.warning(warning)
-        if page in ("predict", "model", "check"):
-            model_choice.show_choice()
-        if page in ("predict", "timing", "model"):
-            model_choice.offer_choice()
+    return notices
 
 
 def _kind(model: Model) -> str:

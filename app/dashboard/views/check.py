@@ -16,11 +16,11 @@ from ...reporting.results.words import baseline_title
 from .. import workspace
 from ..check_request import CheckRequest
 from ..ui import alerts, headings, pages
-from ..ui.model_choice import remedy_buttons
 from ..ui.progress import run_if
 from ..ui.results import show_section
 from ..ui.text import plain
 from ..upload.fitting import refit_and_show, refit_in_use
+from ..upload.model_choice import remedy_buttons
 from ..validation.part import show_validation
 
 _QUESTIONS = {

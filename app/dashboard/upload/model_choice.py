@@ -10,13 +10,21 @@ from aftcore.findings import Remedy
 from ...reporting.checks.choice import both_section, departure
 from ...reporting.checks.remedies import for_misfit
 from .. import workspace
-from ..upload.fitting import refit_and_show
-from . import alerts
-from .results import show_section
-from .text import plain
+from ..ui import alerts
+from ..ui.results import show_section
+from ..ui.text import plain
+from .fitting import refit_and_show
 
 
-def show_choice() -> None:
+def show_choice(page: str) -> None:
+    """The line under a page's header. On the Check page, the verdict offers the way forward."""
+    if page in ("predict", "model", "check"):
+        _explain()
+    if page in ("predict", "timing", "model"):
+        _offer()
+
+
+def _explain() -> None:
     """Show nothing unless the data chose another model than the paper's."""
     work = workspace.current()
     if (note := departure(work.model)) is None:
@@ -33,7 +41,7 @@ def show_choice() -> None:
         _show_both()
 
 
-def offer_choice() -> None:
+def _offer() -> None:
     """Show nothing unless the model does not fit, and the data at hand could choose another."""
     work = workspace.current()
     if work.trial is None or not (remedies := for_misfit(work.model)):
