@@ -88,6 +88,26 @@ def example(name):
     return aftcore.fit(aftcore.read_trial(table(), time_unit="months", **options))
 
 
+@cache
+def stratified(family="ph", *, deaths=False, **options):
+    """A demo with a baseline for each arm."""
+    options = {"strata": "wbrt", "check": False} | options
+    return aftcore.fit(demo.trial(deaths=deaths), family=family, **options)
+
+
+@cache
+def switching():
+    """Nobody switches therapy before progression."""
+    rng = np.random.default_rng(0)
+    table = _patients(rng, np.zeros(300))
+    rows = _in_two_rows(rng, table, "progressed", (0, 1))
+    rows["switched"] = rows["progressed"] * (rows["id"] % 2)
+    trial = aftcore.read_trial(
+        rows, time_unit="months", covariates=["progressed", "switched"], therapy="switched"
+    )
+    return aftcore.fit(trial, baseline="weibull", check=False)
+
+
 def exact_table(seed):
     """300 patients with exact times in years, whose risk rises with age."""
     rng = np.random.default_rng(seed)

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import aftcore
+from aftcore.findings import Finding
 from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard import demo
 from aftcore_app.reporting.exports.bundle import Bundle
@@ -17,7 +18,7 @@ from aftcore_app.reporting.figures.heat import HeatPlot
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes, control_groups
 from aftcore_app.reporting.results.settings import Settings
-from tests.examples import example
+from tests.examples import example, stratified, switching
 from tests.reporting.figures import figures
 from tests.support import ROOT
 
@@ -30,6 +31,7 @@ COURSE = {"landmark": 9, "ahead": 21, "duration": 5, "delay": 2.5}
 MOVES = {
     "one event": (demo.model, {"value:wbrt": 1, "value:age": 48, "courses": [[0, 3]], **COURSE}),
     "deaths": (lambda: demo.model(demo.DEATHS), {"chance": 1, "landmark": 40, "duration": 8}),
+    "hazard ratios and strata": (stratified, {"value:wbrt": 1, "value:age": 48, **COURSE}),
     "version 1": (lambda: aftcore.load(ROOT / "tests/stored/v1/gaussian.json"), COURSE),
     "later change": (
         lambda: example("laboratory"),
@@ -132,3 +134,16 @@ def test_moved_controls_give_pythons_results_and_reset_the_exported_ones(open_re
 
     report.locator("#reset").click()
     assert json.loads(sections.evaluate_all(READ)) == first
+
+
+def test_alerts_and_the_reason_for_an_unseen_combination_outlast_a_move(open_report):
+    misfit = Finding("The model does not fit these data.", "misfit")
+    model = switching().with_warning(misfit)
+    exported = Bundle(Query(model, Settings.default(model)))
+    report = open_report(report_html(exported))
+    move(report, model, {"value:progressed": 0, "landmark": 6, "ahead": 6, "duration": 3})
+    report.locator("[aria-busy]").first.wait_for(state="detached")
+    shown, alerts = report.locator("[data-key=prediction]"), exported.sections["prediction"].alerts
+    assert shown.locator(".aft-head .aft-alert").all_inner_texts() == list(alerts) and len(alerts) == 2
+    assert "combination" in shown.locator("[data-live=cautions]").inner_text()
+    assert misfit not in report.locator("header").inner_text()

@@ -19,7 +19,7 @@ from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.settings import Settings
 from aftcore_app.reporting.results.state_probabilities import states
 from tests.browser.driving import go_to, new_page, point_on, section, settle, slider
-from tests.examples import example
+from tests.examples import example, stratified
 from tests.reporting.figures import figures
 
 TAU = "Event-free so far (τ)"
@@ -116,10 +116,12 @@ def assert_same(ours, theirs, where=""):
         ("laboratory", "all"),
         ("awkward", "difference"),
         ("bare", "pair"),
+        ("stratified", "pair"),
     ],
 )
 def test_every_control_gives_pythons_settings_figures_and_headlines(scripts, name, first_view):
-    model = demo.model(name) if name == demo.DEATHS else example(name)
+    others = {demo.DEATHS: lambda: demo.model(name), "stratified": stratified}
+    model = others[name]() if name in others else example(name)
     rng, settings = np.random.default_rng(15), Settings.default(model)
     pins = {
         "<b>A pin</b> for a low-dose course, whose name_needs_several_lines_of_a_label and more": replace(
