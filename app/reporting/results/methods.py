@@ -19,10 +19,10 @@ from .transitions import deaths_sentence, transitions_of
 _PAPER = "Bhaskaran et al., arXiv:2403.12332"
 
 CHECKS = {
-    "arms": "the groups’ difference against that with a baseline for each",
-    "family": "the fit against that of the other family",
-    "one_patient": "the effects without each of the most influential patients",
-    "held_values": "curves that hold a measurement against the outcomes from a later landmark",
+    "arms": "the groups’ difference with one baseline and with one for each",
+    "family": "the two families’ fits",
+    "one_patient": "the effects with and without each of the most influential patients",
+    "held_values": "predicted and observed outcomes from a later landmark, with measurements held",
 }
 """What each of a model's `checks` compares."""
 

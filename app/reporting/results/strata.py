@@ -68,6 +68,8 @@ def strata_sections(model: Model, level: float) -> list[Section]:
     names = [words.opening(f"{each.arm} vs {reference.arm}") for each in others]
     changes = [query.contrast(each.scenario, reference.scenario) for each in others]
     lines = [difference_line(query, each, reference, name) for each, name in zip(others, names, strict=True)]
+    if lines[1:]:
+        lines = [replace(line, value="") for line in lines]  # They would be written over each other.
     rows = [[name, *_cells(query, change)] for name, change in zip(names, changes, strict=True)]
     numbers = [row for pair in zip(names, changes, strict=True) for row in outlook_numbers(query, *pair)]
     columns = [
@@ -110,5 +112,6 @@ def _first_difference(query: Query, side: Case, other: Case, change: Contrast) -
     who = "typical patients" if len(query.model.description.covariates) > 1 else "patients"
     return (
         f"Of {who}{query.survivors} with {side.arm}, {value} would {query.chance.would} at "
-        f"{query.scale.say(query.settings.horizon)} than with {other.arm} {brackets}."
+        f"{query.scale.say(query.settings.horizon)} than with {other.arm} {brackets}"
+        f"{', as a what-if' * bool(query.model.description.measurements)}."
     )

@@ -248,13 +248,14 @@ def _strata(bundle: Bundle) -> Iterator[TalkingPoint]:
     source = bundle.sections.get("strata")
     if source is not None and not _compares_strata(bundle.query):
         assert source.table is not None
-        _, *measures = source.table.columns
-        name, *cells = source.table.iloc[0]
+        table = source.table
+        # One comparison has both its measures, and several have their chances.
+        cells = table.iloc[:_MOST_HEADLINES, : 3 if len(table) == 1 else 2].set_index(table.columns[0])
         headlines = tuple(
-            Headline(f"{name}: {words.in_sentence(measure)}", value, f"({limits}" if limits else "")
-            for measure, (value, _, limits) in zip(
-                measures, (cell.partition(" (") for cell in cells), strict=True
-            )
+            Headline(f"{name}: {measure[0].lower()}{measure[1:]}", value, (bracket + limits).strip())
+            for name, row in cells.iterrows()
+            for measure, text in zip(cells.columns, row, strict=True)
+            for value, bracket, limits in [text.partition(" (")]
         )
         section = replace(source, message=no_ratio(bundle.model), headlines=headlines, table=None)
         yield TalkingPoint(section, source)
