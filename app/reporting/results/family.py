@@ -20,7 +20,7 @@ class Family:
     less: str
     more: str
     multiple: str
-    below_one: str
+    directions: str
     above_one: str
     proviso: str
     clock: str
@@ -28,10 +28,6 @@ class Family:
     @property
     def heading(self) -> str:
         return opening(self.ratio)
-
-    @property
-    def directions(self) -> str:
-        return f"below 1: {self.below_one}; above 1: {self.above_one}"
 
     def axis(self, level: float) -> str:
         return f"{self.heading} with {level_name(level)} interval ({self.directions})"
@@ -82,7 +78,7 @@ FAMILIES = {
         less="shorter",
         more="longer",
         multiple="as long",
-        below_one="sooner",
+        directions="below 1: sooner; above 1: later",
         above_one="later",
         proviso="",
         clock="accelerated time",
@@ -95,7 +91,7 @@ FAMILIES = {
         less="lower",
         more="higher",
         multiple="as high",
-        below_one="lower risk",
+        directions="above 1: higher risk",
         above_one="higher risk",
         proviso=" at any moment",
         clock="time",
