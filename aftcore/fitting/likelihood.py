@@ -70,10 +70,8 @@ class Likelihood(Protocol):
 
 def in_blocks(trial: EncodedTrial, size: int, patients: Ints | None) -> Iterator[tuple[int, Ints]]:
     """The patients, by default all, in blocks of at most `size` that each lie within one stratum."""
-    patients = np.arange(len(trial)) if patients is None else patients
-    strata = np.zeros(len(patients), np.intp) if trial.stratum is None else trial.stratum[patients]
-    for stratum in range(strata.max() + 1):
-        if len(members := patients[strata == stratum]):
+    for stratum, members in enumerate(trial.strata):
+        if len(members := members if patients is None else members[np.isin(members, patients, kind="table")]):
             yield from ((stratum, each) for each in np.array_split(members, -(-len(members) // size)))
 
 

@@ -19,17 +19,16 @@ class Scaling:
     @classmethod
     def of(cls, trial: EncodedTrial, *, centre: bool = True) -> "Scaling":
         """Centre on the means, weighted by time for time-varying terms. Scale by the SD, or a switch's step."""
-        mean, time = _means(trial)
-        varying = zip(trial.z.T, mean[trial.x.shape[1] :], strict=True)
-        spread = np.concatenate([trial.x.std(axis=0), [np.sqrt(time @ (z - m) ** 2) for z, m in varying]])
+        mean, variance = _moments(trial)
+        strata, centres = trial.strata, list[Floats]()
+        if len(strata) > 1:
+            # What differs only between strata goes into their baselines, so it is no part of a term's spread.
+            centres, variances = map(list, zip(*(_moments(trial.take(each)) for each in strata), strict=True))
+            variance = np.average(variances, axis=0, weights=[len(each) for each in strata])
         steps = [trial.description.step_of(term) for term in trial.terms]
-        scale = np.where(np.array(steps) > 0, steps, spread)
-        own = (
-            ()
-            if trial.stratum is None or not centre
-            else (_means(trial.take(each))[0] for each in trial.strata)
-        )
-        return cls(mean if centre else np.zeros_like(mean), np.where(scale > 0, scale, 1.0), tuple(own))
+        scale = np.where(np.array(steps) > 0, steps, np.sqrt(variance))
+        scale = np.where(scale > 0, scale, 1.0)
+        return cls(mean, scale, tuple(centres)) if centre else cls(np.zeros_like(mean), scale)
 
     def within(self, stratum: int) -> "Scaling":
         return Scaling(self.by_stratum[stratum], self.scale) if self.by_stratum else self
@@ -40,8 +39,10 @@ class Scaling:
         return np.ascontiguousarray(((values - self.centre[terms]) / self.scale[terms]).T)
 
 
-def _means(trial: EncodedTrial) -> tuple[Floats, Floats]:
-    """Each term's mean, and each row's share of all the time."""
+def _moments(trial: EncodedTrial) -> tuple[Floats, Floats]:
+    """Each term's mean and variance."""
     time = trial.stop - trial.start
     time /= time.sum()
-    return np.concatenate([trial.x.mean(axis=0), time @ trial.z]), time
+    mean = time @ trial.z
+    varying = [time @ (z - own) ** 2 for z, own in zip(trial.z.T, mean, strict=True)]
+    return np.concatenate([trial.x.mean(axis=0), mean]), np.concatenate([trial.x.var(axis=0), varying])

@@ -94,6 +94,18 @@ class FollowUp(HistoryRows):
         """How many patients are known to have had the event."""
         return int(np.isfinite(self.right).sum())
 
+    @property
+    def strata(self) -> list[Ints]:
+        """The patients of each stratum. Only an `EncodedTrial` can have more than one."""
+        if (stratum := getattr(self, "stratum", None)) is None:
+            return [np.arange(len(self))]
+        return [np.flatnonzero(stratum == each) for each in range(stratum.max() + 1)]
+
+    @property
+    def events_by_stratum(self) -> Ints:
+        """`events`, in each of `strata`."""
+        return np.array([np.isfinite(self.right[each]).sum() for each in self.strata])
+
     def take(self, patients: Ints) -> Self:
         """The patients at these positions, which may repeat.
 
@@ -202,17 +214,6 @@ class EncodedTrial(FollowUp, DesignMatrix):
     """
 
     stratum: Ints | None = None
-
-    @property
-    def strata(self) -> list[Ints]:
-        """The patients of each stratum."""
-        if self.stratum is None:
-            return [np.arange(len(self))]
-        return [np.flatnonzero(self.stratum == each) for each in range(self.stratum.max() + 1)]
-
-    @property
-    def events_by_stratum(self) -> Ints:
-        return np.array([np.isfinite(self.right[each]).sum() for each in self.strata])
 
     def _values_of(self, patients: Ints, rows: Ints) -> dict:
         stratum = None if self.stratum is None else self.stratum[patients]

@@ -25,6 +25,7 @@ from aftcore.prediction import (
     unseen_plan,
 )
 from tests.fitting.deaths import scanned, scanned_rows
+from tests.fitting.shapes import switch_after_progression
 from tests.r_reference.stored import r_trial
 from tests.support import ROOT
 
@@ -56,6 +57,21 @@ MODELS = {
         aftcore.read_trial(ROOT / "tests/r_reference/trials/late_right_censored.csv", entry="entry")
     ),
     "separation": lambda: aftcore.fit(without_events_in_an_arm(scanned_rows())),
+    **{
+        f"{name} hazards": lambda name=name: aftcore.fit(r_trial("varying_mixed"), baseline=name, family="ph")
+        for name in BASELINES
+    },
+    **{
+        f"{family} strata with every term and death": lambda family=family: aftcore.fit(
+            scanned(), family=family, strata="arm", **ALL_TERMS
+        )
+        for family in ("aft", "ph")
+    },
+    "Gaussian strata of 0 and 1": lambda: aftcore.fit(
+        r_trial("varying_mixed"), baseline="gaussian", strata="male"
+    ),
+    "hazards with separation": lambda: aftcore.fit(without_events_in_an_arm(scanned_rows()), family="ph"),
+    "two switches": lambda: aftcore.fit(switch_after_progression()),
     **{
         f"version 1 {name}": lambda name=name: aftcore.load(ROOT / f"tests/stored/v1/{name}.json")
         for name in ("spline", "gaussian", "lognormal")

@@ -1,11 +1,13 @@
-"""Two-arm trials whose curves level off, cross or keep a time ratio. Times are in months, and follow-up ends at 60."""
+"""Trials whose curves level off, cross or keep a time ratio. Times are in months, and follow-up ends by 60."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
-from aftcore import Scenario, Trial
+from aftcore import Scenario, Trial, read_trial
 from aftcore.trial.description import Covariate, Description
 
 FOLLOW_UP, SCANS_EVERY = 60.0, 3.0
@@ -120,3 +122,18 @@ TIME_RATIO = {
 TIME_RATIO_ON_A_PLATEAU = {
     "a plateau, time ratio 1.5": TwoArms(Cured(0.4, EARLY), Cured(0.4, weibull(1.3, 15)))
 }
+
+
+def switch_after_progression(patients=300):
+    """Two on/off covariates. Progression comes between 2 and 8 months, and half switch therapy a month after it."""
+    random, rows = np.random.default_rng(0), []
+    for patient in range(patients):
+        progresses, end = random.uniform(2, 8), min(weibull(1.3, 14).rvs(random_state=random), 30)
+        edges = [0, progresses, progresses + 1 if patient % 2 else np.inf, np.inf]
+        rows += [
+            (patient, start, min(stop, end), int(end < 30 and end <= stop), int(at > 0), int(at > 1))
+            for at, (start, stop) in enumerate(pairwise(edges))
+            if start < end
+        ]
+    table = pd.DataFrame(rows, columns=["id", "start", "stop", "event", "progressed", "switched"])
+    return read_trial(table, covariates="progressed,switched", therapy="switched")
