@@ -215,12 +215,20 @@ def _fixed_places(intervals: Turnbull, span: Window) -> tuple[Floats, Ints, Ints
     """The times within the span at which the data fix the curve, each with two edges to average.
 
     Those are the ends of the intervals, and the middle of the step at an exact time: tied times are rounded
-    ones, and a smooth curve can do no better than cross their step.
+    ones, and a smooth curve can do no better than cross their step. The end of the span counts too if the curve is
+    level there, since a model can go on falling long after the last event.
     """
     index, exact = np.arange(len(intervals.left)), intervals.left == intervals.right
     times = np.concatenate([intervals.left, intervals.right[~exact]])
     before = np.concatenate([index, index[~exact] + 1])
     after = np.concatenate([index + exact, index[~exact] + 1])
+    coming = int(np.searchsorted(intervals.right, span.until))
+    if coming < len(index) and intervals.left[coming] > span.until:
+        times, before, after = (
+            np.append(times, span.until),
+            np.append(before, coming),
+            np.append(after, coming),
+        )
     kept = (times > span.start) & (times <= span.until)
     return times[kept], before[kept], after[kept]
 

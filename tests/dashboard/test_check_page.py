@@ -26,6 +26,7 @@ def curve_names(page, key):
 def test_intervals_with_a_time_varying_covariate():
     page = Dashboard("upload")
     page.upload(shared("data/cav_long.csv"))
+    page.press("Tick all of these")
     page.set("model-family", "aft")
     page.fit()
     page.go_to("check")

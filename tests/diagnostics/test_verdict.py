@@ -180,3 +180,15 @@ def test_every_check_follows_the_family_and_the_strata(family, stratified, death
     apparent = diagnostics.validate(weibull, trial, horizon, landmark=landmark, replicates=0)
     assert crossed.expected == pytest.approx(apparent.expected, abs=0.02)
     assert apparent.expected == pytest.approx(apparent.observed, abs=0.1)
+
+
+def test_a_gap_that_opens_after_the_last_event_counts():
+    """Half have the event within a year, and the others are followed for up to ten. A Weibull curve goes on falling."""
+    times = np.append(np.linspace(0.05, 1, 100), np.linspace(1.1, 10, 100))
+    trial = build(times, np.where(times > 1, np.inf, times))
+    model = aftcore.fit(build(times / 2, np.where(times > 8, np.inf, times / 2)), baseline="weibull")
+    own = aftcore.fit(trial, baseline="weibull")
+    falling = replace(own, transitions={"event": replace(model.transitions["event"], info=own.info)})
+    [group] = diagnostics.survival_agreement(falling, trial)
+    assert group.gap_time == group.supported_until > 9
+    assert group.gap == pytest.approx(0.5 - falling.predict({}, [group.gap_time])["survival"][0], abs=2e-3)

@@ -47,7 +47,7 @@ def _offer() -> None:
     if work.trial is None or not (remedies := for_misfit(work.model)):
         return
     with st.container(horizontal=True, vertical_alignment="center", key="choice"):
-        st.caption("This model was asked for. Another may fit these data.", width="stretch")
+        st.caption("The data would choose another model.", width="stretch")
         remedy = remedy_buttons(remedies, key="misfit")
     if remedy:
         refit_and_show(**remedy.keywords)

@@ -1,5 +1,6 @@
 """The model that the data chose beside the paper's, both against the data."""
 
+import math
 from dataclasses import replace
 
 from aftcore import Model, Trial
@@ -42,9 +43,12 @@ def both_section(model: Model, trial: Trial, level: float) -> Section:
         return agreement_parts.time_plot(lines, TimeScale.of(model), free, counts)
 
     section = Section(key="both_models", title="Both models against the data")
-    if (plot := agreement_parts.plot(agreement_parts.named(model, by, own), draw)) is None:
+    plot = agreement_parts.plot(agreement_parts.named(model, by, own), draw)
+    mine, theirs = (
+        max((abs(g.gap) for g in found if math.isfinite(g.gap)), default=math.nan) for found in (own, papers)
+    )
+    if math.isnan(mine):
         return replace(section, message="There are too few patients for this comparison.")
-    mine, theirs = (max(abs(each.gap) for each in found if each.supported_until) for found in (own, papers))
     varying = [words.in_sentence(covariate.label) for covariate in model.description.varying]
     held = f" Both assume no change in {words.joined(varying)} after a patient’s record ends."
     return replace(
@@ -52,5 +56,8 @@ def both_section(model: Model, trial: Trial, level: float) -> Section:
         message=f"The model in use strays from the data by at most {100 * mine:.0f} in 100, and the paper’s by "
         f"{100 * theirs:.0f}.",
         plot=plot,
-        remarks=("Each model’s curve is its mean for the same patients." + held * bool(varying),),
+        remarks=(
+            "Each curve is a model’s mean for these patients, judged while ten are followed."
+            + held * bool(varying),
+        ),
     )
