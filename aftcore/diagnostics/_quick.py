@@ -7,7 +7,7 @@ from aftcore.trial.trial import Trial
 
 _PATIENTS_WITH_INTERVALS, _PATIENTS_WITH_EXACT_TIMES = 1000, 3000
 _ROWS, _TERMS = 30_000, 10
-_COST_OF_DEATH, _COST_OF_GAUSSIAN = 10, 5
+_COST_OF_DEATH, _COST_OF_GAUSSIAN = 20, 5
 
 
 def compares_quickly(model: Model, trial: Trial) -> bool:
