@@ -141,7 +141,7 @@ def test_alerts_and_the_reason_for_an_unseen_combination_outlast_a_move(open_rep
     model = switching().with_warning(misfit)
     exported = Bundle(Query(model, Settings.default(model)))
     report = open_report(report_html(exported))
-    move(report, model, {"value:progressed": 0, "landmark": 6, "ahead": 6, "duration": 3})
+    move(report, model, {"value:progressed": 0, "landmark": 6, "ahead": 6, "duration": 9})
     report.locator("[aria-busy]").first.wait_for(state="detached")
     shown, alerts = report.locator("[data-key=prediction]"), exported.sections["prediction"].alerts
     assert shown.locator(".aft-head .aft-alert").all_inner_texts() == list(alerts) and len(alerts) == 2

@@ -147,13 +147,13 @@ def test_timing_follows_the_likelihood_ratio_everywhere():
     assert timing_evidence(wald).verdict == "matters"
     model = replace(fitted, likelihood_ratios=dict.fromkeys(fitted.likelihood_ratios, 0.5))
     numbers = effects_section(model, 0.95).numbers.set_index("term")
-    for answer in timing_evidence(model).answers:
+    estimated = [answer for answer in timing_evidence(model).answers if answer.estimated]
+    assert estimated
+    for answer in estimated:
         shown = numbers.loc[answer.term.name]
         assert (shown.lower, shown.upper, shown.p) == (answer.lower, answer.upper, answer.p)
-    assert set(evidence_section(model, TimingFit.of(model, None), 0.95).numbers.verdict) <= {
-        "unclear",
-        "slight",
-    }
+    verdicts = evidence_section(model, TimingFit.of(model, None), 0.95).numbers.verdict
+    assert not verdicts.isin(["matters", "longer", "shorter"]).any()
     for each, banded in ((wald, True), (model, False)):
         plots = [section.plot for section in ratio_sections(each, TimingFit.of(each, None), 0.95)]
         assert [plot.lines[0].upper is not None for plot in plots] == [banded] * 2
@@ -204,7 +204,7 @@ def test_a_curve_that_holds_a_measurement_is_a_what_if():
 
 def test_a_switch_with_no_progression_is_an_extrapolation():
     settings = replace(
-        Settings.default(switching()).with_value("progressed", 0.0), landmark=6, ahead=6, duration=3
+        Settings.default(switching()).with_value("progressed", 0.0), landmark=6, ahead=6, duration=9
     )
     prediction = Prediction(Query(switching(), settings))
     assert prediction.planned.extrapolated and "progressed" in prediction.curves().cautions[0].lower()

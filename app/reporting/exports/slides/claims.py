@@ -6,6 +6,7 @@ from dataclasses import replace
 from aftcore import Model
 from aftcore.diagnostics._timing_tests import timing_terms
 from aftcore.findings import has_code
+from aftcore.terms import Term
 
 from ...results import alerts
 from ...results.cases import Query
@@ -16,8 +17,8 @@ _OF_CHANCES = ("prediction", "difference", "strata", "fates", "icon_arrays", "pi
 _OF_RATIOS = ("effects", "subgroups", "timing_evidence")
 
 
-def as_checked(query: Query, section: Section, topic: str, about: Collection[str] = ()) -> Section:
-    """A slide with its alerts. `about` names the covariates whose effect its title states."""
+def as_checked(query: Query, section: Section, topic: str, about: Collection[Term] = ()) -> Section:
+    """A slide with its alerts. Its title rests on the terms in `about`."""
     model = query.model
     if section.key in _OF_CHANCES:
         section = replace(section, alerts=alerts.beside_chances(model))
@@ -30,7 +31,7 @@ def as_checked(query: Query, section: Section, topic: str, about: Collection[str
         section, contradicted = replace(section, alerts=alerts.misfit(model)), False
     else:
         return section
-    decided = any(each.code == "one_patient" and set(each.columns) & set(about) for each in model.warnings)
+    decided = any(term.name in _decided_by_one(model) for term in about)
     by_timing = section.key == "waiting" and _timing_unconfirmed(model, query.level)
     if contradicted or decided or by_timing or has_code(model.warnings, "misfit"):
         return replace(section, title=topic)
@@ -39,9 +40,12 @@ def as_checked(query: Query, section: Section, topic: str, about: Collection[str
 
 def doubted_terms(model: Model, level: float) -> set[str]:
     """The names of the terms that one patient decides, and of timing terms whose joint test does not reject."""
-    decided = {str(each.facts["term"]) for each in model.warnings if each.code == "one_patient"}
     timing = timing_terms(model).values() if _timing_unconfirmed(model, level) else ()
-    return decided | {term.name for term in timing}
+    return _decided_by_one(model) | {term.name for term in timing}
+
+
+def _decided_by_one(model: Model) -> set[str]:
+    return {str(each.facts["term"]) for each in model.warnings if each.code == "one_patient"}
 
 
 def _timing_unconfirmed(model: Model, level: float) -> bool:

@@ -78,8 +78,9 @@ def subgroups(bundle: Bundle) -> tuple[Section, Section] | None:
     one, other = (words.in_sentence(each.label) for each in in_order(model, pair))
     p = model.tests().set_index("name").p[":".join(pair)]
     title = titles.subgroups(one, other, p, bundle.query.level)
+    tested = [term for term in model.terms if term.covariates == pair]
     section = replace(source, key="subgroups", title=title, message=message, plot=shown, table=None)
-    return as_checked(bundle.query, section, f"The model’s ratios for {one}, by {other}", pair), source
+    return as_checked(bundle.query, section, f"The model’s ratios for {one}, by {other}", tested), source
 
 
 def _first_rows(plot: ForestPlot, order: list[int]) -> ForestPlot:

@@ -78,8 +78,9 @@ def _as_checked(query: Query, point: TalkingPoint) -> TalkingPoint:
     }
     if point.section.key not in topics:
         return point
-    topic, about = topics[point.section.key]
-    return point._replace(section=as_checked(query, point.section, topic, [about] if about else []))
+    topic, name = topics[point.section.key]
+    about = [term for term in query.model.terms if name in term.covariates]
+    return point._replace(section=as_checked(query, point.section, topic, about))
 
 
 def _small_print(
