@@ -7,6 +7,7 @@ from aftcore.terms import Begun, Interaction, MainEffect, Nonlinear, Since, Term
 
 from ..results import words
 from ..results.chances import offered
+from ..results.family import family_of
 from ..results.times import TimeScale
 from ..results.transitions import transitions_of
 
@@ -30,7 +31,7 @@ def notional(model: Model) -> list[str]:
 
 
 def is_modifier(term: Term) -> bool:
-    """Whether a term changes another's effect, so that exp(coef) is not a time ratio between two patients."""
+    """Whether a term changes another's effect, so that exp(coef) is not a ratio between two patients."""
     return isinstance(term, Since | Begun | Interaction | Nonlinear)
 
 
@@ -78,8 +79,10 @@ def chance_names(model: Model) -> dict[ChanceName, str]:
 def axis_title(model: Model, level: float) -> str:
     """For a forest plot of every term. A ratio that modifies another does not say sooner or later."""
     if any(map(is_modifier, model.terms)):
-        return f"Time ratio with {words.level_name(level)} interval (1: no effect, or no change)"
-    return words.ratio_axis(level)
+        return (
+            f"{family_of(model).heading} with {words.level_name(level)} interval (1: no effect, or no change)"
+        )
+    return family_of(model).axis(level)
 
 
 def _beyond_the_data(model: Model, main: MainEffect) -> bool:

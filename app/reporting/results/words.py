@@ -105,10 +105,6 @@ def ratio_interval(value: float, lower: float, upper: float) -> str:
     return f"{value_} ({lower_} to {upper_})"
 
 
-def ratio_axis(level: float) -> str:
-    return f"Time ratio with {level_name(level)} interval (below 1: sooner; above 1: later)"
-
-
 def length_in(scale: TimeScale, *, digits: int = 3) -> Callable[[float], str]:
     """Words a lag or a term's length in the scale's unit. It need not lie on a slider's step."""
 
