@@ -23,7 +23,7 @@ from aftcore.model._arm_check import (
     has_plateau,
     risk_spread,
 )
-from aftcore.model._candidates import Candidate
+from aftcore.model._refittable import Refittable
 from aftcore.prediction._patients import Predictions
 from aftcore.terms import Term
 from aftcore.trial.trial import Trial
@@ -39,7 +39,7 @@ _RATIOS = {"aft": "time ratios", "ph": "hazard ratios"}
 class Checked(NamedTuple):
     """A fit, whether it passed each check that could be run, and what to say of that."""
 
-    candidate: Candidate
+    fitted: Refittable
     passed: dict[str, bool]
     notes: tuple[Finding, ...] = ()
     warnings: tuple[Finding, ...] = ()
@@ -54,10 +54,10 @@ def sample_of(trial: Trial) -> Trial:
 class FamilyCheck:
     """A fit and its rivals, each of which is fitted when it is first needed. One that fails is None."""
 
-    def __init__(self, trial: Trial, terms: Sequence[Term], own: Candidate, report: Report) -> None:
+    def __init__(self, trial: Trial, terms: Sequence[Term], own: Refittable, report: Report) -> None:
         self._whole, self._trial, self._terms = trial, sample_of(trial), terms
         self._own, self._options, self._report = own, own.fitter.options, report
-        self._rivals: dict[tuple[FamilyName, bool], Candidate | None] = {}
+        self._rivals: dict[tuple[FamilyName, bool], Refittable | None] = {}
         self._departures: dict[FamilyName, Departure | None] = {}
         if self._trial is trial:
             self._rivals[own.fit.family, False] = own
@@ -101,28 +101,28 @@ class FamilyCheck:
         if stratified and arms and self._can_stratify(arms):
             strata = arms.category.name
         try:
-            candidate = self._in_full(family, strata)
+            fitted = self._in_full(family, strata)
         except FitError:
             return self.as_asked(remedy=False)
         if stratified and strata is None:
             return (
-                FamilyCheck(self._whole, self._terms, candidate, self._report)
+                FamilyCheck(self._whole, self._terms, fitted, self._report)
                 .as_asked(remedy=False)
                 ._replace(notes=(chosen(family, None, "family" if family == "ph" else "kept_failing"),))
             )
         departure = self._departure(family if stratified else "aft") if arms else None
         between = f"{arms.name(departure.level)} and {arms.name()}" if arms and departure else ""
         # With no coefficient left, the family is not worth a word.
-        named = family if candidate.fit.terms else "aft"
+        named = family if fitted.fit.terms else "aft"
         note = chosen(named, arms.category.label if stratified and arms else None, reason, between)
-        return Checked(candidate, dict.fromkeys(self._passed(family), True), (note,))
+        return Checked(fitted, dict.fromkeys(self._passed(family), True), (note,))
 
     def _can_stratify(self, arms: Arms) -> bool:
         groups = self._whole.groups(arms.category.name).values()
         enough = all(np.isfinite(self._whole.right[each]).sum() >= FEWEST_EVENTS for each in groups)
         return enough and len(groups) <= MOST_STRATA
 
-    def _in_full(self, family: FamilyName, strata: str | None) -> Candidate:
+    def _in_full(self, family: FamilyName, strata: str | None) -> Refittable:
         """A rival as the user's own options would fit it, to all the patients."""
         options = replace(self._options, family=family, strata=strata)
         known = self._rival(family, stratified=strata != self._options.strata)
@@ -132,7 +132,7 @@ class FamilyCheck:
             and len(known.fitter.trial) == len(self._own.fitter.trial)
         ):
             return known
-        return Candidate.of(self._whole, self._terms, options, self._report)
+        return Refittable.of(self._whole, self._terms, options, self._report)
 
     def _passed(self, family: FamilyName) -> dict[str, bool]:
         passed = {}
@@ -148,7 +148,7 @@ class FamilyCheck:
         arms = Arms(self._own.fit, self._trial, category) if category else None
         return arms if arms and arms.compared.any() else None
 
-    def _rival(self, family: FamilyName, *, stratified: bool = False) -> Candidate | None:
+    def _rival(self, family: FamilyName, *, stratified: bool = False) -> Refittable | None:
         if (family, stratified) not in self._rivals:
             options = replace(self._options, family=family, solver="newton", covariance="inverse")
             if (stratified or family == "ph") and len(self._trial.description.covariates) > 1:
@@ -162,7 +162,7 @@ class FamilyCheck:
                 f"Checking the fit against {'a baseline for each group' if stratified else _RATIOS[family]}"
             )
             try:
-                self._rivals[family, stratified] = Candidate.of(trial, terms, options)
+                self._rivals[family, stratified] = Refittable.of(trial, terms, options)
             except FitError:
                 self._rivals[family, stratified] = None
         return self._rivals[family, stratified]

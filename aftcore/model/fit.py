@@ -13,12 +13,12 @@ from aftcore.fitting._strata import check_strata
 from aftcore.fitting.estimation import Report
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.term_options import Pair
-from aftcore.model._candidates import Candidate
 from aftcore.model._combinations import seen_combinations
 from aftcore.model._family_check import Checked, FamilyCheck, chosen, sample_of
 from aftcore.model._fit_findings import fit_notes, fit_warnings
 from aftcore.model._held_values import held_value_warnings
 from aftcore.model._influence import influence_warnings
+from aftcore.model._refittable import Refittable
 from aftcore.model._risk_set_counts import numbers_at_risk
 from aftcore.model._warning import warn
 from aftcore.model.choosing import choose_terms
@@ -200,15 +200,14 @@ def fit_terms(
     report = progress or (lambda _: None)
     if options.strata is not None:
         check_strata(trial.description, options.strata)
-    candidate, passed, on_choice, warnings = _checked(
+    (fitter, fitted), passed, on_choice, warnings = _checked(
         trial.as_fitted(), terms, options, report, check, choose
     )
-    fitter, fitted = candidate
     fitted = with_split(fitted, fitter, report) if split else fitted
     fitted = fitted.with_transition(support=replace(fitted.support, combinations=seen_combinations(trial)))
     notes += on_choice + ((NO_DEATHS,) if trial.died is not None and not trial.died.any() else ())
     notes += fit_notes(fitted, trial, options) + death_notes(fitted, options)
-    warnings += fit_warnings(fitted) + death_warnings(fitted, split_tried=split)
+    warnings = fit_warnings(fitted) + warnings + death_warnings(fitted, split_tried=split)
     warnings += rescue_warnings(trial, options.lag, partial(in_both_units, fitted))
     return Model(
         **vars(fitted),
@@ -233,12 +232,12 @@ def _checked(
     trial: Trial, terms: Sequence[Term], options: FitOptions, report: Report, check: bool, choose: bool
 ) -> Checked:
     try:
-        own, notes = Candidate.of(trial, terms, options, report), tuple[Finding, ...]()
+        own, notes = Refittable.of(trial, terms, options, report), tuple[Finding, ...]()
     except FitError as error:
         if not choose:
             raise
         try:
-            own = Candidate.of(trial, terms, replace(options, family="ph"), report)
+            own = Refittable.of(trial, terms, replace(options, family="ph"), report)
         except FitError:
             raise error from None
         notes, choose, check = (chosen("ph", None, "no_fit"),), False, True

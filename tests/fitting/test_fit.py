@@ -228,5 +228,5 @@ def test_a_slope_on_its_floor_is_noted():
 
 def test_progress_names_each_stage():
     stages = []
-    aftcore.fit(CURVED, progress=stages.append)
+    aftcore.fit(CURVED, progress=stages.append, check=False)
     assert "Weibull" in stages[0] and "smoothing" in stages[1] and "standard errors" in stages[-1]

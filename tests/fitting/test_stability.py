@@ -11,7 +11,7 @@ import aftcore
 from aftcore.diagnostics import check_stability, fit_proportional_hazards, with_stability_check
 from aftcore.diagnostics.refitting import refit
 from aftcore.findings import has_code
-from aftcore.fitting import estimation
+from aftcore.fitting import _stages
 from aftcore.fitting.stability import KnotRefits
 from aftcore.simulation import Population, study
 from tests.fitting.public import READINGS, public_model, public_trial
@@ -67,8 +67,8 @@ def test_a_fit_that_is_never_stable_ends_as_the_weibull_model(monkeypatch):
 
 
 def test_there_are_no_refits_at_the_cap(monkeypatch):
-    monkeypatch.setattr(estimation, "vary_knots", lambda *_: pytest.fail("refitted"))
-    assert aftcore.fit(public_trial("Rossi")).info.edf == pytest.approx(6, abs=1e-3)
+    monkeypatch.setattr(_stages, "vary_knots", lambda *_: pytest.fail("refitted"))
+    assert aftcore.fit(public_trial("Rossi"), check=False).info.edf == pytest.approx(6, abs=1e-3)
 
 
 def test_proportional_hazards_bears_the_same_penalty():

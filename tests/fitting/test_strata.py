@@ -14,7 +14,7 @@ import aftcore
 from aftcore import InputError, Scenario
 from aftcore.baselines import BASELINES
 from aftcore.diagnostics import bootstrap, check_stability
-from aftcore.model._candidates import Candidate
+from aftcore.model._refittable import Refittable
 from aftcore.prediction import chance_of, chances, favours_early_start, time_ratio
 from aftcore.simulation import simulate
 from tests.fitting.deaths import scanned, scanned_rows
@@ -39,7 +39,7 @@ def numerically(function, parameters):
 def test_the_objectives_derivatives_are_the_numerical_ones(family, strata, deaths):
     trial = scanned() if deaths else scanned().without_death()
     options = replace(fit(trial).options, family=family, strata=strata, knots=3)
-    objective, point, _ = Candidate.of(trial, trial.terms, options).fitter.solution
+    objective, point, _ = Refittable.of(trial, trial.terms, options).fitter.solution
     away = point.parameters + 0.05
     here = objective.penalised(objective.at(away))
     both = numerically(lambda p: np.append(*objective.penalised(objective.at(p))[:2]), away)

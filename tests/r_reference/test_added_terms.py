@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import aftcore
+from aftcore.model.wald import wald_tests
 from aftcore.terms import Nonlinear
 from tests.r_reference.stored import FOLDER, assert_same_fit, r_fits, r_trial
 
@@ -42,7 +43,8 @@ def test_timing_terms_and_the_lag_are_the_columns_built_in_r(lag, baseline, resu
         trial, baseline=baseline, timing=f"since={result['lasted']},after,begun", lag=float(lag)
     )
     assert_same_fit(model, result)
-    assert model.tests().set_index("name").statistic["timing"] == pytest.approx(result["joint"], **WALD)
+    assert model.tests().statistic[0] == pytest.approx(result["ratio"], abs=2e-3)
+    assert wald_tests(model).statistic[0] == pytest.approx(result["joint"], **WALD)
     periods = {"therapy": list(zip(*result["courses"].values(), strict=True))}
     curve = model.predict(result["patient"], result["times"], landmark=result["landmark"], periods=periods)
     assert_allclose(curve.survival, result["survival"], rtol=0, atol=1e-4)

@@ -124,3 +124,19 @@ def test_the_advice_in_a_version_3_sentence_becomes_its_remedies(version):
 def test_version_3_says_which_terms_were_chosen_after_seeing_the_data():
     terms = [warning.facts["term"] for warning in opened("v3", "adopted").warnings]
     assert terms == [f"systemic_therapy:{kind}" for kind in ("since", "after", "begun")]
+
+
+def test_a_version_4_model_with_strata_and_hazard_ratios_gives_the_predictions_that_it_gave_when_stored():
+    model, stored = (
+        opened("v4", "strata"),
+        json.loads((V1.with_name("v4") / "predictions.json").read_text())["strata"],
+    )
+    assert (model.family, model.strata, len(model.likelihood_ratios)) == ("ph", "arm", 2)
+    table = model.predict(**stored["question"])
+    pd.testing.assert_frame_equal(table, pd.DataFrame(stored["answer"]), rtol=1e-9, atol=1e-12)
+
+
+@pytest.mark.parametrize("version", ["v2", "v3"])
+def test_an_earlier_file_is_the_papers_model_and_unchecked(version):
+    model = opened(version, "death")
+    assert (model.family, model.strata, model.checks, model.likelihood_ratios) == ("aft", None, {}, {})

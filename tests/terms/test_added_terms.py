@@ -2,6 +2,7 @@
 
 import io
 import json
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
@@ -153,6 +154,8 @@ def test_tests_have_as_many_degrees_of_freedom_as_columns():
         1,
         1,
     ]
+    # A file from before the likelihood ratios keeps Wald's tests.
+    tests = replace(model, likelihood_ratios={}).tests().set_index("name")
     assert tests.p[f"{T}:begun"] == pytest.approx(table.p[f"{T}:begun"])
     places = table.index.get_indexer([f"{T}:since", f"{T}:after", f"{T}:begun"])
     b, v = model.coefficients[places], model.covariance[np.ix_(places, places)]

@@ -46,12 +46,14 @@ each(c("0", "0.73"), function(lag) {
     fit <- maximise(function(p) loglik(p, rows, x, baseline), start)
     V <- solve(-fit$hessian)
     timing <- grep(":", names(start))
+    without <- maximise(function(p) loglik(p, rows, x[, -timing], baseline), start[-timing])
     speed <- exp(-drop(design(planned) %*% head(fit$par, -1)))
     S <- function(time) baseline$S(log(kappa(planned, speed, time)) / exp(fit$par[["log_scale"]]))
     c(
       estimates(fit$par, V, colnames(x)[-1]),
       list(
         loglik = fit$value, lasted = lasted, joint = drop(fit$par[timing] %*% solve(V[timing, timing], fit$par[timing])),
+        ratio = 2 * (fit$value - without$value),
         patient = patient, courses = as.list(course[course$therapy == 1, c("start", "stop")]),
         landmark = landmark, times = times, survival = sapply(times, S) / S(landmark)
       )

@@ -14,14 +14,14 @@ from aftcore.terms import Term
 from aftcore.trial.trial import Trial
 
 
-class Candidate(NamedTuple):
+class Refittable(NamedTuple):
     fitter: Fitter
     fit: AftFit
 
     @classmethod
     def of(
         cls, trial: Trial, terms: Sequence[Term], options: FitOptions, report: Report = lambda _: None
-    ) -> "Candidate":
+    ) -> "Refittable":
         encoded = trial.encode(with_stratum_terms(trial.description, tuple(terms), options.strata))
         fitter = Fitter(encoded, options, therapy_stops=_therapy_stops(trial))
         return cls(fitter, fitter.fit(report))
