@@ -188,7 +188,7 @@ def test_the_command_gives_each_transition(exact):
     result = CliRunner().invoke(command, [str(FILE), *flags.split()])
     assert result.exit_code == 0, result.output
     found = json.loads(result.stdout)
-    assert [fit["family"] for fit in found["models"]] == ["aft"] * 5
+    assert [fit["family"] for fit in found["models"]] == ["aft"] * 5 + ["ph"]
     assert found["models"][0]["aic"] == pytest.approx(exact[0].aic)
     assert set(found["bootstrap"]["transitions"]) == {"death", "death_after_event"}
     checks = {check["check"]: check for check in found["checks"]}
