@@ -120,8 +120,6 @@ def test_work_outlasts_a_reload_in_its_own_tab_alone_until_it_is_forgotten(brows
     settle(tab)
     before = curves(tab), tab.get_by_role("slider").last.input_value()
     go_to(tab, "Check")
-    tab.get_by_test_id("stRadio").get_by_text("All together").click()
-    settle(tab)
     checked = tab.get_by_role("tabpanel").first.inner_text()
     assert "All patients" in checked
     tab.get_by_role("tab", name="Does it predict?").click()
