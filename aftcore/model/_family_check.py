@@ -115,7 +115,8 @@ class FamilyCheck:
         # With no coefficient left, the family is not worth a word.
         named = family if fitted.fit.terms else "aft"
         note = chosen(named, arms.category.label if stratified and arms else None, reason, between)
-        return Checked(fitted, dict.fromkeys(self._passed(family), True), (note,))
+        # With strata the arms pass by construction, and the two families have not been compared.
+        return Checked(fitted, {"arms": True} if stratified else self._passed(family), (note,))
 
     def _can_stratify(self, arms: Arms) -> bool:
         groups = self._whole.groups(arms.category.name).values()
