@@ -69,13 +69,13 @@ class Fitter:
         changed = event._replace(trial=replace(event.trial, left=left))
         return self._fit({name: changed if each is event else each for name, each in self.columns.items()})[1]
 
-    def loglik_without(self, terms: Collection[Term]) -> float:
-        """That of a whole fit, with its own knots and smoothing, in which the event lacks these terms."""
+    def fit_without(self, terms: Collection[Term]) -> AftFit:
+        """A whole fit, with its own knots and smoothing, in which the event lacks these terms."""
         trial = self.columns[EVENT].trial
         raw = replace(
             self.trial.with_terms([each for each in trial.terms if each not in terms]), stratum=trial.stratum
         )
-        return self._fit(self.columns | {EVENT: Columns.of(raw, centre=self.options.centre)})[1].info.loglik
+        return self._fit(self.columns | {EVENT: Columns.of(raw, centre=self.options.centre)})[1]
 
     def objective_of(self, patients: Ints) -> Objective:
         """The fit's own, with its knots and smoothing, for some of the patients."""

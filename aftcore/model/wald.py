@@ -13,12 +13,17 @@ from aftcore.fitting.aft import AftFit
 from aftcore.fitting.estimation import Report
 from aftcore.terms import Interaction, Level, Nonlinear, Number, TimingTerm
 
+_PER_EDF = (
+    4.0  # About the 5% point of χ² on one degree of freedom. With less, a trial of 200 rejects too often.
+)
+
 
 def likelihood_ratios(model: AftFit, fitter: Fitter, report: Report) -> dict[str, float | None]:
     """For each test of timing, twice the log-likelihood that the event's terms add; None if the refit fails.
 
     Where nearly everyone is treated early, a timing term can stand in for the baseline's shape, and Wald's test takes
-    the fit's knots and smoothing as known. Here the fit without the terms chooses its own.
+    the fit's knots and smoothing as known. Here the fit without the terms chooses its own. Where the fit
+    with them then has the rougher baseline, that gain is not theirs, and each extra degree of freedom is charged for.
     """
     timing = {
         name: tuple(at) for name, at in _groups(model).items() if isinstance(model.terms[at[0]], TimingTerm)
@@ -27,8 +32,10 @@ def likelihood_ratios(model: AftFit, fitter: Fitter, report: Report) -> dict[str
     for places in dict.fromkeys(timing.values()):
         report("Refitting without timing terms, to test them")
         try:
+            without = fitter.fit_without([model.terms[at] for at in places])
+            rougher = model.joint_inference.edf - without.joint_inference.edf - len(places)
             found[places] = max(
-                2 * (model.info.loglik - fitter.loglik_without([model.terms[at] for at in places])), 0.0
+                2 * (model.info.loglik - without.info.loglik) - _PER_EDF * max(rougher, 0), 0.0
             )
         except FitError:
             found[places] = None

@@ -10,7 +10,8 @@ from aftcore_app.dashboard import demo
 from tests.browser.answers import PAPER_PATIENT, UNTREATED, assert_predicts
 from tests.browser.driving import bands, curves, download, in_menu, open_file, section, set_slider, settle
 from tests.browser.uploading import upload_and_fit
-from tests.support import expected, shared
+from tests.fitting.public import public_trial
+from tests.support import shared
 
 
 def test_demo_then_upload_then_model_file(page):
@@ -26,9 +27,14 @@ def test_demo_then_upload_then_model_file(page):
     assert "Synthetic" not in page.locator("body").inner_text()
 
     file = download(page, in_menu(page, "Model file").get_by_role("button", name="Download this model"))
-    known = expected("cav")["spline"]
-    for term, coef in aftcore.load(io.BytesIO(file)).summary()["coef"].items():
-        assert coef == pytest.approx(known["coef"][term], abs=0.4 * known["se"][term])
+    # These data prefer hazard ratios. The core's tests hold those to R; here the page must give the core's.
+    saved, known = (
+        aftcore.load(io.BytesIO(file)),
+        aftcore.fit(public_trial("cav"), family="ph").summary()["coef"],
+    )
+    assert saved.family == "ph" and saved.summary()["coef"].to_dict() == pytest.approx(
+        known.to_dict(), abs=1e-5
+    )
 
     in_menu(page, "Model file").get_by_role("button", name="Show the demo").click()
     settle(page)

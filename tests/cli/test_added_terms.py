@@ -37,7 +37,10 @@ def test_the_flags_are_the_keywords_and_the_file_predicts_from_real_courses(aftc
 
 def test_the_printed_fit_leads_with_the_joint_test_and_says_where_a_ratio_holds(aftcore_command):
     lines = aftcore_command(*FIT, *FLAGS.split()).out.splitlines()
-    assert lines[lines.index("Wald tests") + 2].split()[:2] == ["timing", "3"]
+    assert next(line for line in lines if line.startswith(("timing", "therapy"))).split()[:2] == [
+        "timing",
+        "3",
+    ]
     assert any(line.startswith("age:nonlinear") and line.split()[-3:] == ["–"] * 3 for line in lines)
     therapy = next(line for line in lines if line.startswith("  therapy "))
     assert all(words in therapy for words in ("0.5", "in the first 2", "start at time 0", "where age is 0"))

@@ -12,7 +12,7 @@ from aftcore.diagnostics import (
     events_by_level,
     with_stability_check,
 )
-from aftcore.fitting import estimation
+from aftcore.fitting import _stages
 from tests.diagnostics.trials import build, public
 from tests.support import expected
 
@@ -45,7 +45,7 @@ def test_a_refit_that_fails_is_not_taken_for_stability(monkeypatch):
         raise FitError("The fit did not converge.")
 
     model = aftcore.fit(public("heart"), stabilise=False)
-    monkeypatch.setattr(estimation, "choose_smoothing", fail)
+    monkeypatch.setattr(_stages, "choose_smoothing", fail)
     assert check_stability(model, public("heart")).failed == (3, 7)
     assert with_stability_check(model, public("heart")).warnings[-1].code == "unstable"
 

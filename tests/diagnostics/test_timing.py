@@ -33,7 +33,12 @@ def with_effects(on, since=0.0, after=0.0, begun=0.0, se=0.01):
     """A model whose therapy has these coefficients, each with this standard error."""
     model = fitted("since=0.2,after,begun")
     coefficients = np.append(model.coefficients[:-4], [on, since, after, begun])
-    return replace(model, coefficients=coefficients, covariance=se**2 * np.eye(len(model.covariance)))
+    return replace(
+        model,
+        likelihood_ratios={},
+        coefficients=coefficients,
+        covariance=se**2 * np.eye(len(model.covariance)),
+    )
 
 
 def test_the_evidence_is_that_of_one_fit_with_all_three_terms_and_the_other_options():
@@ -118,8 +123,8 @@ def test_evidence_of_timing_says_so_if_the_model_in_use_ignores_it():
     assert not evidence_section(fitted(None), none, 0.95).cautions
 
 
-def test_an_unbounded_term_adds_nothing_to_the_joint_test_and_the_page_agrees():
-    model = fit_all_timing(demo.model(), demo.trial())
+def test_an_unbounded_term_adds_nothing_to_walds_joint_test_and_the_page_agrees():
+    model = replace(fit_all_timing(demo.model(), demo.trial()), likelihood_ratios={})  # As in an older file.
     assert "systemic_therapy:since" in model.unbounded
     places = [list(model.term_labels).index(f"systemic_therapy:{kind}") for kind in ("after", "begun")]
     b, v = model.coefficients[places], model.covariance[np.ix_(places, places)]

@@ -224,7 +224,8 @@ def test_timing_terms_are_tested_by_the_ratio_of_two_whole_fits(family):
     }
     tests = fits["after,begun"].tests().set_index("name")
     for name, without, df in (("timing", "", 2), ("systemic_therapy:begun", "after", 1)):
-        ratio = max(2 * (fits["after,begun"].loglik - fits[without].loglik), 0)
+        rougher = max(fits["after,begun"].info.edf - fits[without].info.edf - df, 0)
+        ratio = max(2 * (fits["after,begun"].loglik - fits[without].loglik) - 4 * rougher, 0)
         assert tuple(tests.loc[name]) == pytest.approx((df, ratio, stats.chi2.sf(ratio, df)), abs=1e-6)
     assert not refit(fits["after"], trial).likelihood_ratios
     assert adopt_timing(fits["after"], trial, "begun").likelihood_ratios.keys() == set(tests.index[:3])
