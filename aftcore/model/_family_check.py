@@ -114,7 +114,7 @@ class FamilyCheck:
         between = f"{arms.name(departure.level)} and {arms.name()}" if arms and departure else ""
         # With no coefficient left, the family is not worth a word.
         named = family if fitted.fit.terms else "aft"
-        note = chosen(named, arms.category.label if stratified and arms else None, reason, between)
+        note = chosen(named, strata if stratified else None, reason, between)
         # With strata the arms pass by construction, and the two families have not been compared.
         return Checked(fitted, {"arms": True} if stratified else self._passed(family), (note,))
 
@@ -218,10 +218,10 @@ def _share_moved(fits: Sequence[AftFit], trial: Trial) -> float:
 
 
 def chosen(family: FamilyName, strata: str | None, reason: str, between: str = "") -> Finding:
-    """The note that the data chose the model, which says why in one sentence. `strata` is a category's label."""
+    """The note that the data chose the model, which says why in one sentence."""
     if strata is not None:
         ratios = ", and the other effects are hazard ratios" * (family == "ph")
-        text = f"No one ratio follows the gap between {between}, so each {strata} group has its own curve{ratios}."
+        text = f"No one ratio follows the gap between {between}, so each group has its own curve{ratios}."
     else:
         text = {
             "kept": "The data were left to choose the model, and gave no reason to leave the paper's.",

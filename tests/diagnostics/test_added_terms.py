@@ -120,4 +120,4 @@ def test_a_failed_fit_blames_the_added_term_and_not_its_covariate():
 def test_too_few_events_do_not_count_added_terms_as_levels():
     assert "levels" not in fewer_terms(fitted().encode(r_trial(TRIAL)))
     with pytest.raises(FitError, match="Leave out some of them: 'arm:age', 'age:nonlinear'"):
-        aftcore.fit(r_trial("right_censored").take(np.arange(12)), interactions="arm:age", nonlinear="age")
+        aftcore.fit(r_trial("right_censored").take(np.arange(11)), interactions="arm:age", nonlinear="age")
