@@ -13,6 +13,9 @@ from aftcore.errors import InputError
 from aftcore.findings import Doubt, Fact, Finding, Remedy
 from aftcore.findings import Keywords as Keywords
 
+ADDING = ("accept", "where", "recode")
+"""The keywords that take a list, to which an answer adds."""
+
 
 class NoRows(InputError):
     """A table has its header and nothing else."""
@@ -186,9 +189,13 @@ def as_flags(keywords: Keywords) -> str:
             return ",".join(map(spelt, value))
         return f"{value:g}" if isinstance(value, float) else str(value)
 
-    texts = {name.replace("_", "-"): spelt(value) for name, value in keywords.items()}
-    texts = {name: text for name, text in texts.items() if text} or texts
+    texts = [
+        (name.replace("_", "-"), spelt(item))
+        for name, value in keywords.items()
+        for item in (value if name in ADDING and isinstance(value, list | tuple) else [value])
+    ]
+    texts = [(name, text) for name, text in texts if text] or texts
     return " ".join(
         f"--{name} {text}" if re.fullmatch(r"[\w.,:=-]+", text) else f'--{name} "{text}"'
-        for name, text in texts.items()
+        for name, text in texts
     )

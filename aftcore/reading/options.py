@@ -43,6 +43,17 @@ class Condition(NamedTuple):
         return {self.column: list(self.values)} if awkward and self.operator == "=" else str(self)
 
 
+class Recoding(NamedTuple):
+    """A value of a column, and the one to read in its place. An empty one is not known."""
+
+    column: str
+    old: str
+    new: str
+
+    def plain(self) -> str:
+        return f"{self.column}[{self.old}]={self.new}"
+
+
 @dataclass(kw_only=True)
 class Options:
     """None means "guess", and an empty value means "there is none". The reader fills in its guesses."""
@@ -91,6 +102,9 @@ class Options:
     death: Condition | None = None
     death_time: str | None = None
     event_at_death: str | None = None
+    recode: list[Recoding] = field(default_factory=list)
+    order: list[Condition] = field(default_factory=list)
+    stack: bool | None = None
     accept: list[str] = field(default_factory=list)
     given: frozenset[str] = frozenset()
     """The keywords that the user gave, and `event_values` if the event's came with it. Not a keyword."""
@@ -114,7 +128,7 @@ class Options:
         """The keywords that give these options again, as JSON values."""
 
         def plain(value: Any) -> Any:
-            if isinstance(value, Condition):
+            if isinstance(value, Condition | Recoding):
                 return value.plain()
             return [plain(item) for item in value] if isinstance(value, list) else value
 
@@ -127,10 +141,11 @@ def parse_options(given: Mapping[str, Any], columns: Iterable[str]) -> Options:
     known = sorted(columns, key=len, reverse=True)
     parsers: dict[str, Any] = {
         **dict.fromkeys(("event", "exact", "death"), lambda value: _one_condition(value, known)),
-        **dict.fromkeys(("where", "therapy_rows"), lambda value: _conditions(value, known)),
+        **dict.fromkeys(("where", "therapy_rows", "order"), lambda value: _conditions(value, known)),
         **dict.fromkeys(("covariates", "categorical"), lambda value: _names(value, known)),
         **dict.fromkeys(("reference", "labels", "units"), lambda value: _texts(value, known)),
-        **dict.fromkeys(("from_first_row", "inclusive_days", "day_first"), bool),
+        **dict.fromkeys(("from_first_row", "inclusive_days", "day_first", "stack"), bool),
+        "recode": lambda value: _recodings(value, known),
         "onset": lambda value: _onsets(value, known),
         **dict.fromkeys(("time_unit", "history_unit"), _time_unit),
         "scan_interval": lambda value: 0.0 if float(value) == 0 else _positive(value),
@@ -231,6 +246,21 @@ def _texts(value: Pairs, known: list[str]) -> dict[str, str]:
     if any(operator != "=" for _, operator, _ in parts):
         raise ValueError("write it as NAME=VALUE")
     return {name: text for name, _, text in parts}
+
+
+def _recodings(value: Any, known: list[str]) -> list[Recoding]:
+    if isinstance(value, Mapping):
+        return [
+            Recoding(column_name(name), *(_values([old, new])))
+            for name, values in value.items()
+            for old, new in dict(values).items()
+        ]
+    if not isinstance(value, str):
+        return [recoding for item in value for recoding in _recodings(item, known)]
+    name = next((re.escape(name) for name in known if value.startswith(f"{name}[")), "[^[]+")
+    if not (found := re.fullmatch(rf"({name})\[(.+?)\]=(.*)", value)):
+        raise ValueError("write it as COLUMN[OLD]=NEW")
+    return [Recoding(*map(column_name, found.groups()))]
 
 
 def _onsets(value: Pairs, known: list[str]) -> dict[str, list[str]]:

@@ -61,6 +61,9 @@ def read_trial(
     death_time: str | None = None,
     event_at_death: Literal["event", "death"] | None = None,
     accept: str | Iterable[str] | None = None,
+    recode: Pairs | None = None,
+    order: Test | Iterable[Test] | None = None,
+    stack: bool | None = None,
 ) -> Trial:
     """Read and check a trial, in any of the layouts of docs/data.md.
 
@@ -153,6 +156,13 @@ def read_trial(
         one for progression-free survival does.
     accept : str or list of str, optional
         The doubts, by `code` or by `code:column`, for which the reading that was taken is right.
+    recode : str, list of str or mapping, optional
+        Values to read as others, as `"arm[Obs]=Observation"` or `{"arm": {"Obs": "Observation"}}`. This merges or
+        renames levels, or corrects a cell. An empty new value is not known.
+    order : str, mapping or a list of them, optional
+        The order in which a category's levels are shown: `"stage=early,late"`. The reference stays as it is.
+    stack : bool, optional
+        Whether sheets or files with the same columns, such as one for each site, are parts of one table.
 
     Returns
     -------

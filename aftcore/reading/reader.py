@@ -24,6 +24,7 @@ from aftcore.reading.followup.timebase import TimeBase
 from aftcore.reading.formats.opening import DataFile, joint_digest
 from aftcore.reading.messages import Findings, quoted
 from aftcore.reading.options import parse_options
+from aftcore.reading.tables._recoding import recoded
 from aftcore.reading.tables.guessing import RoleGuesser
 from aftcore.reading.tables.sources import choose_tables, marks_synthetic, select_rows
 from aftcore.reading.tables.table import Table
@@ -70,6 +71,7 @@ class Reader:
     def read(self) -> Trial:
         options = self.options
         self.main, self.second = choose_tables(self.files, options, self.findings)
+        self.main, self.second = recoded(self.main, self.second, options.recode)
         main, second = select_rows(self.main, self.second, options)
         options.known_columns = frozenset(c.name.casefold() for table in (main, second or ()) for c in table)
         guesser = RoleGuesser(options)

@@ -61,6 +61,8 @@ class Covariate:
         For a category, its levels with the reference first.
     choice_labels
         What people see for each of `choices`; derived from the values if empty.
+    order
+        The levels as the user would have them shown; empty if they did not say.
     low, high
         The range of a numeric or binary covariate in the data.
     whole
@@ -77,6 +79,7 @@ class Covariate:
     time_varying: bool = False
     levels: tuple[str, ...] = ()
     choice_labels: tuple[str, ...] = ()
+    order: tuple[str, ...] = ()
     low: float = 0.0
     high: float = 1.0
     whole: bool = False

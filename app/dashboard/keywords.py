@@ -5,10 +5,8 @@ from typing import Any
 
 from aftcore import AftcoreError
 from aftcore.findings import Finding, with_remedies
+from aftcore.reading.messages import ADDING as ADDING
 from aftcore.reading.messages import Keywords, Question
-
-ADDING = ("accept", "where")
-"""The keywords whose answers add to those given already."""
 
 
 def as_list(value: Any) -> list[Any]:

@@ -197,6 +197,7 @@ def _covariate(
             kind="categorical",
             levels=levels,
             typical=typical,
+            order=_order(variable, present, options),
             choice_labels=_choice_labels(variable, levels, options),
             **common,
         )
@@ -231,6 +232,19 @@ def _given(texts: dict[str, str], name: str) -> str:
 def _reference(variable: Variable, present: list[str], named: str) -> str:
     if not named:
         return [*filter(names.is_reference, present), *filter(names.is_usual_care, present), *present][0]
+    return _level(variable, present, named)
+
+
+def _order(variable: Variable, present: list[str], options: Options) -> tuple[str, ...]:
+    """The levels that the user put in order, and then the rest."""
+    given = [each.values for each in options.order if each.column.casefold() == variable.name.casefold()]
+    if not given:
+        return ()
+    named = [_level(variable, list(variable.levels), value) for value in given[-1]]
+    return tuple(level for level in dict.fromkeys([*named, *present]) if level in present)
+
+
+def _level(variable: Variable, present: list[str], named: str) -> str:
     spelt = {_cell_parsing.key(level): level for level in present}
     level = spelt.get(_cell_parsing.key(named)) or (variable.column and variable.column.level_named(named))
     if level not in present:

@@ -153,7 +153,7 @@ class Selection:
     def variables(self, only: Collection[str] | None = None) -> list[Variable]:
         """The covariates. If the user named none, they are `only` these, or else all that are safe."""
         options = self.options
-        for name in (*options.categorical, *options.reference):
+        for name in (*options.categorical, *options.reference, *(each.column for each in options.order)):
             self.name_of(name)
         self._note_stray_labels()
         options.arm, options.therapy = (
