@@ -16,8 +16,8 @@ ORDER = {
     "": "aftcore app",
     "aftcore": "version arrays findings errors _display aliases moved quadrature saving seeds json_files "
     "terms trial reading baselines hazards nonparametric fitting prediction model diagnostics simulation",
-    "aftcore.reading": "messages limits _cell_parsing names formats options tables followup covariates doubts "
-    "reader cohort read",
+    "aftcore.reading": "messages limits _cell_parsing _oddities _partial_dates names formats options tables "
+    "followup covariates doubts reader cohort read",
     "app": "moved reporting dashboard cli streamlit_app",
     "app.reporting": "markup figures results checks exports",
     "app.dashboard": "browser_files caching streamlit_internals privacy tab_registry tab_memory demo keywords "

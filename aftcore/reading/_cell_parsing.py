@@ -26,7 +26,7 @@ def _with_marks(words: frozenset[str]) -> frozenset[str]:
 
 
 BLANKS = _with_marks(
-    word_set("na n/a n.a. n.a nan nat null <na> #n/a #na #null! #nv \\n . - -- --- – — ? missing (blank)")
+    word_set("na n/a n.a. n.a nan nat null <na> #n/a #na #null! #nv \\n . * - -- --- – — ? missing (blank)")
 ) | {""}
 _NOT_KNOWN = word_set("unknown unk nk nd n/d n.d. not_done not_known not_available not_reported not_recorded")
 BLANKS_AMONG_NUMBERS = _with_marks(_NOT_KNOWN | {"not applicable"})
@@ -61,7 +61,7 @@ _SYNONYMS = {
     )
     for word in group.split()
 }
-_MISSING_CODES = (99, 888, 999, 8888, 9999, 99999, -9, -99, -999, -9999)
+MISSING_CODES = (9, 77, 88, 98, 99, 888, 999, 8888, 9999, 99999, -1, -9, -99, -999, -9999)
 _USUAL_BLANKS = pa.array(["", "NA", ".", "'--"])
 _OTHER_WIDTH = re.compile("[\uff01-\uff9f]+")
 
@@ -70,7 +70,7 @@ _POINT = r"[+-]?((\d+|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?|\.\d+)(e[+-]?\d+)?"
 _COMMA = r"[+-]?((\d+|[1-9]\d{0,2}([. ']\d{3})+)(,\d+)?|,\d+)(e[+-]?\d+)?"
 _INFINITE = r"[+-]?(inf|infinity|infinite|∞)"
 
-_MONTHS = {
+MONTHS = {
     name: number
     for number, names in enumerate(
         [
@@ -187,7 +187,7 @@ def number_text(number: float) -> str:
 def missing_code(values: Floats) -> float | None:
     """A number such as 999 or -99 that lies so far from the others that it probably stands for a blank."""
     for code in (np.fmax.reduce(values), np.fmin.reduce(values)):
-        if code in _MISSING_CODES and len(rest := values[np.isfinite(values) & (values != code)]):
+        if code in MISSING_CODES and len(rest := values[np.isfinite(values) & (values != code)]):
             spread = np.ptp(rest)
             if spread and np.abs(rest - code).min() > 2 * spread:
                 return float(code)
@@ -268,8 +268,7 @@ def _day(year: str, month: str, day: str) -> float:
     century = 0 if len(year) == 4 else 1900 if int(year) >= _CENTURY_TURNS else 2000
     try:
         return (
-            datetime.date(century + int(year), _MONTHS.get(month) or int(month), int(day)).toordinal()
-            - _EPOCH
+            datetime.date(century + int(year), MONTHS.get(month) or int(month), int(day)).toordinal() - _EPOCH
         )
     except ValueError:
         return math.nan

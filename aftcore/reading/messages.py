@@ -13,12 +13,18 @@ from aftcore.errors import InputError
 from aftcore.findings import Doubt, Fact, Finding, Remedy
 from aftcore.findings import Keywords as Keywords
 
-ADDING = ("accept", "where", "recode")
+ADDING = ("accept", "where", "recode", "categorical")
 """The keywords that take a list, to which an answer adds."""
 
 
 class NoRows(InputError):
     """A table has its header and nothing else."""
+
+
+class BadCells(InputError):
+    """Some cells of a column cannot be read. `where` names the first few rows."""
+
+    where = ""
 
 
 class Question(InputError):
@@ -96,7 +102,9 @@ _OPTION = {code: option for option, codes in _OPTIONS_OF_NOTES.items() for code 
 
 @dataclass
 class Findings:
-    """The notes and warnings of one reading. They go into model files, so they hold counts and column names only.
+    """The notes and warnings of one reading. They go into model files, so they hold no patient's id.
+
+    `left_out` and `to_check` hold the ids, by reason, and are never saved.
 
     A sentence is kept once, with the columns of every time that it was said.
     """
@@ -104,6 +112,7 @@ class Findings:
     notes: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
     left_out: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    to_check: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     def note(self, code: str, text: str, *columns: str, **facts: Fact) -> None:
         """Say what was done, where there is one sensible reading."""
@@ -118,6 +127,7 @@ class Findings:
         taken: str,
         confirm: Keywords | None = None,
         lasting: bool = False,
+        about: tuple[str, Iterable[object]] | None = None,
     ) -> None:
         """Warn that another reading is plausible, and would change the result.
 
@@ -134,21 +144,32 @@ class Findings:
             `accept` settles it.
         lasting
             Whether the warning stays once the user has accepted it.
+        about
+            If it concerns some patients: what is amiss with them, and their ids.
         """
         key = {"accept": [":".join([code, *columns[:1]])]}
         answers = {**others, taken: confirm or key}
         remedies = starmap(Remedy, (others if lasting else answers).items())
         option = next(iter(next(iter(answers.values()))))
-        doubt = Doubt(text, code, dict.fromkeys(columns), option, remedies=remedies)
+        facts: dict[str, Fact] = {}
+        if about:
+            ids = self.to_check[about[0]] = tuple(map(str, about[1]))
+            facts = {"reason": about[0], "count": len(ids)}
+        doubt = Doubt(text, code, dict.fromkeys(columns), option, facts=facts, remedies=remedies)
         assert isinstance(doubt, Doubt)
         doubt.answers, doubt.lasting = answers, lasting
         _add(self.warnings, doubt)
 
-    def warn(self, code: str, text: str, *columns: str) -> None:
+    def warn(
+        self, code: str, text: str, *columns: str, about: tuple[str, Iterable[object]] | None = None
+    ) -> None:
         """A doubt that only a change to the file can remove."""
-        self.doubt(code, text, *columns, others={}, taken="Go on, and keep this warning", lasting=True)
+        self.doubt(
+            code, text, *columns, others={}, taken="Go on, and keep this warning", lasting=True, about=about
+        )
 
     def include(self, other: "Findings") -> None:
+        self.to_check |= other.to_check
         for own, theirs in ((self.notes, other.notes), (self.warnings, other.warnings)):
             for finding in theirs:
                 _add(own, finding)

@@ -1,6 +1,7 @@
 """What the name of a column, or a word in it, suggests."""
 
 import re
+from functools import lru_cache
 
 from aftcore.reading._cell_parsing import word_set
 
@@ -66,9 +67,9 @@ _ROLES = {
         r"(time )?(to )?last (follow ?up|fu|contact|seen|known alive|visit)( time)?",
         r"(follow ?up|fu|censor\w*) ?(time)?",
     ],
-    "visit": [r"(visit|scan|exam|assessment|obs) ?time|ady|time visit", r"visit|scan|exam|assessment"],
+    "visit": [r"(visit|scan|exam|assessment|obs) ?time|ady|time visit", r"visit|scan|exam|assessment|period"],
     "event": [
-        rf"cnsr|event|status|fustat|(event|vital|fu|surv|survival|{_ENDPOINT}) ?{_FLAG}",
+        rf"cnsr|event|status|fustat|(event|vital|fu|surv|((overall|.* free) )?survival|{_ENDPOINT}) ?{_FLAG}",
         rf"{_EVENT}( (status|flag|event|seen|observed))?|cens|censor\w*|delta|outcome|observed",
         rf"state|alive|ev?|{_ENDPOINT}",
     ],
@@ -81,7 +82,7 @@ _ROLES = {
     ],
     "arm": [
         r"(treatment |study |trial |randomi[sz]ed )?arm|trtp|trt 01 p",
-        r"(treatment|treat|trt|tx|rx)( \w| group)?|randomi[sz]ed.*|allocation|intervention|trta",
+        r"(treatment|treat|trt|tx|rx)( \w| group)?|randomi[sz]ed.*|allocation|intervention|trta|trt 01 a",
         # The last is any short name for a radiotherapy.
         r"group|grp|therapy|drug|(\w?[^aeiou\W])?rt",
     ],
@@ -121,10 +122,79 @@ _ENDPOINTS = {
 }
 
 
+_CODE = r"(?<![\w.])(?:\d|y|n|yes|no|true|false)(?![\w.])"
+_MEANS = r"\s*(?:=|:|-|–|\bif\b|\bfor\b|\bis\b)\s*"
+_LEGEND_WORDS = r"[^\W\d_][^,;/|()\[\]=:\d]*?"
+_LEGEND_END = rf"(?=\s*(?:[,;/|)\]]|$)|\s+(?:and |or )?{_CODE}{_MEANS})"
+_CODE_FIRST = re.compile(
+    rf"({_CODE})(?:{_MEANS}|(?<=\d) )({_LEGEND_WORDS})(?:{_LEGEND_END}|(?= \d ))", re.IGNORECASE
+)
+_CODE_LAST = re.compile(r"((?:(?:no|not) )?[^\W\d_]+)\s*[=:]\s*(\d)(?![\w.])(?!\s*[=:])", re.IGNORECASE)
+_CHOICES = re.compile(r"[(\[ _](y(es)?[/ _-]?no?|no?/y(es)?|[012] ?(/|or) ?[012])[)\]]?$", re.IGNORECASE)
+
+_HARMFUL = (
+    rf"{_EVENT}|{_ENDPOINT}|events?|recur|recid|rec|rel|prog|progress|fail|die|dies|dth|deaths|mortality|mets?"
+    r"|metastas[ie]s|dementia|infect(ion|ed)|stroke|reject(ion|ed)|fracture|(sero)?conver(sion|ted)|loss|onset"
+    r"|hospitali[sz]ation|readmi(ssion|tted)|illness|ill|aids|cancer|tumou?r|positive|pd|d?mfs|dss|css"
+)
+_SPARED = rf"alive|living|survived|survivor|(({_HARMFUL}|disease) free)|no ({_HARMFUL})"
+_FLAG_FILLER = re.compile(
+    rf"\b({_FLAG}|stat|state|is|has|had|any|ever|patient|occurred|seen|confirmed|fl|yn)\b"
+)
+
+
+def legend(name: str) -> dict[str, str]:
+    """The words for each code that a header explains, as `Status (0 = alive, 1 = dead)` does."""
+    return {code.lower(): said.strip() for code, said, _ in _legend_entries(name)}
+
+
+def _legend_entries(name: str) -> list[tuple[str, str, int]]:
+    if not re.search(r"[=:(\[]", name):
+        return []
+    first = [(found[1], found[2], found.start()) for found in _CODE_FIRST.finditer(name)]
+    last = [(found[2], found[1], found.start()) for found in _CODE_LAST.finditer(name)]
+    entries = max(first, last, key=len)
+    return entries if len(entries) > 1 or "=" in name else []
+
+
+@lru_cache(maxsize=4096)
 def words(name: str) -> str:
-    """`lastScan_2` as `last scan 2`."""
+    """`lastScan_2` as `last scan 2`. A legend is no part of a name."""
+    start = min((at for *_, at in _legend_entries(name)), default=0)
+    name = _CHOICES.sub("", name[: start or None].rstrip(" ([")) or name
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
     return " ".join(re.findall(r"[^\W\d_]+|\d+", spaced))
+
+
+def _flag_subject(name: str) -> str:
+    return " ".join(_FLAG_FILLER.sub("", words(name)).split())
+
+
+def plain_event(name: str) -> str:
+    """The event, such as `relapse`, if the name is just that, with words such as "status"; or nothing."""
+    return outcome(name) if re.fullmatch(_EVENT, _flag_subject(name)) else ""
+
+
+def is_plain_flag(name: str) -> bool:
+    """Whether a name is just that of an event, an endpoint or a status, so that yes means the event."""
+    subject = _flag_subject(name)
+    if re.search(
+        rf"\b({_SPARED}|non?|not|without|free(dom)?|absen(t|ce))\b(?! survival)", subject
+    ) or says_censored(name):
+        return False
+    plain = rf"|d|e|ev|delta|outcome|vital|\w*stat(us)?|(.* )?({_HARMFUL})( survival| \d)?"
+    named = re.fullmatch(r"(.* free|overall) survival|surv(ival)?|fu|follow up|last", subject)
+    return bool(re.fullmatch(plain, subject) or (named and re.search(rf"\b{_FLAG}\b", words(name))))
+
+
+def is_plain_reverse(name: str) -> bool:
+    """Whether a name is just the absence of an event, such as `alive`, so that no means the event."""
+    return re.fullmatch(rf"(is |still )?({_SPARED})", words(name)) is not None
+
+
+def hints_reverse(name: str) -> bool:
+    """Whether some word of a name speaks of the good outcome."""
+    return re.search(r"\b(censored|alive|living|cnsr|free(?! survival)|survived)\b", words(name)) is not None
 
 
 def rank(name: str, role: str) -> int | None:
@@ -132,8 +202,9 @@ def rank(name: str, role: str) -> int | None:
     if not (spoken := words(name)) or spoken.startswith("column "):
         return None
     bare = " ".join(_FILLER.sub("", spoken).split())
+    forms = {spoken, bare, re.sub(r" (on|at|to)$", "", bare)}
     for at, pattern in enumerate(_ROLES[role]):
-        if re.fullmatch(pattern, bare) or re.fullmatch(pattern, spoken):
+        if any(re.fullmatch(pattern, form) for form in forms):
             return at
     return None
 
@@ -170,7 +241,7 @@ def endpoints_differ(one: str, other: str) -> bool:
 def stem(name: str) -> str:
     """What a time or a flag is about: `p` for both `ptime` and `p_stat`."""
     bare = _FILLER.sub("", words(name)).replace(" ", "")
-    return re.sub(rf"^(timeto|time|tt|to|{_FLAG})|(time|stat|cens\w*|cnsr|{_FLAG})$", "", bare)
+    return re.sub(rf"^(timeto|time|tt|to|cens(or(ed)?)?|{_FLAG})|(time|stat|cens\w*|cnsr|{_FLAG})$", "", bare)
 
 
 def suggests_time(name: str) -> bool:
@@ -197,6 +268,14 @@ def is_follow_up(name: str) -> bool:
     """Whether a name, unlike `duration` or `time_to_surgery`, can hardly be anything but a length of follow-up."""
     bare = " ".join(_FILLER.sub("", words(name)).split())
     return rank(name, "time") in (0, 1) and not re.fullmatch("t|duration|time to .*", bare)
+
+
+def is_endpoint_time(name: str) -> bool:
+    """Whether a name is that of an endpoint, in some unit or from some origin: `PFSWK`, `OS from diagnosis`."""
+    named = re.search(rf"\b{_ENDPOINT}({_UNIT}|[dwmy]|time)?\b|\b(overall|free) survival\b", words(name))
+    return (
+        named is not None and not is_of_others(name) and not re.search(r"\b(per|cervi\w+|eye)\b", words(name))
+    )
 
 
 def says_censored(name: str) -> bool:
@@ -245,8 +324,10 @@ def is_weight(name: str, *, typical: float) -> bool:
     """A plain `weight` is the body's, unless its typical value is near 1."""
     if re.fullmatch(r"w|wt|wgt|weights?", words(name)):
         return 0.2 < typical < 2
-    pattern = r"s?ip(t|c)?w|[ps]weights?|(sampl\w+|survey|propensity|case|s?ip(t|c)?w) (weights?|wt|wgt)"
-    return re.fullmatch(pattern, words(name)) is not None
+    kind = r"sampl\w+|survey|svy|design|prop\w*|ps|p|s|case|inv\w*|ip|(un)?stab\w*|at[eto]|overlap|match\w*|cens\w*"
+    weight = "(weights?|wts?|wgt|w)"
+    pattern = rf"\b(s?ip[tc]?w|({kind}|smr|treat\w*|trunc\w*|final|analysis) ?{weight}|{weight} ({kind}))\b"
+    return re.search(pattern, words(name)) is not None
 
 
 def is_kind_of_endpoint(name: str) -> bool:
@@ -310,6 +391,9 @@ def is_bookkeeping(name: str, others: set[str]) -> bool:
         r"SRC\w+|\w*(SEQ|FL|DESC|DTDSC)|PARAM\w*|VIS\w+|AVISITN?|AVAL\w*|ADY|TRTDUR\w?|AVGDD|CUMDOSE|DC\w+"
         r"|EO[ST]\w+|SITE\w+|DURDSGR\d"
     )
+    actual = re.fullmatch(r"(TRT\d*)AN?|ACT(ARM)(CD)?", name)
+    if actual and {f"{actual[1]}P", actual[2]} & others:
+        return True
     twin = re.fullmatch(r"(\w+?)(N|CD|BLGR\d|GR\dN?|GROUP)", name)
     return bool(re.fullmatch(pattern, name) or (twin and {twin[1], f"{twin[1]}BL"} & others))
 

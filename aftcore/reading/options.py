@@ -105,9 +105,13 @@ class Options:
     recode: list[Recoding] = field(default_factory=list)
     order: list[Condition] = field(default_factory=list)
     stack: bool | None = None
+    undated_events: str | None = None
+    unknown_stop: str | None = None
+    match_ids: bool | None = None
+    drop_copies: bool | None = None
     accept: list[str] = field(default_factory=list)
     given: frozenset[str] = frozenset()
-    """The keywords that the user gave, and `event_values` if the event's came with it. Not a keyword."""
+    """The keywords that the user gave, and `event_values` or `death_values` if a flag's came with it. Not a keyword."""
     known_columns: frozenset[str] = frozenset()
     """The names of the tables' columns, in lower case. Not a keyword."""
 
@@ -144,7 +148,10 @@ def parse_options(given: Mapping[str, Any], columns: Iterable[str]) -> Options:
         **dict.fromkeys(("where", "therapy_rows", "order"), lambda value: _conditions(value, known)),
         **dict.fromkeys(("covariates", "categorical"), lambda value: _names(value, known)),
         **dict.fromkeys(("reference", "labels", "units"), lambda value: _texts(value, known)),
-        **dict.fromkeys(("from_first_row", "inclusive_days", "day_first", "stack"), bool),
+        **dict.fromkeys(("from_first_row", "inclusive_days", "day_first"), bool),
+        **dict.fromkeys(("stack", "match_ids", "drop_copies"), bool),
+        "undated_events": lambda value: _one_of(value, "by_last_news", "no_event", "leave_out"),
+        "unknown_stop": lambda value: _one_of(value, "usual_length", "ongoing", "leave_out"),
         "recode": lambda value: _recodings(value, known),
         "onset": lambda value: _onsets(value, known),
         **dict.fromkeys(("time_unit", "history_unit"), _time_unit),
@@ -167,10 +174,8 @@ def parse_options(given: Mapping[str, Any], columns: Iterable[str]) -> Options:
                 parsed[name] = parsers.get(name, column_name)(value)
             except (TypeError, ValueError) as error:
                 raise InputError(f"The option {name} cannot be {value!r}: {error}.") from error
-    event = parsed.get("event")
-    return Options(
-        **parsed, given=frozenset([*parsed, *(["event_values"] if event and event.values else [])])
-    )
+    valued = [f"{role}_values" for role in ("event", "death") if parsed.get(role) and parsed[role].values]
+    return Options(**parsed, given=frozenset([*parsed, *valued]))
 
 
 def _one_of(value: str, *allowed: str) -> str:

@@ -64,6 +64,10 @@ def read_trial(
     recode: Pairs | None = None,
     order: Test | Iterable[Test] | None = None,
     stack: bool | None = None,
+    undated_events: Literal["by_last_news", "no_event", "leave_out"] | None = None,
+    unknown_stop: Literal["usual_length", "ongoing", "leave_out"] | None = None,
+    match_ids: bool | None = None,
+    drop_copies: bool | None = None,
 ) -> Trial:
     """Read and check a trial, in any of the layouts of docs/data.md.
 
@@ -119,7 +123,7 @@ def read_trial(
     from_first_row : bool, optional
         Count time from each patient's first row.
     period_length : float, optional
-        With one column a period, a period's length in the time unit.
+        With one column a period, or a `visit` column that numbers periods, a period's length in the time unit.
     history_id, history_start, history_stop, history_visit : str, optional
         The second table's own columns.
     history_kind : {"periods", "values"}, optional
@@ -163,6 +167,15 @@ def read_trial(
         The order in which a category's levels are shown: `"stage=early,late"`. The reference stays as it is.
     stack : bool, optional
         Whether sheets or files with the same columns, such as one for each site, are parts of one table.
+    undated_events : {"by_last_news", "no_event", "leave_out"}, optional
+        For a patient who is marked as having had the event, with no time for it. By the last news, the event lies
+        between the last clear time and then, and a death is at that time.
+    unknown_stop : {"usual_length", "ongoing", "leave_out"}, optional
+        For a course of therapy whose end is written as unknown. The usual length is the median of those that ended.
+    match_ids : bool, optional
+        Whether ids that differ only in punctuation are the same patient in the two tables.
+    drop_copies : bool, optional
+        In a table with no id, whether rows that repeat as a block are copies.
 
     Returns
     -------

@@ -15,6 +15,8 @@ from aftcore.reading.covariates.gathering import Gathering
 from aftcore.reading.covariates.offers import Offer, offers
 from aftcore.reading.covariates.selection import Selection
 from aftcore.reading.covariates.variables import Candidate, Variable
+from aftcore.reading.doubts._agreement import Agreement
+from aftcore.reading.doubts._far_times import review_dates, review_times
 from aftcore.reading.doubts.outcome import review_outcome
 from aftcore.reading.followup.observed import read_times
 from aftcore.reading.followup.rows import Rows, identify, join
@@ -24,6 +26,8 @@ from aftcore.reading.followup.timebase import TimeBase
 from aftcore.reading.formats.opening import DataFile, joint_digest
 from aftcore.reading.messages import Findings, quoted
 from aftcore.reading.options import parse_options
+from aftcore.reading.tables._conventions import doubt_population
+from aftcore.reading.tables._copies import without_copies
 from aftcore.reading.tables._recoding import recoded
 from aftcore.reading.tables.guessing import RoleGuesser
 from aftcore.reading.tables.sources import choose_tables, marks_synthetic, select_rows
@@ -76,6 +80,8 @@ class Reader:
         options.known_columns = frozenset(c.name.casefold() for table in (main, second or ()) for c in table)
         guesser = RoleGuesser(options)
         guesser.guess(main, second)
+        doubt_population(main, options)
+        main = without_copies(main, options)
         rows = identify(main, options.id, self.findings)
         timebase = self._timebase(rows, second, guesser)
         if guesser.guessed:
@@ -86,11 +92,17 @@ class Reader:
             )
 
         spans = outcome_spans(rows, timebase, options)
-        joined = join(rows, main[options.id or ""], second[options.history_id or ""]) if second else None
+        joined = (
+            join(rows, main[options.id or ""], second[options.history_id or ""], options.match_ids)
+            if second
+            else None
+        )
         times = read_times(rows, joined, spans, timebase, options)
         left, right, end = times.left, times.right, times.end
         self._check_some(rows, np.isfinite(right))
-        self.about_follow_up = review_outcome(rows, left, right, options)
+        review_times([main[name] for name in (options.time, options.left, options.right) if name])
+        compared = Agreement(rows, left, right, timebase, options).review()
+        self.about_follow_up = review_outcome(rows, left, right, options, compared)
         left = np.maximum(at_scans(rows, left, right, timebase, options), times.entry)
         gathering = Gathering(self.candidates, timebase, times.entry, end, options)
         gathering.from_main(rows, spans)
@@ -118,7 +130,7 @@ class Reader:
             notes=tuple(self.findings.notes),
             warnings=tuple(self.findings.warnings),
             left_out=self.findings.left_out,
-            to_check=selection.to_check,
+            to_check=self.findings.to_check,
             mapping=options.keywords(),
             digest=joint_digest(self.files),
         )
@@ -160,6 +172,16 @@ class Reader:
         for name in filter(None, (options.entry, options.death_time)):
             columns.append(main.find(name) or (second or main)[name])
         guesser.origin(main, [column for column in columns if is_dated(column)])
+        # A course may be planned to end in the future, or have begun long before.
+        observed = (
+            options.origin,
+            options.left,
+            options.right,
+            options.time,
+            options.visit,
+            options.death_time,
+        )
+        review_dates([column for name in observed if (column := main.find(name or ""))])
         timebase = TimeBase(columns, options.time_unit, patients)
         first = options.start or options.visit
         if options.from_first_row and first:
@@ -169,6 +191,8 @@ class Reader:
             )
         elif options.origin:
             origin = main[options.origin]
+            if origin.partial is not None:
+                origin.refuse(~np.isnan(origin.partial), "is not a whole date", "Time zero needs its day.")
             zero = rows.single(origin, timebase.raw(origin))
             timebase.start_from(origin, np.where(np.isfinite(zero), zero, np.nan))
             patients.leave_out(~np.isfinite(zero), f"'{origin.name}' is blank", origin.name)

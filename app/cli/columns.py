@@ -52,7 +52,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "Whether an event is at the end of its row (or at --right), or anywhere before.",
     },
     "--from-first-row/--from-zero": {"help": "Where time begins if a first row is after 0."},
-    "--period-length": {"type": float, "help": "With one column a period, a period's length."},
+    "--period-length": {"type": float, "help": "With a column or a row for each period, a period's length."},
     "--history-id": {"metavar": "C", "help": "The second table's id, if it has another name."},
     "--history-start": {"metavar": "C", "help": "The second table's start, if both tables have one."},
     "--history-stop": {"metavar": "C", "help": "The second table's stop, if both tables have one."},
@@ -86,6 +86,16 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "type": click.Choice(["event", "death"]),
         "help": "Whether an event at the very time of death was found then, or is only the death.",
     },
+    "--undated-events": {
+        "type": click.Choice(["by_last_news", "no_event", "leave_out"]),
+        "help": "How to read an event that is marked but has no time.",
+    },
+    "--unknown-stop": {
+        "type": click.Choice(["usual_length", "ongoing", "leave_out"]),
+        "help": "How to read a course of therapy whose end is unknown.",
+    },
+    "--match-ids/--no-match-ids": {"help": "Whether ids that differ only in punctuation are one patient."},
+    "--drop-copies/--keep-copies": {"help": "With no id, whether rows that repeat as a block are copies."},
     "--accept": {"metavar": "CODE", "multiple": True, "help": "Settle a doubt: the reading taken is right."},
 }
 

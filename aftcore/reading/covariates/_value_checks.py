@@ -1,5 +1,6 @@
 """Checks of a possible covariate's values, whatever its name, that give a reason to leave it out."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -11,7 +12,7 @@ from aftcore.arrays import Bools, Floats, Ints
 from aftcore.errors import InputError
 from aftcore.reading import names
 from aftcore.reading.covariates import resemblance
-from aftcore.reading.covariates.hindsight import amounts_of, named_as_later
+from aftcore.reading.covariates.hindsight import amounts_of, named_as_earlier, named_as_later
 from aftcore.reading.covariates.objections import MOST_LEVELS, Objection
 from aftcore.reading.covariates.variables import Variable
 from aftcore.reading.followup.deaths import Deaths
@@ -118,7 +119,12 @@ class Scrutiny:
         is_arm = variable.name == self.options.arm or names.rank(variable.name, "arm") == 0
         if self._tells_outcome(values, known, is_arm=is_arm):
             return Objection.TELLS_OUTCOME
-        if variable.column and known.any() and variable.column.flag is not None:
+        if not is_arm and self._is_like_arm(variable):
+            return Objection.LIKE_ARM
+        earlier = variable.column and named_as_earlier(
+            variable.column, self.options.labels.get(variable.name, "")
+        )
+        if variable.column and known.any() and variable.column.flag is not None and not earlier:
             if self._says_ever_treated(variable):
                 return Objection.IMMORTAL_TIME
             on = (values == np.nanmax(values))[known]
@@ -137,6 +143,25 @@ class Scrutiny:
         if resemblance.never_below(values[known], self.left[known]):
             return Objection.OUTLASTS
         return Objection.WITHIN if self._is_within_follow_up(values) else None
+
+    def _is_like_arm(self, variable: Variable) -> bool:
+        """Whether it has the arm's own values, and the same one for all but a few patients."""
+        table, column = self.rows.table, variable.column
+        arms = [arm] if (arm := table.find(self.options.arm or "")) else roles.candidates(table, "arm")
+        if len(arms) != 1 or not column or column is arms[0] or table.find(column.name) is not column:
+            return False
+        if (
+            not (column.has_few_values(6) and arms[0].has_few_values(6))
+            or column.levels[1] != arms[0].levels[1]
+        ):
+            return False
+        coded = column.kind == "number" or column.flag is not None
+        if coded and not (
+            names.is_therapy(column.name) or re.search("actual|receiv|given", column.name.lower())
+        ):
+            return False
+        differ = np.mean(column.levels[0] != arms[0].levels[0])
+        return bool(0 < differ <= 0.25 and len(self.sample) >= 20)
 
     def _is_within_follow_up(self, values: Floats) -> bool:
         known = ~np.isnan(values)

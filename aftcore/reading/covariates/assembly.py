@@ -10,6 +10,7 @@ import pandas as pd
 from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
 from aftcore.reading import _cell_parsing, limits, names
+from aftcore.reading.covariates._odd_values import doubt_far_values, doubt_misspelt
 from aftcore.reading.covariates.cautions import leaving_out
 from aftcore.reading.covariates.variables import Variable
 from aftcore.reading.followup.patients import Patients
@@ -179,17 +180,7 @@ def _covariate(
             raise InputError(
                 f"'{name}' has {len(present)} levels for {len(at_start)} patients. Leave it out, or merge levels."
             )
-        lone = [variable.levels[at] for at in np.flatnonzero(counts == 1)]
-        if lone and not varies and len(values) >= 20:
-            variable.findings.note(
-                "rare_level", f"In '{name}', just one patient has {quoted(lone)}. Check the spelling.", name
-            )
-        for spellings in _cell_parsing.synonyms(present):
-            variable.findings.warn(
-                "similar_levels",
-                f"In '{name}', {quoted(spellings)} are separate levels. If they mean the same, spell them alike.",
-                name,
-            )
+        doubt_misspelt(variable, values, varies=varies)
         reference = _reference(variable, present, _given(options.reference, name))
         levels = (reference, *(level for level in present if level != reference))
         typical = variable.levels[(np.bincount(at_start.astype(np.intp)) if varies else counts).argmax()]
@@ -206,18 +197,7 @@ def _covariate(
         commonest = high if (at_start == high).mean() > 0.5 else low
         shown = _choice_labels(variable, (low, high), options)
         return Covariate(kind="binary", low=low, high=high, typical=commonest, choice_labels=shown, **common)
-    if code := _cell_parsing.missing_code(values):
-        # `where` removes rows, which are whole patients only if each has one.
-        one_row = column and not variable.timeline and len(column.cells) == len(variable.values)
-        unknown = {"It means 'not known': leave those patients out": {"where": [f"{name}!={code:g}"]}}
-        variable.findings.doubt(
-            "possible_missing_code",
-            f"Took {code:g} in '{name}' as a value. If it means 'not known', empty those cells.",
-            name,
-            others=unknown if one_row else {},
-            taken="Keep it as a value, with this warning",
-            lasting=True,
-        )
+    doubt_far_values(variable, values)
     whole = bool((values == np.floor(values)).all())
     median = float(np.quantile(at_start, 0.5, method="lower" if whole else "linear"))
     return Covariate(kind="numeric", low=low, high=high, whole=whole, typical=median, **common)

@@ -31,12 +31,16 @@ _EARLIER = re.compile(
 )
 
 
+def named_as_earlier(column: Column, label: str = "") -> bool:
+    """Whether its name, its label in the file or the user's `label` puts it before time zero."""
+    spoken = " ".join(map(names.words, (column.name, column.label, label)))
+    return _EARLIER.search(_SINCE_BASELINE.sub("", spoken)) is not None
+
+
 def named_as_later(column: Column, label: str = "") -> bool:
     """Whether its name or its label in the file suggests so, and neither they nor the user's `label` deny it."""
     own = [names.words(column.name), names.words(column.label)]
-    if _EARLIER.search(_SINCE_BASELINE.sub("", " ".join([*own, names.words(label)]))):
-        return False
-    return any(
+    return not named_as_earlier(column, label) and any(
         _LATER.search(text)
         or _SINCE_BASELINE.search(text)
         or (_LENGTH.search(text) and names.is_therapy(text))

@@ -3,6 +3,7 @@
 from enum import Enum
 
 MOST_LEVELS = 20
+WEIGHT = "a weight for each row"
 
 
 class Objection(Enum):
@@ -21,6 +22,7 @@ class Objection(Enum):
     OUTLASTS = "is hardly ever below the patient's own time, like a time of last contact"
     WITHIN = "is hardly ever above the patient's own time, like the time of something during follow-up"
     MARKS_HAPPENING = "says to whom something happened during follow-up"
+    LIKE_ARM = "is the arm for nearly every patient, like the treatment actually received"
     MARKS_VISIT = "only marks the visit or the form"
     LATER = "its name suggests that it was not known at time zero"
     PERIOD_DETAIL = "details of the therapy periods"

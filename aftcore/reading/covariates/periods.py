@@ -49,9 +49,10 @@ def period_candidates(spans: Spans, columns: list[Column], end: Floats, options:
         f"Counted as therapy only the rows with {shown}, which leaves out {{}}.",
         *(table[condition.column].name for condition in options.therapy_rows),
     )
-    spans = _closed(spans.only(counted[spans.order]))
+    stop = table.find(options.history_stop or "")
+    spans = _closed(spans.only(counted[spans.order]), stop, end, options)
 
-    flags = [c for c in columns if c.flag is not None and (c.flag == 1).any()]
+    flags = [c for c in columns if c.flag is not None and (c.flag == 1).any() and not names.is_time(c.name)]
     if not any(names.is_therapy(c.name) or np.all(c.flag == 1) for c in flags):
         flags = []
     found = [
@@ -99,8 +100,47 @@ def _active_rows(columns: list[Column]) -> list[Condition]:
     return conditions
 
 
-def _closed(spans: Spans) -> Spans:
+def _with_unknown_stops(spans: Spans, stop: Column, end: Floats, options: Options) -> Spans:
+    """A course whose end is unknown did end, so by default it lasts as long as the others usually did."""
+    patients, reading = spans.rows.patients, options.unknown_stop
+    unknown = stop.unknown[spans.order] & (spans.start < end[spans.owner]) & patients.kept[spans.owner]
+    if not unknown.any():
+        return spans
+    members, reason = patients.marked(spans.owner[unknown]), f"'{stop.name}' is not known"
+    lengths = (spans.stop - spans.start)[np.isfinite(spans.stop)]
+    readings = {"ongoing": "They were still on therapy", "leave_out": "Leave these patients out"}
+    if len(lengths):
+        readings = {"usual_length": "Each lasted the usual time"} | readings
+    taken = reading if reading in readings else next(iter(readings))
+    if taken == "leave_out":
+        patients.leave_out(members, reason, stop.name)
+        return spans
+    rows = np.zeros(len(stop.cells), dtype=bool)
+    rows[spans.order[unknown]] = True
+    done = (
+        "to go on to the end" if taken == "ongoing" else "to last as long as the median of those that ended"
+    )
+    text = f"{reason} for {count(unknown.sum(), 'course')} ({stop.rows_listed(rows)}). Took each {done}."
+    if reading:
+        patients.findings.note("unknown_stop", text, stop.name)
+    else:
+        patients.findings.doubt(
+            "unknown_stop",
+            text,
+            stop.name,
+            others={words: {"unknown_stop": key} for key, words in readings.items() if key != taken},
+            taken=readings[taken],
+            confirm={"unknown_stop": taken},
+            about=(reason, patients.ids[members]),
+        )
+    length = np.inf if taken == "ongoing" else np.median(lengths)
+    return replace(spans, stop=np.where(unknown, spans.start + length, spans.stop))
+
+
+def _closed(spans: Spans, stop: Column | None, end: Floats, options: Options) -> Spans:
     findings = spans.rows.patients.findings
+    if stop:
+        spans = _with_unknown_stops(spans, stop, end, options)
     findings.tally(
         "period_without_end",
         np.isnan(spans.stop),
@@ -182,18 +222,23 @@ def onset_candidate(
             )
         if options.inclusive_days:
             spans = with_day_convention(spans, timebase, options, periods=True)
-        spans = _closed(spans) if stop else replace(spans, stop=np.full(len(spans.start), np.inf))
+        spans = (
+            _closed(spans, stop, end, options)
+            if stop
+            else replace(spans, stop=np.full(len(spans.start), np.inf))
+        )
         if options.covariates is None or name in (*options.covariates, options.therapy):
             warn_of_onset_unit(spans, end, timebase)
         # A patient with several rows has the same period on each.
         repeated = (np.diff(spans.owner, prepend=-1) == 0) & (spans.start == np.roll(spans.start, 1))
         variable = _on_off(name, spans.only(~(repeated & (spans.stop == np.roll(spans.stop, 1)))), end)
-        if unknown := np.count_nonzero(rows.any(start.unknown) & ~rows.any(~start.blank) & (end > 0)):
+        if (unknown := rows.any(start.unknown) & ~rows.any(~start.blank) & (end > 0)).any():
             variable.findings.warn(
                 "onset_unknown",
-                f"'{start.name}' is not known for {count(unknown, 'patient')}, taken as never treated. If they "
+                f"'{start.name}' is not known for {count(unknown.sum(), 'patient')}, taken as never treated. If they "
                 "were treated, give the time or leave them out.",
                 start.name,
+                about=(f"'{start.name}' is not known", rows.patients.ids[unknown]),
             )
         return variable
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri, pdtr
+from scipy.special import gammaln, ndtr, ndtri, pdtr
 
 from aftcore.arrays import Bools, Floats, Ints
 
@@ -28,7 +28,26 @@ def determines(known: Ints, sought: Ints) -> bool:
 def nearly_repeats(codes: Ints, seen: Bools) -> bool:
     """Whether the codes give the event flag for 19 patients in 20, and not just because one outcome is rare."""
     errors, blind = _errors(codes, seen.astype(np.intp))
-    return bool(blind >= _FEWEST_EVENTS and errors <= min(0.05 * len(seen), 0.2 * blind))
+    if blind >= _FEWEST_EVENTS and errors <= min(0.05 * len(seen), 0.2 * blind):
+        return True
+    # Where nearly all have the event, a few slips outnumber that allowance. The few without it still share a code.
+    spared, sizes = np.bincount(codes, ~seen).astype(int), np.bincount(codes)
+    both, marked, free = spared.max(), sizes[spared.argmax()], spared.sum()
+    differing = marked + free - 2 * both
+    close = free <= 0.15 * len(seen) and differing <= min(both, 0.05 * len(seen))
+    return bool(close and _chance_of_overlap(both, marked, free, len(seen)) < _CHANCE**2)
+
+
+def _chance_of_overlap(both: int, one: int, other: int, total: int) -> float:
+    """An upper limit on the chance that two unrelated groups have so many members in common."""
+    return float(
+        np.exp(
+            gammaln(one + 1)
+            - gammaln(both + 1)
+            - gammaln(one - both + 1)
+            + both * np.log(max(other, 1) / total)
+        )
+    )
 
 
 def best_split(values: Floats, seen: Bools) -> Ints:

@@ -11,12 +11,12 @@ from aftcore.arrays import Floats
 from aftcore.errors import InputError
 from aftcore.reading import names
 from aftcore.reading.covariates._value_checks import Scrutiny
-from aftcore.reading.covariates.objections import MOST_LEVELS, Objection
+from aftcore.reading.covariates.objections import MOST_LEVELS, WEIGHT, Objection
 from aftcore.reading.covariates.variables import Candidate, Variable
 from aftcore.reading.followup.deaths import Deaths
 from aftcore.reading.followup.patients import Patients
 from aftcore.reading.followup.rows import Rows
-from aftcore.reading.messages import count, quoted
+from aftcore.reading.messages import BadCells, count, quoted
 from aftcore.reading.options import Options
 from aftcore.reading.tables.column import Column, find_column
 from aftcore.reading.tables.table import no_such_column
@@ -39,6 +39,8 @@ def objection_to(column: Column, options: Options) -> Objection | None:
         names.rank(name, role) in (0, 1)
         for role in ("left", "right", "time", "event", "start", "stop", "visit")
     ) or (len(event) > 3 and name.casefold().startswith(event)):
+        return Objection.NAMED_AS_OUTCOME
+    if names.is_endpoint_time(name) and column.kind == "number" and not column.has_few_values(3):
         return Objection.NAMED_AS_OUTCOME
     if column.kind == "text" and not column.has_few_values(MOST_LEVELS):
         return Objection.FREE_TEXT
@@ -84,7 +86,7 @@ class Selection:
         self.patients: Patients = rows.patients
         self.followed = self.patients.kept.copy()
         self.risky: dict[str, Objection | str] = {}
-        self.to_check: dict[str, tuple[str, ...]] = {}
+        self.to_check = self.patients.findings.to_check
         self._read: dict[str, Variable] = {}
 
     def variable(self, name: str) -> Variable:
@@ -109,7 +111,9 @@ class Selection:
     def _other_role(self, name: str) -> str:
         """Something that happens during follow-up is a fair covariate if its timing is used."""
         role = self.about_follow_up.get(name, "")
-        if role and (self.candidates[name].timed or any(v.varies for v in self._readable([name]))):
+        if role not in ("", WEIGHT) and (
+            self.candidates[name].timed or any(v.varies for v in self._readable([name]))
+        ):
             return ""
         return role
 
@@ -181,6 +185,7 @@ class Selection:
             for name in order
             if name not in wanted and (objection := self._other_role(name) or self.candidates[name].objection)
         }
+        skipped |= {n: fault for n in order if n not in (*wanted, *skipped) and (fault := self._fault(n))}
         read = [self.variable(name) for name in order if name not in skipped]
         scrutiny = self._scrutiny(read)
         for variable in read:
@@ -194,6 +199,21 @@ class Selection:
                 self.risky[name] = danger
         self._note_skipped(skipped)
         return [variable for variable in read if variable.name not in skipped]
+
+    def _fault(self, name: str) -> str:
+        """Where a column's cells cannot be read. The arm and the therapy are needed, so their faults are raised."""
+        try:
+            self.variable(name)
+        except InputError as error:
+            cells = error if isinstance(error, BadCells) else error.__cause__
+            if (
+                not isinstance(cells, BadCells)
+                or self.candidates[name].timed
+                or names.rank(name, "arm") is not None
+            ):
+                raise
+            return f"it cannot be read in {cells.where}"
+        return ""
 
     def _note_stray_labels(self) -> None:
         known = self.options.known_columns | {name.casefold() for name in self.candidates}

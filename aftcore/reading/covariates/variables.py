@@ -7,11 +7,11 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
-from aftcore.reading import limits
-from aftcore.reading.covariates.objections import Objection
+from aftcore.reading import _cell_parsing, limits
+from aftcore.reading.covariates.objections import MOST_LEVELS, Objection
 from aftcore.reading.followup.rows import Rows
 from aftcore.reading.followup.timeline import Timeline, firsts
-from aftcore.reading.messages import Findings
+from aftcore.reading.messages import BadCells, Findings, Keywords, Question, quoted
 from aftcore.reading.options import Options
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.times import is_dated
@@ -78,12 +78,30 @@ def coded(column: Column, options: Options) -> tuple[Floats, tuple[str, ...]]:
             f"{column} holds dates, which cannot be a covariate. Use an age or a number of days."
         )
     if not (told or column.kind == "text" or _is_labelled_category(column)):
-        values = column.numbers()
-        column.refuse(np.abs(values) > _LARGEST, "is too large for a covariate", "Correct or empty the cell.")
+        values = _numbers(column)
+        column.refuse(np.abs(values) > _LARGEST, "is too large for a covariate", "Correct the cell.")
         return values, ()
     if not column.has_few_values(limits.TERMS + 1):
         limits.check_terms({column.name: len(column.words.keys) - 1})
     return column.levels
+
+
+def _numbers(column: Column) -> Floats:
+    """A few numbers beside a word, as in 1, 2, 3 and >3, may be the levels of a category."""
+    try:
+        return column.numbers()
+    except BadCells as error:
+        if not column.has_few_values(MOST_LEVELS):
+            raise
+        words = [level for level in column.levels[1] if not _cell_parsing.is_value(level)]
+        answers: dict[str, Keywords] = {
+            f"Treat {quoted(words, 3)} as not known": {
+                "recode": [f"{column.name}[{word}]=" for word in words]
+            }
+        }
+        if len(column.levels[1]) <= 8:
+            answers[f"Read '{column.name}' as categories"] = {"categorical": [column.name]}
+        raise Question(error.text, others=answers) from error
 
 
 def _is_labelled_category(column: Column) -> bool:

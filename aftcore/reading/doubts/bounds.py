@@ -14,7 +14,8 @@ def review_unused_flag(evidence: Evidence, explained: dict[str, str]) -> dict[st
         return {}
     if not evidence.seen.all():
         for column in evidence.spare:
-            if names.rank(column.name, "event") is not None and endpoint(column) != "death":
+            named = names.rank(column.name, "event") is not None and column.name not in explained
+            if named and endpoint(column) != "death":
                 _review_censored(evidence, column)
         return {}
 
@@ -31,11 +32,11 @@ def review_unused_flag(evidence: Evidence, explained: dict[str, str]) -> dict[st
     if not flags:
         return {}
     sign = (
-        f"the two bounds are equal where '{flags[0].name}' shows no event" if by_values else "there is a flag"
+        f"the two times are equal where '{flags[0].name}' shows no event" if by_values else "there is a flag"
     )
     evidence.findings.doubt(
         "event_flag_unused",
-        f"Every patient has an upper bound, so all count as having had the event. Yet {sign}.",
+        f"Every patient has a time in '{evidence.name_of('right')}', so all count as having had the event. Yet {sign}.",
         *(column.name for column in flags),
         others={f"'{column.name}' says who had the event": {"event": {column.name: []}} for column in flags},
         taken="Every patient had the event",
@@ -46,10 +47,13 @@ def review_unused_flag(evidence: Evidence, explained: dict[str, str]) -> dict[st
 def _review_censored(evidence: Evidence, column: Column) -> None:
     positions = evidence.each(column.levels[0]) if column.has_few_values(8) else None
     if positions is not None and len(np.unique(positions[~evidence.seen & ~np.isnan(positions)])) > 1:
-        evidence.findings.warn(
+        evidence.findings.doubt(
             "censored_differ",
-            f"The patients with no upper bound all count as free of the event, yet they differ in '{column.name}'.",
+            f"The patients with no time in '{evidence.name_of('right')}' all count as free of the event, yet they "
+            f"differ in '{column.name}'.",
             column.name,
+            others={f"'{column.name}' says who had the event": {"event": {column.name: []}}},
+            taken="None of them had the event",
         )
 
 

@@ -4,17 +4,18 @@ import numpy as np
 
 from aftcore.arrays import Floats
 from aftcore.reading import names
+from aftcore.reading.covariates.objections import WEIGHT
 from aftcore.reading.doubts.evidence import Evidence
 from aftcore.reading.tables.column import Column
 
 
 def review_counts(evidence: Evidence, explained: dict[str, str]) -> dict[str, str]:
     """Doubt the reading that each row is one patient."""
+    found = _review_weights(evidence, explained)
     if "count" in evidence.options.given or len(evidence.table) != len(evidence):
-        return {}
-    found = {}
+        return found
     for column, values in evidence.numbers.items():
-        if column.name in explained or np.isnan(values).any():
+        if column.name in (*explained, *found) or np.isnan(values).any():
             continue
         name = column.name
         if (values == values.round()).all():
@@ -30,8 +31,18 @@ def review_counts(evidence: Evidence, explained: dict[str, str]) -> dict[str, st
                 taken="Each row is one patient",
                 confirm={"count": ""},
             )
-        elif names.is_weight(name, typical=float(np.median(values))):
-            found[name] = "a weight for each row"
+    return found
+
+
+def _review_weights(evidence: Evidence, explained: dict[str, str]) -> dict[str, str]:
+    """A weight may change between a patient's rows, as one for censoring does."""
+    found = {}
+    for column in evidence.spare:
+        name, values = column.name, column.rough_numbers if column.kind == "number" else np.zeros(0)
+        if name in explained or (values == values.round()).all() or (values < 0).any():
+            continue
+        if names.is_weight(name, typical=float(np.median(values))):
+            found[name] = WEIGHT
             evidence.findings.doubt(
                 "row_weights",
                 f"Gave every patient the same weight, but '{name}' looks like a sampling or propensity weight. "

@@ -6,6 +6,7 @@ from aftcore.arrays import Bools
 from aftcore.reading import names
 from aftcore.reading.doubts.evidence import Evidence, mostly
 from aftcore.reading.messages import Keywords
+from aftcore.reading.tables._meanings import Meaning, levels_meaning
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.endpoints import death_times, endpoint
 from aftcore.reading.tables.times import holds_times
@@ -18,12 +19,15 @@ def review_deaths(evidence: Evidence, explained: dict[str, str]) -> dict[str, st
     flag = evidence.table.find(evidence.name_of("event"))
     about = [names.endpoint(" ".join(options.event.values))] if options.event else []
     about += [names.endpoint(column.name) for column in (*own, *filter(None, [flag]))]
-    if "death" in about or options.has_deaths:
+    if options.has_deaths:
         return {}
-    for column in (*filter(None, [flag]), *evidence.spare):
+    # Where death is the event, only its own column can show deaths of another kind.
+    for column in (*filter(None, [flag]), *([] if "death" in about else evidence.spare)):
         died = _died(evidence, column, is_flag=column is flag)
+        if died is None or not (unseen := died & ~evidence.seen).any():
+            continue
         # A column that all but repeats the outcome is about the same event.
-        if died is None or not (unseen := died & ~evidence.seen).any() or mostly(died == evidence.seen):
+        if column is not flag and mostly(died == evidence.seen):
             continue
         if column is not flag:
             found[column.name] = "a record of death"
@@ -34,7 +38,7 @@ def review_deaths(evidence: Evidence, explained: dict[str, str]) -> dict[str, st
             "of the event.",
             column.name,
             others=_readings(evidence, column),
-            taken="Go on, with the deaths censored",
+            taken="Go on as if their follow-up just ended",
             lasting=True,
         )
         break
@@ -45,18 +49,29 @@ def _fate(evidence: Evidence, dead: Bools) -> str:
     """What a model of one event does with these patients."""
     lost = int((dead & evidence.unscanned).sum())
     if not lost:
-        return "They count as censored"
+        return "They count as lost to follow-up"
     if lost == dead.sum():
         return "They had no clear scan and are left out"
     censored, left_out = (f" ({each:,})" if evidence.whole else "" for each in (dead.sum() - lost, lost))
-    return f"They count as censored{censored} or, having had no clear scan, are left out{left_out}"
+    return f"They count as lost to follow-up{censored} or, having had no clear scan, are left out{left_out}"
 
 
 def _readings(evidence: Evidence, marker: Column) -> dict[str, Keywords]:
     """The keywords that model the deaths which a column shows, for each column that could be their time."""
     if holds_times(marker):
         return {f"Allow for death, at the time in '{marker.name}'": {"death_time": marker.name}}
-    death = {"death": {marker.name: list(filter(names.means_dead, marker.levels[1]))}}
+    event, dead = evidence.options.event, levels_meaning(marker, Meaning.DEATH)
+    counted = (
+        [marker.level_named(v) for v in event.values]
+        if event and evidence.name_of("event") == marker.name
+        else []
+    )
+    death = {"death": {marker.name: [level for level in dead if level not in counted]}}
+    if set(counted) & set(dead):
+        return {
+            "Count every death as the event": {"event": {marker.name: dead}},
+            "Allow for the other deaths": death,
+        }
     used = frozenset(column.name for column in evidence.table if column not in evidence.spare)
     times = [
         column
@@ -75,8 +90,10 @@ def _readings(evidence: Evidence, marker: Column) -> dict[str, Keywords]:
 
 def _died(evidence: Evidence, column: Column, *, is_flag: bool) -> Bools | None:
     """The patients whom a column shows to have died: by a flag, by a word among its values, or by a time."""
-    if column.kind == "text" and column.has_few_values(8):
-        dead = [level for level in column.levels[1] if names.means_dead(level)]
+    if (column.kind == "text" or column.value_labels or names.legend(column.name)) and column.has_few_values(
+        8
+    ):
+        dead = levels_meaning(column, Meaning.DEATH)
         if dead and (is_flag or not names.is_of_others(column.name)):
             return evidence.any(column.holds(dead))
     if is_flag or endpoint(column) != "death" or names.is_of_others(column.name):

@@ -12,9 +12,9 @@ from aftcore.reading import names
 from aftcore.reading.followup.rows import Rows
 from aftcore.reading.messages import Findings, count
 from aftcore.reading.options import Options
+from aftcore.reading.tables._witnesses import spare_columns
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.conditions import event_values
-from aftcore.reading.tables.roles import MAIN_ROLES
 from aftcore.reading.tables.table import Table
 from aftcore.reading.tables.times import is_dated
 
@@ -31,6 +31,10 @@ class Evidence:
     ----------
     table
         The sample's rows. Reading it adds no note to the trial's.
+    whole_table
+        Every patient's rows.
+    owner
+        The patient of each of the sample's rows.
     left, right, end, seen
         The bounds, the last finite one, and whether the event was seen.
     spare
@@ -42,7 +46,7 @@ class Evidence:
     def __init__(
         self, rows: Rows, left: Floats, right: Floats, options: Options, *, with_unscanned: bool = False
     ) -> None:
-        self.options, self.findings = options, rows.patients.findings
+        self.options, self.findings, self.whole_table = options, rows.patients.findings, rows.table
         patients = np.flatnonzero(rows.patients.kept | (rows.patients.unscanned & with_unscanned))
         self.whole = len(patients) <= _SAMPLE
         if not self.whole:
@@ -51,16 +55,13 @@ class Evidence:
         self.table = Table(
             rows.table.sheet.only(chosen), Findings(), decimal=notation.decimal, day_first=notation.day_first
         )
-        self._owner = np.searchsorted(patients, rows.owner[chosen])
+        self.owner = np.searchsorted(patients, rows.owner[chosen])
         self.left, self.right = left[patients], right[patients]
         self.unscanned = rows.patients.unscanned[patients]
         self.seen: Bools = np.isfinite(self.right)
         self.end = np.where(self.seen, self.right, self.left)
 
-        used = [*map(options.column_of, (*MAIN_ROLES, "exact"))]
-        used += [name for columns in (options.onset or {}).values() for name in columns]
-        taken = {self.table.find(name) for name in used if name}
-        self.spare = [column for column in self.table if column not in taken]
+        self.spare = spare_columns(self.table, options)
 
     def __len__(self) -> int:
         return len(self.left)
@@ -68,14 +69,14 @@ class Evidence:
     def each(self, values: Floats) -> Floats | None:
         """One value a patient; None if it differs between a patient's rows."""
         if len(values) == len(self):
-            return values[np.argsort(self._owner)]
-        groups = pd.Series(values).groupby(self._owner)
+            return values[np.argsort(self.owner)]
+        groups = pd.Series(values).groupby(self.owner)
         low, high = groups.min().to_numpy(), groups.max().to_numpy()
         return None if (low < high).any() else high
 
     def any(self, rows: Bools) -> Bools:
         """The patients who own one of these rows."""
-        return np.bincount(self._owner, rows, len(self)) > 0
+        return np.bincount(self.owner, rows, len(self)) > 0
 
     @cached_property
     def numbers(self) -> dict[Column, Floats]:
@@ -96,7 +97,9 @@ class Evidence:
         for column in self.spare:
             with suppress(InputError):
                 if column.has_few_values(2) and len(column.levels[1]) == 2:
-                    values = self.each(np.where(column.blank, np.nan, column.holds(event_values(column))))
+                    either_way = names.says_censored(column.name) and column.flag is not None
+                    on = _likelier_on(column) if either_way else column.holds(event_values(column))
+                    values = self.each(np.where(column.blank, np.nan, on))
                     if values is not None:
                         found[column] = values
         return found
@@ -109,6 +112,14 @@ class Evidence:
         """The name of the column that has this role, as the file spells it; empty if there is none."""
         name = self.options.column_of(role)
         return self.table[name].name if name else ""
+
+
+def _likelier_on(flag: Column) -> Bools:
+    """A flag that is named for censoring may be either way round, and is a flag all the same."""
+    try:
+        return flag.holds(event_values(flag))
+    except InputError:
+        return np.asarray(flag.flag == 1)
 
 
 def mostly(holds: Bools, share: float = 0.95) -> bool:

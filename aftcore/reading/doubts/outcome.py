@@ -1,5 +1,7 @@
 """Every doubt about the outcome, in the order in which the user should answer them."""
 
+from collections.abc import Mapping
+
 from aftcore.arrays import Floats
 from aftcore.reading.doubts import bounds, counts, deaths, entry, flag, rivals, scale
 from aftcore.reading.doubts.evidence import Evidence
@@ -7,10 +9,15 @@ from aftcore.reading.followup.rows import Rows
 from aftcore.reading.options import Options
 
 
-def review_outcome(rows: Rows, left: Floats, right: Floats, options: Options) -> dict[str, str]:
-    """Raise each doubt. Returns the unused columns that are about follow-up, each with what it seems to be."""
+def review_outcome(
+    rows: Rows, left: Floats, right: Floats, options: Options, compared: Mapping[str, str] | None = None
+) -> dict[str, str]:
+    """Raise each doubt. Returns the unused columns that are about follow-up, each with what it seems to be.
+
+    Those that have been `compared` with the outcome already need no other explanation.
+    """
     evidence = Evidence(rows, left, right, options)
-    explained: dict[str, str] = {}
+    explained = dict(compared or {})
     for check in (
         flag.review_coding,
         bounds.review_unused_flag,
@@ -21,6 +28,7 @@ def review_outcome(rows: Rows, left: Floats, right: Floats, options: Options) ->
         scale.review_scale,
         rivals.review_other_times,
         counts.review_counts,
+        rivals.review_copies,
     ):
         explained = check(evidence, explained) | explained
     if rows.patients.unscanned.any():

@@ -69,9 +69,29 @@ def _time_of(evidence: Evidence, flag: Column, times: list[Column]) -> Column | 
         tied = mostly(same(values, end)[~seen], 0.8) or beyond_chance(evidence.left, values)
         if later and tied and len(evidence) >= FEWEST_PATIENTS and (named or column in partners):
             return column
-        if column in partners and named:
+        if column in partners and named and _names_are_borne_out(evidence, flag, column):
             return column
     return None
+
+
+def _names_are_borne_out(evidence: Evidence, flag: Column, time: Column) -> bool:
+    """A time that only begins with the same letters must also act as follow-up where the flag is off."""
+    if names.stem(flag.name) == names.stem(time.name) or endpoint(flag) == endpoint(time) != "":
+        return True
+    values, off = evidence.numbers[time], (evidence.flags[flag] == 0) & ~evidence.seen
+    with np.errstate(all="ignore"):
+        return off.sum() < 10 or bool(np.corrcoef(np.nan_to_num(values[off]), evidence.end[off])[0, 1] > 0.5)
+
+
+def review_copies(evidence: Evidence, explained: dict[str, str]) -> dict[str, str]:
+    """A column that is another in a different unit is whatever that one is."""
+    known = {column.name: values for column, values in evidence.numbers.items() if column.name in explained}
+    return {
+        column.name: explained[name]
+        for column, values in evidence.numbers.items()
+        for name, other in known.items()
+        if column.name not in explained and len(evidence) >= FEWEST_PATIENTS and _rescaled(values, other)
+    }
 
 
 def review_bounded_endpoints(evidence: Evidence, explained: dict[str, str]) -> dict[str, str]:
@@ -135,6 +155,6 @@ def review_other_times(evidence: Evidence, explained: dict[str, str]) -> dict[st
 
 def _rescaled(values: Floats, times: Floats) -> bool:
     """Whether they are the same times in another unit, but for rounding."""
-    known = ~np.isnan(values)
+    known = ~np.isnan(values + times)
     with np.errstate(all="ignore"):
-        return bool(np.corrcoef(values[known], times[known])[0, 1] > 0.995)
+        return known.sum() > 1 and bool(np.corrcoef(values[known], times[known])[0, 1] > 0.995)

@@ -10,9 +10,10 @@ from aftcore.reading import names
 from aftcore.reading.followup.rows import Rows
 from aftcore.reading.followup.spans import Spans
 from aftcore.reading.followup.timebase import TimeBase
-from aftcore.reading.messages import Question, quoted
+from aftcore.reading.messages import Question, count, quoted
 from aftcore.reading.options import Options
 from aftcore.reading.tables import roles
+from aftcore.reading.tables._witnesses import flags_of
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.conditions import death_values, meets
 from aftcore.reading.tables.endpoints import death_times, which
@@ -63,7 +64,7 @@ def read_deaths(
             time = np.where(np.isfinite(time), time, main.single(lower, timebase.read(lower, main.owner)))
     time = np.where(np.isfinite(time), time, np.nan)
     if options.death_time:
-        time = _with_last_news(timed, column, time, died, timebase)
+        time = _with_last_news(timed, marker, column, time, died, timebase)
     patients.refuse(
         np.flatnonzero(died & np.isnan(time) & patients.kept),
         f"{column} gives no time of death",
@@ -90,6 +91,9 @@ def _marked(rows: Rows, column: Column, timebase: TimeBase, options: Options) ->
                 [],
                 f"every patient has a time in '{column.name}'. Which column says who died?",
             )
+        # A flag beside the dates knows of the deaths that have none.
+        for flags in flags_of(rows.table, [column], options).values():
+            marked = marked | (flags == 1)
         patients.leave_out(
             rows.any(column.unknown) & ~rows.any(marked) & patients.kept,
             f"'{column.name}' is not known",
@@ -140,22 +144,32 @@ def _from_rows(spans: Spans, marked: Bools | None) -> Floats:
     return np.fmin(dead.per_patient(np.minimum, dead.stop), last)
 
 
-def _with_last_news(rows: Rows, column: Column, time: Floats, died: Bools, timebase: TimeBase) -> Floats:
-    """A column of deaths alone is blank for the living, whose last news may be in another."""
-    lacking = ~died & np.isnan(time) & rows.patients.kept
+def _with_last_news(
+    rows: Rows, marker: Column, column: Column, time: Floats, died: Bools, timebase: TimeBase
+) -> Floats:
+    """A column of deaths alone is blank for the living, and for an undated death. The last news may be in another."""
+    patients = rows.patients
+    lacking = np.isnan(time) & patients.kept
     if not lacking.any():
         return time
     others = roles.candidates(rows.table, "last seen", frozenset([column.name]))
     others = [other for other in others if is_dated(other) == is_dated(column)]
     if len(others) != 1 or names.endpoint(others[0].name) not in ("", "death"):
         return time
-    news = rows.spread(timebase.read(others[0], rows.owner))[1]
+    news, source = rows.spread(timebase.read(others[0], rows.owner))[1], others[0].name
     filled = lacking & np.isfinite(news)
-    rows.patients.findings.tally(
-        "last_news",
-        filled,
-        "living patient",
-        f"Took the last news from '{others[0].name}' for {{}} with no time in '{column.name}'.",
-        others[0].name,
-    )
+    text = f"Took the last news from '{source}' for {{}} with no time in '{column.name}'."
+    patients.findings.tally("last_news", filled & ~died, "living patient", text, source)
+    if (undated := filled & died).any():
+        reason = f"a death has no time in '{column.name}'"
+        patients.findings.doubt(
+            "undated_events",
+            f"'{column.name}' has no time for {count(undated.sum(), 'patient')} who died "
+            f"({rows.listed(undated)}). Took it to have happened at '{source}'.",
+            column.name,
+            marker.name,
+            others={},
+            taken="They died at about the time of the last news",
+            about=(reason, patients.ids[undated]),
+        )
     return np.where(filled, news, time)

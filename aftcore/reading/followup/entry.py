@@ -45,7 +45,8 @@ def from_entry(rows: Rows, entry: Floats, left: Floats, right: Floats, options: 
     patients.refuse(
         np.flatnonzero(((right < entry) | ((left > 0) & (left < entry))) & patients.kept),
         f"{column} is later than the event, or than the last time without it,",
-        "A patient must be free of the event at entry. Correct the times, or empty a lower bound that is not known.",
+        "A patient must be free of the event at entry. Correct the times, or write 'unknown' for a "
+        "last clear time that is not known.",
     )
     patients.leave_out(
         (left == 0) & (right == entry) & patients.kept, "the event had happened by entry", column.name
@@ -60,6 +61,6 @@ def from_entry(rows: Rows, entry: Floats, left: Floats, right: Floats, options: 
     left = np.maximum(left, entry)
     if not options.has_deaths:
         patients.leave_out_unscanned(
-            (left == entry) & np.isinf(right) & patients.kept, "censored at entry", column.name
+            (left == entry) & np.isinf(right) & patients.kept, "no follow-up after entry", column.name
         )
     return left

@@ -4,7 +4,7 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
-from aftcore.reading import _cell_parsing, names
+from aftcore.reading.followup._bounds import from_bounds
 from aftcore.reading.followup.deaths import Deaths
 from aftcore.reading.followup.rows import Rows, same_time
 from aftcore.reading.followup.spans import Spans
@@ -13,10 +13,8 @@ from aftcore.reading.followup.timeline import firsts
 from aftcore.reading.messages import Question, count, quoted
 from aftcore.reading.options import Options
 from aftcore.reading.tables import roles
-from aftcore.reading.tables.column import Column
-from aftcore.reading.tables.conditions import event_values, meets
-from aftcore.reading.tables.endpoints import endpoint
-from aftcore.reading.tables.times import is_dated
+from aftcore.reading.tables._meanings import Meaning, levels_meaning
+from aftcore.reading.tables.conditions import MOST_STATES, event_values, meets
 
 Bounds = tuple[Floats, Floats]
 
@@ -26,7 +24,8 @@ def read_outcome(
 ) -> Bounds:
     """The checked bounds. Patients who give no information are left out of `rows.patients`."""
     if options.left and options.right:
-        left, right = _from_bounds(rows, timebase, options, options.left, options.right, deaths)
+        flags = _patient_flags(rows, options) if options.event else None
+        left, right = from_bounds(rows, flags, timebase, options, deaths)
     elif options.time:
         left, right = _from_time(rows, timebase, options, options.time)
     else:
@@ -69,7 +68,10 @@ def _flags(rows: Rows, options: Options) -> tuple[Floats, Bools]:
         f"A value of '{column.name}' is named both as the event and as death. Took it as death, for {{}}.",
         column.name,
     )
-    return np.where(column.blank, np.nan, happened & ~dead), exact
+    unassessed = column.blank
+    if options.visit and not (options.time or options.left) and column.has_few_values(MOST_STATES):
+        unassessed = unassessed | (column.holds(levels_meaning(column, Meaning.UNASSESSED)) & ~happened)
+    return np.where(unassessed, np.nan, happened & ~dead), exact
 
 
 def _marks_death(rows: Rows, options: Options) -> Bools:
@@ -96,123 +98,31 @@ def _patient_flags(rows: Rows, options: Options) -> Floats:
 
 def _from_time(rows: Rows, timebase: TimeBase, options: Options, name: str) -> Bounds:
     column, patients = rows.table[name], rows.patients
-    time = rows.single(column, timebase.read(column, rows.owner))
+    time, latest = (rows.single(column, times) for times in timebase.limits(column, rows.owner))
     flags = _patient_flags(rows, options)
+    if (vague := time < latest).any():
+        done = "Took an event to lie anywhere in that time, and follow-up without one to end at its start."
+        timebase.doubt_partial(column, vague[rows.owner], done)
+        time = np.where(vague & (latest > 0), time.clip(min=0), time)
     patients.refuse(
         np.flatnonzero(np.isinf(time)), f"{column} is infinite", "Give the time of last follow-up."
     )
     if (flags == 0).sum() > 1 and np.isnan(time[flags == 0]).all():
-        raise InputError(
+        either = {"right": column.name, "event_timing": "exact", "time": "", "event": ""}
+        raise Question(
             f"{column} is blank for every patient without the event ({patients.listed(np.flatnonzero(flags == 0))}). "
-            "Fill in the time of their last follow-up."
+            "Fill in the time of their last follow-up.",
+            others={
+                f"Their last follow-up is in '{other.name}'": either | {"left": other.name}
+                for other in roles.candidates(rows.table, "last seen", frozenset([column.name]))
+            },
         )
     if options.death_time:
         time = np.where(np.isnan(time) & (flags == 0), 0, time)
     blank = np.isnan(time) & patients.kept
     patients.unscanned |= blank & (flags == 0)
     patients.leave_out(blank, f"'{name}' is blank", column.name)
-    if names.rank(name, "last seen") is not None:
-        _check_unused_time(rows, timebase, column, rows.table[options.column_of("event") or ""], flags == 1)
-    return time, np.where(flags == 1, time, np.inf)
-
-
-def _check_unused_time(
-    rows: Rows, timebase: TimeBase, follow_up: Column, flag: Column, events: Bools
-) -> None:
-    """Follow-up may go on after the event, whose own time is then in another column."""
-    for column in roles.candidates(rows.table, "event time"):
-        alike = endpoint(column) == endpoint(flag) != "" or (rows.any(~column.blank) != events).mean() <= 0.1
-        if is_dated(column) != is_dated(follow_up) or not alike:
-            continue
-        if (timebase.raw(column) < timebase.raw(follow_up)).any():
-            bounds = {
-                "left": follow_up.name,
-                "right": column.name,
-                "event_timing": "exact",
-                "time": "",
-                "event": "",
-            }
-            rows.patients.findings.doubt(
-                "earlier_time_unused",
-                f"Each event was placed at '{follow_up.name}', though '{column.name}' gives an earlier time for some.",
-                follow_up.name,
-                column.name,
-                others={f"'{column.name}' is the event's time": bounds},
-                taken=f"'{follow_up.name}' is the event's time",
-            )
-
-
-def _from_bounds(
-    rows: Rows, timebase: TimeBase, options: Options, lower: str, upper: str, deaths: Deaths | None
-) -> Bounds:
-    table, patients, findings = rows.table, rows.patients, rows.patients.findings
-    both = table[lower].name, table[upper].name
-    left, right = (
-        rows.single(table[name], timebase.read(table[name], rows.owner)) for name in (lower, upper)
-    )
-    # With time counted from a first row that is not at 0, a lower bound of 0 still means the beginning.
-    if timebase.zero is not None and not timebase.dated:
-        left = np.where(left == -timebase.zero, 0, left)
-    left = np.where(left == -np.inf, np.nan, left)
-    if not np.isnan(right).any() and (code := _cell_parsing.missing_code(right)):
-        findings.warn(
-            "possible_missing_code",
-            f"Took {code:g} in '{upper}' as a time. If it means that the event was not seen, empty those cells.",
-            table[upper].name,
-        )
-    open_ended = (right == 0) & (left > 0)
-    if open_ended.sum() >= max(3, 0.05 * len(left)) and np.isfinite(right).mean() > 0.95:
-        findings.tally(
-            "upper_bound_zero",
-            open_ended,
-            "patient",
-            "Took an upper bound of 0 as right censored for {}.",
-            table[upper].name,
-        )
-        right = np.where(open_ended, np.inf, right)
-    if options.event:
-        flags = _patient_flags(rows, options)
-        patients.refuse(
-            np.flatnonzero((flags == 1) & ~np.isfinite(right)),
-            f"{table[upper]} is blank although the event happened",
-            "Give the first time with the event, which equals the lower bound if the time is exact.",
-        )
-        clear = (flags == 0) & ~(deaths.died & same_time(deaths.time, right) if deaths else np.False_)
-        left, right = (
-            np.where(clear & np.isnan(left), right, left),
-            np.where(flags == 0, np.inf, right),
-        )
-    else:
-        _refuse_unknown(rows, table[upper], right)
-    if options.event_timing == "exact":
-        findings.note(
-            "exact_or_last_seen",
-            f"Took '{upper}' as the exact time of the event and, where it is blank, '{lower}' as the last follow-up.",
-            *both,
-        )
-        left = np.where(np.isfinite(right), right, left)
-    if options.exact:
-        left = np.where(rows.any(meets(table, options.exact)) & np.isfinite(right), right, left)
-    if not deaths:
-        patients.leave_out_unscanned(
-            np.isnan(left) & np.isnan(right) & patients.kept, "both bounds are blank", *both
-        )
-    left, right = np.where(np.isnan(left), 0, left), np.where(np.isnan(right), np.inf, right)
-    return left, right
-
-
-def _refuse_unknown(rows: Rows, upper: Column, right: Floats) -> None:
-    """An event at an unknown time must not pass for no event."""
-    if not upper.unknown.any():
-        return
-    unknown = upper.unknown & (np.isnan(right) & rows.patients.kept)[rows.owner]
-    if unknown.any():
-        rows.patients.refuse(
-            rows.owner[unknown],
-            f"{upper} says '{upper.words.shown[upper.words.codes[unknown.argmax()]]}' or the like",
-            "That does not tell whether the event happened. If it did, give the earliest time by which it is known "
-            "to have happened, such as the next visit. If it was never seen, empty the cell.",
-        )
+    return time, np.where(flags == 1, latest, np.inf)
 
 
 def _from_intervals(spans: Spans, options: Options) -> Bounds:
@@ -272,7 +182,7 @@ def _from_visits(spans: Spans, options: Options) -> Bounds:
         "visit_not_assessed",
         np.isnan(flags),
         "visit",
-        f"'{column.name}' is blank at {{}}, taken as not assessed.",
+        f"Skipped {{}} at which '{column.name}' is blank or says that it was not assessed.",
         column.name,
     )
     flags = np.where(_marks_death(rows, options)[spans.order], np.nan, flags)
@@ -285,6 +195,16 @@ def _from_visits(spans: Spans, options: Options) -> Bounds:
             "Which column is the time of the event or of last follow-up?",
             "time",
             use=[{"time": "COLUMN"}],
+        )
+    steps = np.diff(spans.start)[~firsts(spans.owner)[1:]]
+    if (right == 0).sum() > 1 and len(steps) and (steps == 1).all() and options.event_timing is None:
+        patients.findings.doubt(
+            "numbered_rows",
+            f"Took '{spans.column.name}' as the time of each visit, so {count((right == 0).sum(), 'patient')} had "
+            "the event by time 0. It may number periods instead.",
+            spans.column.name,
+            others={"Each row is a period, and the event lies within it": {"period_length": 1}},
+            taken="Each row is a visit",
         )
     at_event = spans.start == right[spans.owner]
     patients.refuse(
@@ -322,23 +242,23 @@ def _checked(rows: Rows, left: Floats, right: Floats, named: list[str], deaths: 
     patients.refuse(
         np.flatnonzero((left < 0) | (right < 0)),
         f"{where}: a time is negative",
-        "Times count from the start of follow-up: correct it, or empty it if it stands for 'not known'.",
+        "Times count from the start of follow-up: correct it, or write 'unknown' if it is not known.",
     )
     patients.refuse(
         np.flatnonzero(np.isinf(left)),
-        f"{where}: the lower bound is infinite",
-        "Give the last time without the event.",
+        f"{where}: the last time without the event is infinite",
+        "Give the time of the last clear scan or visit.",
     )
     left = np.where(same_time(left, right), right, left)
     patients.refuse(
         np.flatnonzero(left > right),
-        f"{where}: the lower bound is above the upper",
-        "Correct the times, and leave the upper bound blank if the event was never seen. If they are the last "
+        f"{where}: the last time without the event is after the first time with it",
+        "Correct the times, and write 'never' as the second if the event was never seen. If they are the last "
         "follow-up and the event's own time, set the event timing to 'exact'.",
     )
     if not deaths:
         patients.leave_out_unscanned(
-            (left == 0) & np.isinf(right) & patients.kept, "censored at time 0", *columns
+            (left == 0) & np.isinf(right) & patients.kept, "no follow-up after time 0", *columns
         )
     if (at_once := right == 0).any():
         times = np.concatenate([left, right, deaths.time if deaths else []])
@@ -350,7 +270,7 @@ def _checked(rows: Rows, left: Floats, right: Floats, named: list[str], deaths: 
             "event_at_zero",
             at_once,
             "patient",
-            "Took an event at time 0 as left censored at the smallest positive time, for {}.",
+            "Took an event at time 0 to lie before the smallest positive time, for {}.",
             *columns,
         )
     return left, right

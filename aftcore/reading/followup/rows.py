@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.errors import InputError
 from aftcore.reading.followup.patients import Patients
-from aftcore.reading.messages import Findings, count
+from aftcore.reading.messages import Findings, count, some
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.distinct import Words
 from aftcore.reading.tables.table import Table
@@ -64,6 +64,12 @@ class Rows:
         """These rows, or the second table's if only it has the column."""
         return second if second and second.table.find(name) and not self.table.find(name) else self
 
+    def listed(self, members: Bools) -> str:
+        """The first row of each of these patients, as "rows 4, 9". Unlike ids, these may be saved with a model."""
+        owners, first = np.unique(self.owner, return_index=True)
+        numbers = np.sort(self.table.sheet.rows[first[members[owners]]])
+        return f"row{'s' * (len(numbers) > 1)} {some(numbers, len(numbers))}"
+
     def any(self, rows: Bools) -> Bools:
         """The patients who own one of these rows."""
         return self.patients.marked(self.owner[rows])
@@ -88,10 +94,10 @@ def identify(table: Table, name: str | None, findings: Findings) -> Rows:
     return Rows(table, codes, Patients(shown.to_numpy(zero_copy_only=False), named=True, findings=findings))
 
 
-def join(main: Rows, main_id: Column, other_id: Column) -> Rows:
+def join(main: Rows, main_id: Column, other_id: Column, match_ids: bool | None = None) -> Rows:
     """The second table's rows, without those of unknown patients."""
     findings = main.patients.findings
-    known, (codes, _, keys) = main_id.words.keys, _ids(other_id)
+    known, (codes, shown, keys) = main_id.words.keys, _ids(other_id)
     found = _positions(keys, known)
     if (found < 0).any():
         bare_known, bare_keys = _as_numbers(known), _as_numbers(keys)
@@ -109,6 +115,8 @@ def join(main: Rows, main_id: Column, other_id: Column) -> Rows:
                     main_id.name,
                     other_id.name,
                 )
+    if (found < 0).any() and match_ids is not False:
+        found = _with_near_matches(found, main_id, other_id, findings, confirmed=bool(match_ids))
     if (found < 0).all():
         raise InputError(
             f"{other_id} shares no id with {main_id}: one has '{keys[0]}' and the other '{known[0]}'. "
@@ -116,15 +124,54 @@ def join(main: Rows, main_id: Column, other_id: Column) -> Rows:
         )
     table, owner = Table.holding(other_id), found[codes]
     if strangers := int((found < 0).sum()):
-        report = findings.warn if strangers > 0.2 * len(found) + 1 else findings.note
-        ignored = count((owner < 0).sum(), "row")
-        report(
-            "unknown_patients",
-            f"Ignored {ignored} of the second table, for {count(strangers, 'unknown patient')}.",
-            other_id.name,
+        text = (
+            f"Ignored {count((owner < 0).sum(), 'row')} of the second table, for "
+            f"{count(strangers, 'unknown patient')} ({other_id.rows_listed(owner < 0)})."
         )
+        reason, ids = "the id is only in the second table", tuple(shown.filter(found < 0).to_pylist())
+        if strangers > 0.2 * len(found) + 1:
+            findings.warn("unknown_patients", text, other_id.name, about=(reason, ids))
+        else:
+            findings.to_check[reason] = ids
+            findings.note("unknown_patients", text, other_id.name)
         return Rows(table.only(owner >= 0), owner[owner >= 0], main.patients)
     return Rows(table, owner, main.patients)
+
+
+def _with_near_matches(
+    found: Ints, main_id: Column, other_id: Column, findings: Findings, *, confirmed: bool
+) -> Ints:
+    """Also the ids that differ from just one patient's in punctuation, or in zeros after letters."""
+    known, (codes, shown, keys) = _bare(main_id.words.keys), other_id.words
+    near = _positions(_bare(keys), known)
+    sizes = np.bincount(_positions(known, known))
+    gained = (found < 0) & (near >= 0) & (sizes[near.clip(min=0)] == 1)
+    text = (
+        f"Matched {count(gained.sum(), 'id')} of the second table ({other_id.rows_listed(gained[codes])}) to "
+        "patients whose ids differ only in punctuation or zeros."
+    )
+    if gained.any() and confirmed:
+        findings.note("ids_matched", text, other_id.name)
+    elif gained.any():
+        pairs = zip(
+            shown.filter(gained).to_pylist(), main_id.words.shown.take(near[gained]).to_pylist(), strict=True
+        )
+        findings.doubt(
+            "ids_matched",
+            text,
+            other_id.name,
+            others={"They are different patients": {"match_ids": False}},
+            taken="They are the same patients",
+            confirm={"match_ids": True},
+            about=("the id is written in two ways", (f"{theirs} = {own}" for theirs, own in pairs)),
+        )
+    return np.where(gained, near, found)
+
+
+def _bare(keys: pa.Array) -> pa.Array:
+    """Without punctuation, and without zeros after letters. An id of digits alone stays as it is."""
+    keys = pc.replace_substring_regex(keys, r"(\pL)[^\pL\d]*0+(\d)", r"\1\2")
+    return pc.replace_substring_regex(keys, r"[^\pL\d]+", "")
 
 
 def _positions(keys: pa.Array, among: pa.Array) -> Ints:

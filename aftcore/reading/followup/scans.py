@@ -32,7 +32,7 @@ def at_scans(rows: Rows, left: Floats, right: Floats, timebase: TimeBase, option
         if heaps and not _is_death(column, options):
             findings.doubt(
                 "heaped_times",
-                f"The event times in '{column}' heap at multiples of {with_unit(heaps, unit)}, as they do when each "
+                f"The event times in '{column}' cluster at multiples of {with_unit(heaps, unit)}, as they do when each "
                 "is the date of the scan that found the event. They were taken as exact, which biases the fit "
                 "if they are not.",
                 column,
@@ -45,7 +45,7 @@ def at_scans(rows: Rows, left: Floats, right: Floats, timebase: TimeBase, option
     if heaps and max(heaps / gap, gap / heaps) > _ANOTHER_UNIT:
         findings.doubt(
             "scan_interval_differs",
-            f"Took the scans to be {with_unit(gap, unit)} apart, yet the event times in '{column}' heap at "
+            f"Took the scans to be {with_unit(gap, unit)} apart, yet the event times in '{column}' cluster at "
             f"multiples of {with_unit(heaps, unit)}. The interval may have been given in another unit.",
             column,
             others=_found_at_scans(heaps, unit),

@@ -37,7 +37,7 @@ def in_sequence(
         )
     _report_early_news(rows, deaths, time, end, seen)
     time = np.fmax(time, end)
-    patients.leave_out((time == 0) & patients.kept, "censored at time 0", column.name)
+    patients.leave_out((time == 0) & patients.kept, "no follow-up after time 0", column.name)
     patients.findings.tally(
         "no_scan",
         (left == entry) & ~seen & patients.kept,

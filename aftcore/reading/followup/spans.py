@@ -140,6 +140,8 @@ def outcome_spans(rows: Rows, timebase: TimeBase, options: Options) -> Spans | N
     untimed = patients.kept[rows.owner]
     untimed[spans.order] = False
     table[first].refuse(untimed, "gives no time", "Fill in the time, or delete the row.")
+    if spans.visits and not (options.time or options.left):
+        spans = _as_periods(spans, options)
     if stop:
         if not (options.left or options.time):
             endless = np.zeros(len(table), dtype=bool)
@@ -162,6 +164,37 @@ def outcome_spans(rows: Rows, timebase: TimeBase, options: Options) -> Spans | N
     return spans
 
 
+def _as_periods(spans: Spans, options: Options) -> Spans:
+    """Rows that number periods from 0 or from 1 cover those periods, and an event lies within its own."""
+    column, findings, first = spans.column, spans.rows.patients.findings, firsts(spans.owner)
+    if is_dated(column) or not len(first):
+        return spans
+    base = spans.start.min()
+    numbered = (
+        base in (0, 1)
+        and (spans.start[first] == base).all()
+        and (np.diff(spans.start)[~first[1:]] == 1).all()
+    )
+    named = (
+        "period" in names.words(column.name).split() and options.from_first_row is None and not options.entry
+    )
+    if numbered and named and options.period_length is None:
+        options.period_length = 1.0
+    if not (length := options.period_length):
+        return spans
+    column.refuse(
+        column.numbers() % 1 != 0, "is not the number of a period", "Number the periods 0, 1, 2 or 1, 2, 3."
+    )
+    start = (spans.start - min(base, 1)) * length
+    findings.note(
+        "numbered_rows",
+        f"Took each row as a period of length {length:g}, numbered from {min(base, 1):g} in '{column.name}'.",
+        column.name,
+    )
+    options.event_timing = options.event_timing or "interval"
+    return Spans(spans.rows, column, spans.order, spans.owner, start, start + length)
+
+
 def history_spans(
     rows: Rows, timebase: TimeBase, options: Options, are_periods: Callable[[Spans], bool]
 ) -> Spans:
@@ -175,6 +208,14 @@ def history_spans(
     untimed[spans.order] = False
     if stop:
         start.refuse(untimed & ~stop.blank, "gives no time", "Fill in the start, or delete the row.")
+    if not visits and (unknown := untimed & start.unknown).any():
+        rows.patients.findings.warn(
+            "onset_unknown",
+            f"'{start.name}' is not known in {start.rows_listed(unknown)} of the second table, so that therapy is "
+            "not counted. Give the time, or at least its month.",
+            start.name,
+            about=(f"'{start.name}' is not known", rows.patients.ids[rows.any(unknown)]),
+        )
     rows.patients.findings.tally(
         "rows_without_time", untimed, "row", "Ignored {} of the second table with no time.", start.name
     )

@@ -4,7 +4,7 @@ from copy import copy
 
 import numpy as np
 
-from aftcore.arrays import Floats, Ints
+from aftcore.arrays import Bools, Floats, Ints
 from aftcore.errors import InputError
 from aftcore.reading import _cell_parsing
 from aftcore.reading.followup.patients import Patients
@@ -106,7 +106,41 @@ class TimeBase:
         return self._per("days") if in_days else 1.0
 
     def read(self, column: Column, owner: Ints) -> Floats:
-        """The column's times, given the patient to whom each row belongs."""
+        """The column's times, given the patient to whom each row belongs. A month or a year is its middle."""
+        if column.partial is None:
+            return self._times(column, owner)
+        earliest, latest = self.limits(column, owner)
+        vague = earliest < latest
+        text = (
+            f"Took {{}} in '{column.name}' with only a month or a year as before time zero, as all of it is."
+        )
+        self.findings.tally("partial_dates", vague & (latest <= 0), "date", text, column.name)
+        self.doubt_partial(column, vague & (latest > 0), "Took the middle of that time.")
+        return np.where(vague & (latest > 0), (earliest.clip(min=0) + latest) / 2, (earliest + latest) / 2)
+
+    def limits(self, column: Column, owner: Ints) -> tuple[Floats, Floats]:
+        """The earliest and the latest that each time can be. They differ where a date gives only a month or a year."""
+        times = self._times(column, owner)
+        if column.partial is None:
+            return times, times
+        half = np.nan_to_num(column.partial) * self._per("days")
+        return times - half, times + half
+
+    def doubt_partial(self, column: Column, rows: Bools, done: str) -> None:
+        if rows.any():
+            self.findings.doubt(
+                "partial_dates",
+                f"'{column.name}' gives only a month or a year in {column.rows_listed(rows)}. {done}",
+                column.name,
+                others={},
+                taken="Go on: the day is not known",
+            )
+
+    def zero_in_unit(self) -> Floats | float:
+        """Each patient's time zero on a calendar that all share; 0 if times are not dates."""
+        return self.zero * self._per("days") if self.dated and self.zero is not None else 0.0
+
+    def _times(self, column: Column, owner: Ints) -> Floats:
         values = self.raw(column)
         if not is_dated(column):
             if could_be_serial(column) and (self.zero is None or self.dated) and not self.named_unit(column):

@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from aftcore.arrays import Bools, Floats, Ints
-from aftcore.errors import InputError
 from aftcore.reading import _cell_parsing
+from aftcore.reading._partial_dates import days_spanned
 from aftcore.reading.formats.sheet import column_name, texts
-from aftcore.reading.messages import Findings, Question, some
+from aftcore.reading.messages import BadCells, Findings, Question, some
 from aftcore.reading.tables.distinct import Words, distinct_words
 from aftcore.reading.tables.notation import SAMPLE, Notation
 
@@ -80,7 +80,7 @@ class Column:
         few_others = others <= max(0.02 * numbers, 2 if numbers >= 20 else 0)
         if (numbers and few_others) or (numbers >= others and readable.sum() >= _MANY_NUMBERS):
             return "number"
-        dates = cells[self._dates.readable].sum()
+        dates = cells[self._dates.readable | ~np.isnan(self._spanned[0])].sum()
         others -= cells[self.words.among(_cell_parsing.NEVER)].sum()
         if dates and 2 * dates >= others:
             return "date"
@@ -148,14 +148,14 @@ class Column:
         return values[np.isfinite(values)]
 
     def days(self) -> Floats:
-        """The dates as days since 1970, with NaN for a blank and infinity where it says so."""
+        """The dates as days since 1970, with NaN for a blank and infinity where it says so. A month is its middle."""
         if isinstance(self.cells, np.ndarray):
             return (self.cells - np.datetime64(0, "D")) / np.timedelta64(1, "D")
         parses, notation = self._dates, self.notation
         infinite = np.isinf(self._numbers.first)
-        self._refuse_strays(
-            parses, _cell_parsing.NEVER | set(self.words.keys.filter(infinite).to_pylist()), "a date"
-        )
+        first, last = self._spanned
+        other = self.words.keys.filter(infinite | ~np.isnan(first)).to_pylist()
+        self._refuse_strays(parses, _cell_parsing.NEVER | set(other), "a date")
         evidence = parses.evidence
         if notation.day_first is not None or len(evidence) == 2:
             wrong = parses.readable & np.isnan(parses[notation.day_first is False])
@@ -180,12 +180,32 @@ class Column:
                 self.name,
             )
         days = np.where(infinite, self._numbers.first, parses.under(min(evidence, default=0)))
-        return days[self.words.codes]
+        return np.where(np.isnan(first), days, (first + last) / 2)[self.words.codes]
+
+    @cached_property
+    def _spanned(self) -> tuple[Floats, Floats]:
+        """The first and last day of each word that is a month or a year, in a column that has whole dates too."""
+        days = np.full((len(self.words.keys), 2), np.nan)
+        others = ~self._dates.readable & ~self.blank_words
+        if self._dates.readable.any() and others.sum() <= SAMPLE:
+            for at, key in zip(
+                np.flatnonzero(others), self.words.keys.filter(others).to_pylist(), strict=True
+            ):
+                days[at] = days_spanned(key)
+        return days[:, 0], days[:, 1]
+
+    @cached_property
+    def partial(self) -> Floats | None:
+        """For each date that is only a month or a year, the days from its middle to an end; None if none is."""
+        if self.kind != "date" or isinstance(self.cells, np.ndarray) or np.isnan(self._spanned[0]).all():
+            return None
+        first, last = self._spanned
+        return ((last - first) / 2)[self.words.codes]
 
     def _refuse_strays(self, parses: _cell_parsing.Parses, also_blank: frozenset[str], wanted: str) -> None:
         blanks = self.blank_words | self.words.among(_cell_parsing.BLANKS_AMONG_NUMBERS | also_blank)
         strays = (~parses.readable & ~blanks)[self.words.codes]
-        self.refuse(strays, f"is not {wanted}", "Correct the cell, or empty it if the value is not known.")
+        self.refuse(strays, f"is not {wanted}", "Correct the cell, or write 'unknown' if it is not known.")
 
     def rows_listed(self, rows: Bools) -> str:
         numbers = self.sheet.rows[rows]
@@ -199,7 +219,9 @@ class Column:
             f"'{texts(self.cells[at : at + 1])[0][:30]}' in row {self.sheet.rows[at]}" for at in found[:4]
         )
         others = f" The same holds for {some(more, len(found) - 1, 3)}." if more else ""
-        raise InputError(f"{self}: {first} {problem}.{others} {remedy}")
+        error = BadCells(f"{self}: {first} {problem}.{others} {remedy}")
+        error.where = self.rows_listed(rows)
+        raise error
 
     @cached_property
     def value_labels(self) -> dict[str, str]:

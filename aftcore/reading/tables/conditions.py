@@ -1,7 +1,6 @@
 """Which rows meet a condition, and which values of a flag mark the event."""
 
 import operator
-import re
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from aftcore.errors import InputError
 from aftcore.reading import _cell_parsing, names
 from aftcore.reading.messages import Question, quoted
 from aftcore.reading.options import Condition
+from aftcore.reading.tables._meanings import Meaning, counted, levels_meaning
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.table import Table
 
@@ -27,6 +27,8 @@ def meets(table: Table, condition: Condition) -> Bools:
             raise InputError(f"'{condition}' needs one number to compare with.") from None
         return np.asarray(_COMPARISONS[condition.operator](column.numbers(), limit))
     values = condition.values or ("yes",)
+    legend = {_cell_parsing.key(words): code for code, words in names.legend(column.name).items()}
+    values = tuple(v if v in column.levels[1] else legend.get(_cell_parsing.key(v), v) for v in values)
     whole = column.level_named(", ".join(values)) or column.level_named(",".join(values))
     levels = [whole] if whole and column.kind == "text" else [column.level_named(value) for value in values]
     absent = [value for value, level in zip(values, levels, strict=False) if level is None]
@@ -43,48 +45,71 @@ def meets(table: Table, condition: Condition) -> Bools:
 
 
 def event_values(column: Column) -> tuple[str, ...]:
-    """The values of a flag that mark the event, where its name and values leave no doubt."""
+    """The values of a flag that most likely mark the event. `direction_doubt` says whether that is settled."""
     if not column.has_few_values(MOST_STATES):
         raise InputError(f"{column} has too many different values to say whether the event happened.")
-    levels = column.levels[1]
-    if not levels:
+    if not (levels := column.levels[1]):
         raise InputError(f"{column} is blank, so it cannot say who had the event.")
-    keys = {_cell_parsing.key(level): level for level in levels}
+    if (found := _in_words(column)) is not None:
+        return _some(column, found)
     spoken = set(names.words(column.name).split())
-    # Some registries write the code before the word, as in 1:DECEASED.
-    said = {level: re.sub(r"^\d+ ?[:=.)-] ?(?=\D)", "", key) for key, level in keys.items()}
-    events = [level for level, word in said.items() if set(word.split("/")) <= names.EVENT_WORDS]
-    others = [level for level, word in said.items() if word in names.NO_EVENT_WORDS]
-    if len(events) + len(others) == len(levels) and len(events) <= 1:
-        return _some(column, events)
-    if len(levels) == 2 and len(events) == 1:
-        return tuple(events)
-    if len(levels) == 2 and len(others) == 1 and not _cell_parsing.BLANKS_AMONG_NUMBERS & set(keys):
-        return tuple(level for level in levels if level not in others)
+    answers = levels_meaning(column, Meaning.YES, Meaning.NO)
     if "cnsr" in spoken and column.kind == "number" and not column.value_labels:
         return _some(column, [level for level in levels if level == "0"])
     # Textbooks and R packages use "cens" and "censor" both ways round.
     if not spoken & {"cens", "censor", "censoring"}:
-        reverse = bool(spoken & {"censored", "alive", "cnsr", "free", "survived"})
-        if column.flag is not None:
-            return _some(column, [level] if (level := column.level_named("no" if reverse else "yes")) else [])
-        if list(keys) == ["1", "2"] and not reverse:
+        reverse = names.hints_reverse(column.name) or names.is_plain_reverse(column.name)
+        if answers and len(answers) + len(levels_meaning(column, Meaning.UNASSESSED)) == len(levels):
+            return _some(column, levels_meaning(column, Meaning.NO if reverse else Meaning.YES))
+        if levels == ("1", "2") and not reverse:
             return ("2",)
+    likely = levels_meaning(column, Meaning.EVENT, Meaning.DEATH)
+    choices = [[level] for level in likely or levels[:8]] + [likely] * (len(likely) > 1)
     raise Question(
-        f"{column} holds {quoted(levels, 12)}. Which of these mean that the event happened?",
+        f"{column} holds {counted(column, levels)}. Which of these mean that the event happened?",
         "event",
+        answers={quoted(each).replace("', '", "' or '"): {column.name: each} for each in choices},
         use=[{"event": f"{column.name}=VALUE,VALUE"}],
     )
 
 
+def _in_words(column: Column) -> list[str] | None:
+    """The values that mark the event, if the cells, their labels or the header's legend say so themselves."""
+    levels = column.levels[1]
+    events = levels_meaning(column, Meaning.EVENT, Meaning.DEATH)
+    clear = levels_meaning(column, Meaning.CLEAR)
+    unassessed = levels_meaning(column, Meaning.UNASSESSED)
+    if len(events) <= 1 and (events or clear) and len(events + clear + unassessed) == len(levels):
+        return events
+    if len(levels) == 2 and len(events) + len(clear) == 1 and not unassessed:
+        return events or [level for level in levels if level not in clear]
+    return None
+
+
+def direction_doubt(column: Column) -> str:
+    """Why a flag with two values may be the other way round; empty if its words or its name settle that."""
+    name = column.name
+    if _in_words(column) is not None or "cnsr" in names.words(name).split():
+        return ""
+    if names.says_censored(name):
+        return "Flags with such a name are coded both ways round."
+    if not levels_meaning(column, Meaning.YES, Meaning.NO):
+        return "" if names.is_bare_status(name) else "Under such a name, 1 often stands for yes and 2 for no."
+    if any(
+        names.is_plain_flag(text) or names.is_plain_reverse(text) for text in (name, column.label) if text
+    ):
+        return ""
+    return "Nothing in the file says which way round it is."
+
+
 def death_values(column: Column) -> tuple[str, ...]:
-    """The values of a flag that mark a death, where its name and values leave no doubt."""
+    """The values of a flag that most likely mark a death."""
     if not column.has_few_values(MOST_STATES):
         raise InputError(f"{column} has too many different values to say who died.")
     levels = column.levels[1]
-    if dead := tuple(filter(names.means_dead, levels)):
-        return dead
-    if levels != ("1", "2") and not names.says_censored(column.name):
+    if dead := levels_meaning(column, Meaning.DEATH):
+        return tuple(dead)
+    if (levels != ("1", "2") or names.legend(column.name)) and not names.says_censored(column.name):
         try:
             return event_values(column)
         except Question:
@@ -94,7 +119,7 @@ def death_values(column: Column) -> tuple[str, ...]:
                 f"{column} shows no deaths. Leave death out, or choose another column."
             ) from None
     raise Question(
-        f"{column} holds {quoted(levels, 12)}. Which of these mean that the patient died?",
+        f"{column} holds {counted(column, levels)}. Which of these mean that the patient died?",
         "death",
         answers={f"'{level}' means death": {column.name: [level]} for level in levels[:12]},
         use=[{"death": f"{column.name}=VALUE,VALUE"}],

@@ -122,7 +122,7 @@ def lower_bound(event: Column, scans: list[Column], last_seen: list[Column]) -> 
     if len(scans) == 1 and endpoint(event) != "death":
         # Were it kept only for those who relapsed, the others would all be lost.
         unscanned = (scans[0].blank & event.blank).sum()
-        if unscanned <= 0.1 * event.blank.sum():
+        if unscanned <= (0.1 if last_seen else 0.5) * event.blank.sum():
             return scans[0]
     return last_seen[0] if len(last_seen) == 1 else None
 

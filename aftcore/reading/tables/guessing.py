@@ -4,6 +4,8 @@ from aftcore.errors import InputError
 from aftcore.reading import names
 from aftcore.reading.messages import Question, quoted
 from aftcore.reading.options import Condition, Options
+from aftcore.reading.tables._conventions import dates_for_study_days, stata_roles
+from aftcore.reading.tables._likely import likely_flags, likely_outcomes, likely_times
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.endpoints import (
     last_clear_scans,
@@ -24,13 +26,13 @@ from aftcore.reading.tables.roles import (
     candidates,
     changes,
     fitting,
+    goes_with,
     marks,
     outcome_fit,
-    parts_alike,
     repeats,
 )
 from aftcore.reading.tables.table import Table
-from aftcore.reading.tables.times import holds_times
+from aftcore.reading.tables.times import holds_times, is_dated
 
 
 class RoleGuesser:
@@ -52,6 +54,9 @@ class RoleGuesser:
         if second:
             self._second(second, main)
         identity = self._settle(main, "id")
+        if not options.given & {"time", "event", "left", "right", "start", "stop", "visit"}:
+            for role, name in stata_roles(main, identity).items():
+                self._set(role, name)
         self._main(main, owns_rows=second is None or bool(identity and repeats(identity)))
         self._onset(main)
         for condition in (*options.where, *(options.therapy_rows or [])):
@@ -101,8 +106,13 @@ class RoleGuesser:
         if len(found) > 1:
             raise which(table, role, found, rivals(found, role))
         if not found and needed:
+            likely = likely_flags if role == "event" else likely_times
+            offered = [] if role in ("id", "history_id") else likely(table, self._taken(role))[:6]
             raise which(
-                table, role, [], f"which column is {MEANINGS[role]}? The columns are {quoted(table.columns)}."
+                table,
+                role,
+                offered,
+                f"which column is {MEANINGS[role]}? The columns are {quoted(table.columns)}.",
             )
         if found:
             self._set(role, found[0].name)
@@ -134,9 +144,13 @@ class RoleGuesser:
         told_rows = owns_rows and bool(options.start or options.stop or options.visit)
         if owns_rows and not options.visit and (long or not (options.time or options.left) or told_rows):
             both = self._open(table, "start") and self._open(table, "stop")
-            if both or options.start or options.stop:
+            if both and not (long or told_rows or options.event or self._open(table, "event")):
+                self._unflagged(table)
+            elif both or options.start or options.stop:
                 self._settle(table, "start", needed=True)
                 self._settle(table, "stop", needed=True)
+            elif identity and long and not (options.time or options.left or options.right):
+                self._bounds_as_rows(table, identity)
 
         if not (long or options.start):
             self._event_time(table)
@@ -160,6 +174,33 @@ class RoleGuesser:
             if time and options.event and not (options.origin or options.entry):
                 refuse_several_outcomes(table, identity, table[time], table[options.event.column])
 
+    def _unflagged(self, table: Table) -> None:
+        """With one row a patient and no flag, a start and an end that is blank for some are the event's bounds."""
+        start, stop = self._open(table, "start"), self._open(table, "stop")
+        other_bounds = self._open(table, "left") and self._open(table, "right")
+        if (
+            len(start) == len(stop) == 1
+            and stop[0].blank.any()
+            and not is_dated(start[0])
+            and not other_bounds
+        ):
+            self._set("left", start[0].name)
+            self._set("right", stop[0].name)
+        else:
+            self._settle(table, "start", needed=True)
+            self._settle(table, "stop", needed=True)
+
+    def _bounds_as_rows(self, table: Table, identity: Column) -> None:
+        """Bounds are the same on all of a patient's rows. Two times that move on, beside a flag, are the rows' own."""
+        pair = [*self._open(table, "left"), *self._open(table, "right")]
+        if (
+            len(pair) == 2
+            and self._open(table, "event")
+            and all(changes(column, identity) for column in pair)
+        ):
+            self._set("start", pair[0].name)
+            self._set("stop", pair[1].name)
+
     def _event_time(self, table: Table) -> None:
         """The event's time, blank if there was none: after the last clear scan, or else exact."""
         options = self.options
@@ -176,7 +217,7 @@ class RoleGuesser:
             raise which(table, "right", times, doubt)
         flags = [flag for flag in fitting(table, "event") if flag.name != options.column_of("death")]
         for time, bound in lower.items():
-            if options.right or not flags or any(parts_alike(flag, time) for flag in flags):
+            if options.right or not flags or any(goes_with(flag, time) for flag in flags):
                 if bound in scans:
                     self._set("left", bound.name)
                     self._set("right", time.name)
@@ -190,6 +231,7 @@ class RoleGuesser:
                 f"{table.source}: which columns give the outcome? Name the last time without the event and the "
                 f"first time with it, or a time and an event flag. The columns are {quoted(table.columns)}.",
                 "left",
+                others=likely_outcomes(table, self._taken(), in_rows=bool(repeated or options.start)),
                 use=[{"left": "COLUMN", "right": "COLUMN"}, {"time": "COLUMN", "event": "COLUMN"}],
             )
         if not (repeated or options.start or options.visit):
@@ -255,8 +297,24 @@ class RoleGuesser:
         if not options.history_visit and starts:
             self._settle(table, "history_start", *kinds)
             self._settle(table, "history_stop", "stop", "period stop")
+            self._study_days(table, main)
         elif options.history_visit or (repeats(other) and options.history_visit is None):
             self._settle(table, "history_visit", "visit", "time", needed=True)
+
+    def _study_days(self, table: Table, main: Table) -> None:
+        """Study days count from the first dose, which need not be time zero."""
+        options, days = self.options, self.options.history_start or ""
+        if not (dates := dates_for_study_days(main, table, options)):
+            return
+        text = f"Day 1 of '{days}' is not time zero, by the dates in '{dates['history_start']}'."
+        if "history_start" in self.guessed:
+            table.findings.note("study_days_shifted", f"{text} Used those dates.", days, *dates.values())
+            self.guessed |= dates
+            for role, name in dates.items():
+                setattr(options, role, name)
+        else:
+            answer = {"Use the dates": dates}
+            table.findings.doubt("study_days_shifted", text, days, others=answer, taken="Use the study days")
 
     def origin(self, table: Table, dated: list[Column]) -> None:
         options = self.options

@@ -56,6 +56,8 @@ def candidates(table: Table, role: str, taken: frozenset[str] = frozenset()) -> 
 def _could_be(column: Column, role: str) -> bool:
     if role == "id":
         return len(column.words.keys) > 1 or names.words(column.name) == "id"
+    if role == "arm":
+        return column.has_few_values(8)
     if role == "event":
         return column.has_few_values(8) and column.kind != "date"
     if role == "origin":
@@ -109,6 +111,27 @@ def parts_alike(flag: Column, times: Column) -> bool:
     """Whether the rows that have a time share no value of the flag with those that have none."""
     positions = flag.levels[0]
     return not np.isin(positions[times.blank & ~times.unknown], positions[~times.blank]).any()
+
+
+def goes_with(flag: Column, times: Column) -> bool:
+    """Whether a flag says who has a time in a column of events, though some may disagree."""
+    positions, dated = flag.levels[0], ~times.blank
+    if parts_alike(flag, times):
+        return True
+    if not (known := dated & ~np.isnan(positions)).any():
+        return False
+    on = positions == np.bincount(positions[known].astype(np.intp)).argmax()
+    own, about = (
+        names.endpoint(flag.name) or names.endpoint(" ".join(flag.levels[1])),
+        names.endpoint(times.name),
+    )
+    if own:
+        return own == about
+    return bool(
+        on[dated].mean() >= 0.9
+        and on[~dated].mean() < 0.5
+        and (about != "relapse" or (on == dated).mean() >= 0.9)
+    )
 
 
 def changes(column: Column, identity: Column) -> bool:

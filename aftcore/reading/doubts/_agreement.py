@@ -1,0 +1,159 @@
+"""Holds the outcome against the other columns that speak of it, patient by patient."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from aftcore.arrays import Bools, Floats
+from aftcore.errors import InputError
+from aftcore.reading import names
+from aftcore.reading.followup.rows import Rows, same_time
+from aftcore.reading.followup.timebase import TimeBase
+from aftcore.reading.messages import Keywords, count
+from aftcore.reading.options import Options
+from aftcore.reading.tables import roles
+from aftcore.reading.tables._witnesses import event_of, flags_of, spare_columns, times_of
+from aftcore.reading.tables.column import Column
+from aftcore.reading.tables.times import is_dated, unit_of
+
+
+class Agreement:
+    """Each check raises a doubt that names the patients, however few or many they are."""
+
+    def __init__(self, rows: Rows, left: Floats, right: Floats, timebase: TimeBase, options: Options) -> None:
+        self.rows, self.left, self.right, self.timebase, self.options = rows, left, right, timebase, options
+        self.seen, self.table = np.isfinite(right), rows.table
+        self.flag, self.time = (
+            self.table.find(name or "")
+            for name in (options.column_of("event"), options.right or options.time)
+        )
+        own = [column for column in (self.time, self.flag) if column]
+        events = {event_of(column) for column in own} - {""}
+        composite = any(names.counts_death(column.name) for column in own)
+        self.own, self.event = own, events.pop() if len(events) == 1 and not composite else ""
+
+    def review(self) -> dict[str, str]:
+        """Returns the columns that were compared, each with what it is."""
+        found = self._other_flags() | self._event_times()
+        self._order()
+        self._exact_deaths()
+        return found
+
+    def _times(self, column: Column) -> Floats | None:
+        """Its times on the outcome's scale; None if they may be on another, or cannot be read."""
+        own = self.time or self.table.find(self.options.stop or self.options.visit or "")
+        if not own or is_dated(column) != is_dated(own) or unit_of(column) not in ("", unit_of(own)):
+            return None
+        with suppress(InputError):
+            return self.rows.spread(self.timebase.limits(column, self.rows.owner)[1])[1]
+        return None
+
+    def _doubt(
+        self, code: str, members: Bools, problem: str, *columns: str, others: dict[str, Keywords], taken: str
+    ) -> None:
+        patients = self.rows.patients
+        if (members := members & patients.kept).any():
+            text = f"{problem} for {count(members.sum(), 'patient')} ({self.rows.listed(members)})."
+            about = problem, patients.ids[members]
+            patients.findings.doubt(code, text, *columns, others=others, taken=taken, about=about)
+
+    def _other_flags(self) -> dict[str, str]:
+        flags = flags_of(self.table, self.own, self.options) if self.event else {}
+        # Beside two times with no flag named, the first has been read together with them.
+        for column, marks in [*flags.items()][not self.flag :]:
+            marked = self.rows.spread(marks)[1]
+            self._doubt(
+                "disagrees_with_outcome",
+                ~np.isnan(marked) & ((marked == 1) != self.seen),
+                f"'{column.name}' disagrees with the outcome",
+                column.name,
+                self.own[-1].name,
+                others={f"Go by '{column.name}'": {"event": {column.name: []}}},
+                taken=f"Go by '{self.own[-1].name}'",
+            )
+        return {column.name: "another record of the outcome" for column in flags}
+
+    def _event_times(self) -> dict[str, str]:
+        """Beside a time and a flag, the event may have a time of its own."""
+        if not (self.options.time and self.time and self.flag):
+            return {}
+        columns = times_of(self.table, self.event, self.options)
+        if names.rank(self.time.name, "last seen") is not None:
+            columns += [
+                column
+                for column in roles.candidates(self.table, "event time")
+                if column not in (*columns, self.time)
+                and (self.rows.any(~column.blank) != self.seen).mean() <= 0.1
+            ]
+        for column in columns:
+            either = {
+                "left": self.time.name,
+                "right": column.name,
+                "event_timing": "exact",
+                "time": "",
+                "event": "",
+            }
+            dated, times = self.rows.any(~column.blank), self._times(column)
+            moved = dated & ~self.seen
+            if times is not None and not self.options.death_time:
+                slack = 0.02 * self.right if not is_dated(column) else 0
+                with np.errstate(invalid="ignore"):
+                    moved |= self.seen & (np.abs(times - self.right) > slack) & ~same_time(times, self.right)
+            lost = dated & ~self.rows.patients.kept & self.rows.any(self.time.blank)
+            if (moved & self.rows.patients.kept).any() or lost.any():
+                patients, members = self.rows.patients, (moved & self.rows.patients.kept) | lost
+                problem = f"'{column.name}' disagrees with '{self.time.name}' and '{self.flag.name}'"
+                patients.findings.doubt(
+                    "earlier_time_unused",
+                    f"Placed each event at '{self.time.name}', but {problem} for {count(members.sum(), 'patient')} "
+                    f"({self.rows.listed(members)}).",
+                    self.time.name,
+                    column.name,
+                    others={f"'{column.name}' is the event's time": either} if times is not None else {},
+                    taken=f"'{self.time.name}' is the event's time",
+                    about=(problem, patients.ids[members]),
+                )
+        return {column.name: "another record of the event's time" for column in columns}
+
+    def _order(self) -> None:
+        """Nothing is seen after death."""
+        options, end = self.options, np.where(self.seen, self.right, self.left)
+        if not self.time or options.has_deaths:
+            return
+        if self.event != "death":
+            pairs = [(self.time, end, c, self._times(c)) for c in times_of(self.table, "death", options)]
+        else:
+            spare = spare_columns(self.table, options)
+            earlier = [c for role in ("event time", "last seen") for c in roles.fitting(self.table, role)]
+            pairs = [
+                (column, self._times(column), self.time, np.where(self.seen, self.right, np.nan))
+                for column in earlier
+                if (column in spare and event_of(column) != "death") or column.name == options.left
+            ]
+        for column, times, death, died in pairs:
+            if times is None or died is None:
+                continue
+            after = (times > died) & ~same_time(times, died)
+            # Two columns of bare numbers may be in different units.
+            if is_dated(column) or unit_of(column) or after.sum() < 0.5 * np.isfinite(times + died).sum():
+                problem = f"'{column.name}' is after the death in '{death.name}'"
+                self._doubt(
+                    "after_death", after, problem, column.name, death.name, others={}, taken="Go on as it is"
+                )
+
+    def _exact_deaths(self) -> None:
+        """A day of death is known. The last contact before it is no lower bound."""
+        options, lower = self.options, self.table.find(self.options.left or "")
+        if not (lower and self.time and self.event == "death") or options.event_timing or options.exact:
+            return
+        if names.rank(self.time.name, "right") is None and (self.seen & (self.left < self.right)).any():
+            self.rows.patients.findings.doubt(
+                "deaths_as_intervals",
+                f"Took each death to lie somewhere between '{lower.name}' and '{self.time.name}', though a time of "
+                "death is usually known.",
+                self.time.name,
+                lower.name,
+                others={f"'{self.time.name}' is the exact time of death": {"event_timing": "exact"}},
+                taken="Each death lies between the two",
+                confirm={"event_timing": "interval"},
+            )
