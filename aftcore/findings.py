@@ -72,7 +72,7 @@ class Doubt(Finding):
     ----------
     answers : mapping
         For each reading in plain words, the keywords of `read_trial` that choose it. The reading that was taken
-        is the last. Those for `accept` and `where` add to any that were given already.
+        is the last. Those for `accept`, `where`, `recode` and `categorical` add to any that were given already.
     lasting : bool
         Whether it stays as a warning once it is accepted. If not, it becomes a note.
     """

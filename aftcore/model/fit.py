@@ -16,6 +16,7 @@ from aftcore.fitting.term_options import Pair
 from aftcore.model._combinations import seen_combinations
 from aftcore.model._family_check import Checked, FamilyCheck, chosen, sample_of
 from aftcore.model._fit_findings import fit_notes, fit_warnings
+from aftcore.model._guessed_covariates import guessed_covariate_warnings
 from aftcore.model._held_values import held_value_warnings
 from aftcore.model._influence import influence_warnings
 from aftcore.model._refittable import Refittable
@@ -243,6 +244,7 @@ def _checked(
         notes, choose, check = (chosen("ph", None, "no_fit"),), False, True
     if not (check or choose):
         return Checked(own, {})
+    unasked = guessed_covariate_warnings(own, trial) if check else ()
     rivals = FamilyCheck(trial, terms, own, report)
     own, passed, on_choice, warnings = rivals.choose() if choose else rivals.as_asked(remedy=not notes)
     if check:
@@ -254,4 +256,4 @@ def _checked(
         for name, found in others.items():
             if found is not None:
                 passed, warnings = passed | {name: not found}, warnings + found
-    return Checked(own, passed, notes + on_choice, warnings)
+    return Checked(own, passed, notes + on_choice, unasked + warnings)

@@ -13,8 +13,8 @@ _FEWEST = 20
 _SHORTEST_WORD = 5
 
 
-def far_values(values: Floats, *, gap: float = 2, skew: float = 1.5) -> list[float]:
-    """The few highest or lowest values, if they lie further from all others than `gap` times the range of those.
+def far_values(values: Floats, *, skew: float = 1.5) -> list[float]:
+    """The few highest or lowest values, if they lie further from all others than twice the range of those.
 
     A long tail is no fault. So on the log scale the gap must also be `skew` times that from the median to the edge.
     """
@@ -32,21 +32,21 @@ def far_values(values: Floats, *, gap: float = 2, skew: float = 1.5) -> list[flo
             (low[number], low[:number], high[-1]),
         ):
             nearest = far[np.abs(far - edge).argmin()]
-            if edge != other and _is_far(nearest, edge, median, other, gap, skew):
+            if edge != other and _is_far(nearest, edge, median, other, skew):
                 return sorted(set(far.tolist()))
     return []
 
 
-def _is_far(value: float, edge: float, median: float, other: float, gap: float, skew: float) -> bool:
-    wide = abs(value - edge) > gap * abs(edge - other)
+def _is_far(value: float, edge: float, median: float, other: float, skew: float) -> bool:
+    wide = abs(value - edge) > 2 * abs(edge - other)
     if value < edge:
         # A slipped decimal point takes an age of 65 to 6.5, which is far only as a ratio.
-        slipped = value > 0 and other < 5 * edge and edge > 4 * value
+        slipped = (value != 0 or edge >= 10) and 0 < other < 5 * edge and edge > 4 * value
         return bool(wide or slipped)
     if not wide:
         return False
     if other < 0:
-        return bool(abs(value - edge) > 2 * gap * abs(edge - other))
+        return bool(abs(value - edge) > 4 * abs(edge - other))
     at, near, middle = np.log(np.array([value, edge, median]) + (0 if other > 0 else min(1, edge)))
     return bool(at - near > skew * (near - middle))
 

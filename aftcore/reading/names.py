@@ -331,7 +331,7 @@ def is_weight(name: str, *, typical: float) -> bool:
 
 
 def is_kind_of_endpoint(name: str) -> bool:
-    return re.search(r"type|endpoint|param|outcome|event", words(name)) is not None
+    return re.search(r"type|endpoint|param|parqual|assessor|evaluator|outcome|event", words(name)) is not None
 
 
 def is_birth(name: str) -> bool:

@@ -235,9 +235,12 @@ class Reader:
             options.arm = _guess_arm(covariates)
         if not options.outcome:
             telling = [options.column_of("event"), options.right, options.time]
-            options.outcome = names.outcome(
-                *(f"{name} {main[name].label}" for name in telling if name), but_death=options.has_deaths
-            )
+            spoken = [text for name in telling if name for text in (name, main[name].label)]
+            options.outcome = names.outcome(*spoken, but_death=options.has_deaths)
+            if options.event and options.outcome == "the event" and options.event.operator == "=":
+                legend = names.legend(options.event.column)
+                values = [names.plain_event(legend.get(value, value)) for value in options.event.values]
+                options.outcome = names.outcome(*values if all(values) else "", but_death=options.has_deaths)
         timed = [name for name, candidate in self.candidates.items() if candidate.timed]
         options.covariates = [c.name for c in covariates]
         if not options.therapy and not set(timed) & set(options.covariates):

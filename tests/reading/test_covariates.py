@@ -23,8 +23,14 @@ def test_a_missing_value_leaves_the_patient_out_with_a_count_for_each_column():
 @pytest.mark.parametrize("column", ["age", "surgery", "time"])
 @pytest.mark.parametrize("cell", ["<5", "n/a?"])
 def test_a_stray_cell_among_numbers_is_named(column, cell):
-    message = refusal(changed(heart_patients()[0], 10, **{column: cell}))
+    table = changed(heart_patients()[0], 10, **{column: cell})
+    message = refusal(table, covariates="age,surgery")
     assert f"trial.csv, column '{column}': '{cell}' in row 12 is not a number" in message
+    if column != "time":
+        trial = read(table)
+        assert column not in trial.mapping["covariates"] and noted(
+            trial, f"'{column}'", f"row 12, such as '{cell}'"
+        )
 
 
 @pytest.mark.parametrize(

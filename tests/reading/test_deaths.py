@@ -44,7 +44,7 @@ def test_the_doubt_about_deaths_has_the_reading_with_all_patients_as_an_answer()
     assert (len(unasked), unasked.died, doubt.code) == (135, None, "deaths_censored")
     assert (len(trial), trial.deaths["death"], trial.warnings) == (150, 41, ())
     assert list(trial.without_death().left) == list(unasked.left)
-    assert "41 patients died" in doubt and "censored (27)" in doubt and "left out (14)" in doubt
+    assert "41 patients died" in doubt and "follow-up (27)" in doubt and "left out (14)" in doubt
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,7 @@ def test_those_never_at_risk_under_observation_are_left_out():
     assert trial.left_out == {
         "'e' is blank": ("C",),
         "the event had happened by entry": ("B",),
-        "censored at entry": ("A",),
+        "no follow-up after entry": ("A",),
     }
 
 

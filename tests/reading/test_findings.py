@@ -106,7 +106,9 @@ def codes_in_source():
                 maker := re.search(r"\b(note|warn|doubt|tally|report|Finding)$", ast.unparse(call.func))
             ):
                 given = call.args[1:] if maker[1] == "Finding" else call.args
-                yield given[0].value if given and isinstance(given[0], ast.Constant) else ast.unparse(call)
+                first = given[0] if given else call
+                for code in (first.body, first.orelse) if isinstance(first, ast.IfExp) else (first,):
+                    yield code.value if isinstance(code, ast.Constant) else ast.unparse(call)
 
 
 def test_every_finding_has_a_code_and_the_docs_list_just_those():
@@ -123,12 +125,12 @@ def test_a_finding_carries_its_counts():
 def test_a_remedy_as_python_words_it_can_be_typed():
     table = changed(PATIENTS, [3], age=999)
     (doubt,) = read_trial(table).doubts
-    assert remedies(doubt) == [{"where": ["age!=999"]}]
-    assert for_python(doubt).endswith(": where=['age!=999'].")
-    assert len(read_trial(table, where=["age!=999"])) == len(PATIENTS) - 1
-    with pytest.warns(aftcore.AftcoreWarning, match=r"where=\['age!=999'\]"):
+    assert remedies(doubt) == [{"recode": ["age[999]="]}]
+    assert for_python(doubt).endswith(": recode=['age[999]='].")
+    assert len(read_trial(table, recode=["age[999]="])) == len(PATIENTS) - 1
+    with pytest.warns(aftcore.AftcoreWarning, match=r"recode=\['age\[999\]='\]"):
         model = aftcore.fit(read_trial(table), baseline="weibull")
-    assert for_python(doubt) in repr(model) and "where=" in model._repr_html_()
+    assert for_python(doubt) in repr(model) and "recode=" in model._repr_html_()
 
 
 def test_an_error_keeps_its_cause_and_its_remedies_apart():

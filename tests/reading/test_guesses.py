@@ -46,13 +46,14 @@ def answered(table, answer):
 @pytest.mark.parametrize("word", ["unknown", "Not done", "?", "UNK", "missing"])
 def test_an_unknown_upper_bound_is_refused(word):
     message = refusal(changed(TABLE, [0, 3], right=word))
-    assert all(part in message for part in (f"'{word}'", "patients P1, P4.", "empty the cell"))
+    assert all(part in message for part in (f"'{word}'", "patients P1, P4.", "write 'never'"))
 
 
-@pytest.mark.parametrize("flag", [{}, {"Relapse": RELAPSED}])
-def test_an_unknown_event_date_is_refused(flag):
-    table = changed(relapse_dates(**flag), list(range(0, 60, 3)), **{"Date of relapse": "unknown"})
-    assert "and 15 more" in refusal(workbook(Patients=table))
+def test_an_unknown_event_date_is_refused_unless_a_flag_says_that_it_happened():
+    table = changed(relapse_dates(Relapse=RELAPSED), list(range(0, 60, 3)), **{"Date of relapse": "unknown"})
+    assert "and 15 more" in refusal(workbook(Patients=table.drop(columns="Relapse")))
+    trial = read(workbook(Patients=table))
+    assert trial.events == RELAPSED.sum() and "undated_events" in [doubt.code for doubt in trial.doubts]
 
 
 def test_a_named_flag_settles_an_unknown_upper_bound():
@@ -193,7 +194,7 @@ def test_a_second_file_of_something_else_is_used_with_a_note():
 )
 def test_two_spellings_of_a_level_are_warned_of(levels, warnings):
     trial = read(TABLE.assign(kind=np.random.default_rng(1).choice(levels.split(","), len(TABLE))))
-    assert ["spell them alike" in warning for warning in trial.warnings] == [True] * warnings
+    assert [len(doubt.answers["Merge them"]["recode"]) for doubt in trial.doubts] == [warnings][:warnings]
 
 
 @pytest.mark.parametrize("control", ["Standard of care", "SoC", "usual care", "Standard-of-care alone"])

@@ -233,7 +233,7 @@ def test_an_offer_gives_the_cost_beside_those_taken_and_any_objection():
         ("q7", Offer(0, "tells the outcome")),
     ]
     assert reader_of(table, opt_in=True).read().mapping["covariates"] == ["arm"]
-    failed = reader_of(table)
+    failed = reader_of(table, covariates="dose")
     with pytest.raises(aftcore.InputError):
         failed.read()
     assert list(failed.offers()) == ["arm", "age", "bmi", "q7", "dose"]

@@ -39,17 +39,17 @@ def test_an_open_lower_bound_is_left_censored(word):
 def test_many_upper_bounds_of_zero_are_right_censored():
     trial = read(bcdeter().fillna({"upper": 0}))
     assert_same(trial, read(bcdeter()))
-    assert noted(trial, "upper bound of 0", "37 patients")
+    assert noted(trial, "0 in 'upper'", "37 patients")
 
 
 def test_one_upper_bound_of_zero_is_a_mistake():
-    assert "above the upper for patient P11." in refusal(changed(bcdeter(), 10, upper=0))
+    assert "after the first time with it for patient P11." in refusal(changed(bcdeter(), 10, upper=0))
 
 
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
-        ({"lower": 50, "upper": 3}, "above the upper"),
+        ({"lower": 50, "upper": 3}, "after the first time"),
         ({"lower": -1}, "negative"),
         ({"upper": -9}, "negative"),
     ],
@@ -64,7 +64,9 @@ def test_without_ids_a_refusal_names_the_first_few_rows_of_the_file():
     assert "rows 2, 3, 4, 5, 6 and 3 more" in refusal(table)
 
 
-@pytest.mark.parametrize(("lower", "reason"), [(None, "both bounds are blank"), (0, "censored at time 0")])
+@pytest.mark.parametrize(
+    ("lower", "reason"), [(None, "both times are blank"), (0, "no follow-up after time 0")]
+)
 def test_a_patient_with_no_information_is_left_out(lower, reason):
     trial = read(changed(bcdeter(), 4, lower=lower, upper=None))
     assert_same(trial, read(bcdeter().drop(index=4)))
@@ -206,10 +208,7 @@ def test_the_events_own_time_outranks_the_last_follow_up():
         assert_same(trial, read(heart_patients()[0]))
         assert noted(trial, "'relapse_day' as the exact time")
         assert (trial.description.outcome, trial.warnings) == ("relapse", ())
-    assert (
-        "'relapse_day' gives an earlier time"
-        in read(table, time="last_follow_up", event="status").warnings[0]
-    )
+    assert "'relapse_day' disagrees with" in read(table, time="last_follow_up", event="status").warnings[0]
 
 
 def test_the_times_of_two_events_are_asked_about():

@@ -184,7 +184,7 @@ def test_dates_that_could_be_either_way_round_are_asked_about():
 
 
 @pytest.mark.parametrize(
-    ("cell", "cause"), [("12/25/2019", "day first"), ("31/02/2020", "not a date"), ("03/2020", "not a date")]
+    ("cell", "cause"), [("12/25/2019", "day first"), ("31/02/2020", "not a date"), ("13/2020", "not a date")]
 )
 def test_a_date_that_does_not_fit_is_named(cell, cause):
     table = spelt(TABLE, "%d/%m/%Y")
@@ -220,11 +220,11 @@ def test_a_windows_letter_in_utf8_makes_no_new_level(clean):
 @pytest.mark.parametrize("form", ["{} cm", "({})", "{}-"])
 def test_numbers_with_a_unit_or_brackets_are_not_taken_for_words(form):
     table = TABLE.assign(**{"Größe (cm)": TABLE["Größe (cm)"].map(form.format)})
-    assert "in row 2 is not a number" in refusal(table)
+    assert "in row 2 is not a number" in refusal(table, covariates=["Größe (cm)"])
 
 
 def test_a_level_that_may_be_misspelt_is_pointed_out():
-    assert noted(read(changed(TABLE, 0, Arm="Contrôle.")), "just one patient has 'Contrôle.'")
+    assert noted(read(changed(TABLE, 0, Arm="Autre")), "just one patient has 'Autre'")
 
 
 def test_a_comment_is_skipped_but_a_name_may_begin_like_one(clean):

@@ -52,7 +52,11 @@ def period_candidates(spans: Spans, columns: list[Column], end: Floats, options:
     stop = table.find(options.history_stop or "")
     spans = _closed(spans.only(counted[spans.order]), stop, end, options)
 
-    flags = [c for c in columns if c.flag is not None and (c.flag == 1).any() and not names.is_time(c.name)]
+    flags = [
+        c
+        for c in columns
+        if c.flag is not None and (c.flag == 1).any() and names.rank(c.name, "start") is None
+    ]
     if not any(names.is_therapy(c.name) or np.all(c.flag == 1) for c in flags):
         flags = []
     found = [

@@ -42,7 +42,7 @@ class Agreement:
     def _times(self, column: Column) -> Floats | None:
         """Its times on the outcome's scale; None if they may be on another, or cannot be read."""
         own = self.time or self.table.find(self.options.stop or self.options.visit or "")
-        if not own or is_dated(column) != is_dated(own) or unit_of(column) not in ("", unit_of(own)):
+        if not own or is_dated(column) != is_dated(own):
             return None
         with suppress(InputError):
             return self.rows.spread(self.timebase.limits(column, self.rows.owner)[1])[1]
@@ -96,9 +96,9 @@ class Agreement:
             dated, times = self.rows.any(~column.blank), self._times(column)
             moved = dated & ~self.seen
             if times is not None and not self.options.death_time:
-                slack = 0.02 * self.right if not is_dated(column) else 0
-                with np.errstate(invalid="ignore"):
-                    moved |= self.seen & (np.abs(times - self.right) > slack) & ~same_time(times, self.right)
+                moved |= self._differ(
+                    times, exactly=is_dated(column) or unit_of(column) == unit_of(self.time) != ""
+                )
             lost = dated & ~self.rows.patients.kept & self.rows.any(self.time.blank)
             if (moved & self.rows.patients.kept).any() or lost.any():
                 patients, members = self.rows.patients, (moved & self.rows.patients.kept) | lost
@@ -109,11 +109,26 @@ class Agreement:
                     f"({self.rows.listed(members)}).",
                     self.time.name,
                     column.name,
+                    self.flag.name,
                     others={f"'{column.name}' is the event's time": either} if times is not None else {},
                     taken=f"'{self.time.name}' is the event's time",
                     about=(problem, patients.ids[members]),
                 )
         return {column.name: "another record of the event's time" for column in columns}
+
+    def _differ(self, times: Floats, *, exactly: bool) -> Bools:
+        """The events whose time is not this one, allowing unless `exactly` for another unit and its rounding."""
+        both = self.seen & np.isfinite(times) & (times > 0)
+        if not both.any():
+            return both
+        own, ratio = np.where(both, self.right, 0), np.median(self.right[both] / times[both])
+        if exactly:
+            return both & ~same_time(times, own)
+        scaled = times * (1 if 0.3 < ratio < 3 else ratio)
+        rounding = 1 if (own == own.round()).all() else 0.1
+        return both & (
+            np.abs(scaled - own) > 0.02 * own + rounding * (0.5 if 0.3 < ratio < 3 else max(1, ratio))
+        )
 
     def _order(self) -> None:
         """Nothing is seen after death."""
@@ -135,7 +150,11 @@ class Agreement:
                 continue
             after = (times > died) & ~same_time(times, died)
             # Two columns of bare numbers may be in different units.
-            if is_dated(column) or unit_of(column) or after.sum() < 0.5 * np.isfinite(times + died).sum():
+            if (
+                is_dated(column)
+                or (unit_of(column) and unit_of(death))
+                or after.sum() < 0.5 * np.isfinite(times + died).sum()
+            ):
                 problem = f"'{column.name}' is after the death in '{death.name}'"
                 self._doubt(
                     "after_death", after, problem, column.name, death.name, others={}, taken="Go on as it is"

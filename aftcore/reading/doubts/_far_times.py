@@ -29,7 +29,7 @@ def review_dates(columns: Sequence[Column]) -> None:
         if odd.any():
             year = (np.datetime64(0, "D") + int(days[odd][0])).astype("datetime64[Y]")
             column.findings.warn(
-                "far_value",
+                "far_time",
                 f"'{column.name}' has a date {fault} in {column.rows_listed(odd)}, such as one in {year}. It was "
                 "taken as it stands: correct it if it is wrong.",
                 column.name,
@@ -37,20 +37,24 @@ def review_dates(columns: Sequence[Column]) -> None:
 
 
 def review_times(columns: Sequence[Column]) -> None:
-    """A few very late times are usual, so one must be ten times the next."""
+    """A few very late times are usual, so only a lone one that is ten times the next is doubted."""
     for column in columns:
-        if not is_dated(column) and column.kind == "number" and not column.has_few_values(5):
-            values = column.numbers(also_blank=NEVER)
-            far = [value for value in far_values(values, gap=9, skew=1) if value > np.nanmedian(values)]
-            said = any(
-                column.name in each.columns
-                for each in column.findings.warnings
-                if each.code == "possible_missing_code"
+        if is_dated(column) or column.kind != "number" or column.has_few_values(5):
+            continue
+        values = column.numbers(also_blank=NEVER)
+        times = values[np.isfinite(values)]
+        if len(times) < 20:
+            continue
+        second, last = np.partition(times, -2)[-2:]
+        said = any(each.columns == (column.name,) for each in column.findings.warnings)
+        if (
+            not said
+            and last > 10 * second > 0
+            and last / second > second / max(np.median(times), 1e-9 * second)
+        ):
+            column.findings.warn(
+                "far_time",
+                f"Took {last:g} in '{column.name}' ({column.rows_listed(values == last)}) as a time, though the "
+                f"others end at {second:g}. Correct it if it is wrong.",
+                column.name,
             )
-            if far and not said and far[0] > 5 * values[values < far[0]].max():
-                column.findings.warn(
-                    "far_value",
-                    f"Took {far[0]:g} in '{column.name}' ({column.rows_listed(np.isin(values, far))}) as a time, "
-                    f"though the others end at {values[values < far[0]].max():g}. Correct it if it is wrong.",
-                    column.name,
-                )

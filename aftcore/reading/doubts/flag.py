@@ -85,7 +85,7 @@ def _rows_end(evidence: Evidence) -> bool:
 def _review_values(evidence: Evidence, column: Column, event: Condition) -> None:
     """Each value is the event, clear, a death or not assessed. At a visit, any other would pass for a clear scan."""
     options = evidence.options
-    if not column.has_few_values(MOST_STATES) or len(column.levels[1]) < 3:
+    if not column.has_few_values(MOST_STATES) or len(column.levels[1]) < 2:
         return
     tests = [each for each in (event, options.exact, options.death) if each]
     own = [each for each in tests if evidence.whole_table.find(each.column) is column]

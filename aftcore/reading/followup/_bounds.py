@@ -61,6 +61,10 @@ def from_bounds(
         exact |= rows.any(meets(table, options.exact))
     if (vague := (earliest < right) & np.isfinite(right)).any():
         timebase.doubt_partial(upper, vague[rows.owner], "Took the event to lie anywhere in that time.")
+        # A month that ended before time zero still says that the event happened.
+        impossible = vague & (right <= 0)
+        vague &= ~impossible
+        right, flags = np.where(impossible, np.nan, right), np.where(impossible, 1, flags)
         if options.event_timing == "exact" and names.endpoint(upper.name) != "death":
             right = np.where(vague & (left > earliest), np.fmin(left, right), right)
             left = np.where(vague, 0, left)

@@ -53,7 +53,7 @@ class UndatedEvents:
         at_news = names.endpoint(self.upper.name) == "death" and bool(source)
         when = f"{'at' if at_news else 'by'} '{source}'" if source else "by the end of the trial's follow-up"
         text = (
-            f"'{self.flag.name}' shows the event for {count(members.sum(), 'patient')} with no time in "
+            f"'{self.flag.name}' shows the event for {count(members.sum(), 'patient')} with no usable time in "
             f"'{self.upper.name}' ({self.rows.listed(members)}). Took it to have happened {when}."
         )
         if reading:

@@ -220,7 +220,9 @@ class Column:
         )
         others = f" The same holds for {some(more, len(found) - 1, 3)}." if more else ""
         error = BadCells(f"{self}: {first} {problem}.{others} {remedy}")
-        error.where = self.rows_listed(rows)
+        cell = texts(self.cells[found[0] : found[0] + 1])[0]
+        # A longer cell may be free text, which must not reach a model file.
+        error.where = self.rows_listed(rows) + f", such as '{cell}'" * (len(cell) <= 8)
         raise error
 
     @cached_property

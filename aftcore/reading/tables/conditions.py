@@ -79,7 +79,7 @@ def _in_words(column: Column) -> list[str] | None:
     events = levels_meaning(column, Meaning.EVENT, Meaning.DEATH)
     clear = levels_meaning(column, Meaning.CLEAR)
     unassessed = levels_meaning(column, Meaning.UNASSESSED)
-    if len(events) <= 1 and (events or clear) and len(events + clear + unassessed) == len(levels):
+    if len(events) <= 1 and (events or not unassessed) and len(events + clear + unassessed) == len(levels):
         return events
     if len(levels) == 2 and len(events) + len(clear) == 1 and not unassessed:
         return events or [level for level in levels if level not in clear]

@@ -3,6 +3,7 @@
 from aftcore.reading import names
 from aftcore.reading.messages import Question, quoted
 from aftcore.reading.options import Options
+from aftcore.reading.tables._meanings import wording
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.roles import MEANINGS, candidates, fitting, parts_alike
 from aftcore.reading.tables.table import Table
@@ -11,8 +12,10 @@ from aftcore.reading.tables.times import far_from_zero, holds_times, is_dated, u
 
 def endpoint(column: Column) -> str:
     """What a time or a flag is about, by its name or else by a flag's words. Empty if they do not say."""
-    worded = column.kind == "text" and column.has_few_values(8)
-    return names.endpoint(column.name) or (names.endpoint(" ".join(column.levels[1])) if worded else "")
+    worded = (column.kind == "text" or names.legend(column.name)) and column.has_few_values(8)
+    return names.endpoint(column.name) or (
+        names.endpoint(" ".join(wording(column).values())) if worded else ""
+    )
 
 
 def which(table: Table, role: str, columns: list[Column], doubt: str) -> Question:

@@ -142,11 +142,13 @@ class RoleGuesser:
         identity = self._settle(table, "id")
         long = identity is not None and repeats(identity)
         told_rows = owns_rows and bool(options.start or options.stop or options.visit)
+        if not (
+            long or told_rows or options.time or options.left or options.right or self._open(table, "event")
+        ):
+            self._unflagged(table)
         if owns_rows and not options.visit and (long or not (options.time or options.left) or told_rows):
             both = self._open(table, "start") and self._open(table, "stop")
-            if both and not (long or told_rows or options.event or self._open(table, "event")):
-                self._unflagged(table)
-            elif both or options.start or options.stop:
+            if both or options.start or options.stop:
                 self._settle(table, "start", needed=True)
                 self._settle(table, "stop", needed=True)
             elif identity and long and not (options.time or options.left or options.right):
@@ -176,7 +178,7 @@ class RoleGuesser:
 
     def _unflagged(self, table: Table) -> None:
         """With one row a patient and no flag, a start and an end that is blank for some are the event's bounds."""
-        start, stop = self._open(table, "start"), self._open(table, "stop")
+        start, stop = (candidates(table, role, self._taken()) for role in ("start", "stop"))
         other_bounds = self._open(table, "left") and self._open(table, "right")
         if (
             len(start) == len(stop) == 1
@@ -186,9 +188,6 @@ class RoleGuesser:
         ):
             self._set("left", start[0].name)
             self._set("right", stop[0].name)
-        else:
-            self._settle(table, "start", needed=True)
-            self._settle(table, "stop", needed=True)
 
     def _bounds_as_rows(self, table: Table, identity: Column) -> None:
         """Bounds are the same on all of a patient's rows. Two times that move on, beside a flag, are the rows' own."""

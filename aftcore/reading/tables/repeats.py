@@ -34,7 +34,11 @@ def refuse_several_outcomes(table: Table, identity: Column, time: Column, flag: 
             continue
         wide = kinds.pivot(index="id", columns="kind", values="time")
         steps = np.diff(wide.dropna().to_numpy(), axis=1)
-        if len(steps) >= max(5, len(wide) / 2) and max((steps > 0).mean(), (steps < 0).mean()) < 0.9:
+        # In CDISC's table of times to an event, every row is an outcome.
+        unlike_visits = len(steps) and (
+            flag.name.upper() == "CNSR" or max((steps > 0).mean(), (steps < 0).mean()) < 0.9
+        )
+        if len(steps) >= max(5, len(wide) / 2) and unlike_visits:
             raise _which_rows(table, identity, column, endpoints=(steps == 0).any() and _in_order(steps))
     # In a table that keeps each patient's rows together, visits would be in order, rising or falling.
     together = (rows["id"].diff() != 0).sum() == groups.ngroups

@@ -5,6 +5,7 @@ import pandas as pd
 
 from aftcore.reading import names
 from aftcore.reading.options import Options
+from aftcore.reading.tables._meanings import wording
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.table import Table
 from aftcore.reading.tables.times import holds_times, is_dated
@@ -122,7 +123,7 @@ def goes_with(flag: Column, times: Column) -> bool:
         return False
     on = positions == np.bincount(positions[known].astype(np.intp)).argmax()
     own, about = (
-        names.endpoint(flag.name) or names.endpoint(" ".join(flag.levels[1])),
+        names.endpoint(flag.name) or names.endpoint(" ".join(wording(flag).values())),
         names.endpoint(times.name),
     )
     if own:

@@ -45,7 +45,11 @@ def doubted_terms(model: Model, level: float) -> set[str]:
 
 
 def _decided_by_one(model: Model) -> set[str]:
-    return {str(each.facts["term"]) for each in model.warnings if each.code == "one_patient"}
+    """The terms that one patient decides, and the arm's if a guessed covariate decides those."""
+    terms = {str(each.facts["term"]) for each in model.warnings if each.code == "one_patient"}
+    if model.description.arm and has_code(model.warnings, "guessed_covariate_decides"):
+        terms |= set(model.description[model.description.arm].terms)
+    return terms
 
 
 def _timing_unconfirmed(model: Model, level: float) -> bool:
