@@ -53,7 +53,7 @@ def _is_far(value: float, edge: float, median: float, other: float, skew: float)
 
 def misspelt(sizes: Mapping[str, int]) -> dict[str, str]:
     """For each level that is probably another spelling of a commoner one, that one."""
-    found = {}
+    found: dict[str, str] = {}
     for group in _cell_parsing.synonyms(list(sizes)):
         usual = max(group, key=lambda level: sizes[level])
         found |= {level: usual for level in group if level != usual}

@@ -262,6 +262,8 @@ def _recodings(value: Any, known: list[str]) -> list[Recoding]:
         ]
     if not isinstance(value, str):
         return [recoding for item in value for recoding in _recodings(item, known)]
+    if not value:
+        return []
     name = next((re.escape(name) for name in known if value.startswith(f"{name}[")), "[^[]+")
     if not (found := re.fullmatch(rf"({name})\[(.+?)\]=(.*)", value)):
         raise ValueError("write it as COLUMN[OLD]=NEW")

@@ -15,7 +15,7 @@ from aftcore.reading.covariates.gathering import Gathering
 from aftcore.reading.covariates.offers import Offer, offers
 from aftcore.reading.covariates.selection import Selection
 from aftcore.reading.covariates.variables import Candidate, Variable
-from aftcore.reading.doubts._agreement import Agreement
+from aftcore.reading.doubts._agreement import OutcomeAgreement
 from aftcore.reading.doubts._far_times import review_dates, review_times
 from aftcore.reading.doubts.outcome import review_outcome
 from aftcore.reading.followup.observed import read_times
@@ -101,7 +101,7 @@ class Reader:
         left, right, end = times.left, times.right, times.end
         self._check_some(rows, np.isfinite(right))
         review_times([main[name] for name in (options.time, options.left, options.right) if name])
-        compared = Agreement(rows, left, right, timebase, options).review()
+        compared = OutcomeAgreement(rows, left, right, timebase, options).review()
         self.about_follow_up = review_outcome(rows, left, right, options, compared)
         left = np.maximum(at_scans(rows, left, right, timebase, options), times.entry)
         gathering = Gathering(self.candidates, timebase, times.entry, end, options)

@@ -76,17 +76,38 @@ def test_what_the_file_settles_is_read_rightly_with_no_doubt(name, options, righ
         ("local_control.csv", {"event": "Local control"}, "event_coding", "Local control", 0, 0.8491),
         ("censor_flag_odd_name.csv", {"event": "OS_SOR"}, "event_coding", "OS_SOR", 0, 0.8491),
         ("one_death_undated.xlsx", ALONE, "undated_events", "Date of death", -1, 0.0654),
-        ("one_death_undated.xlsx", ALONE | {"time": "Date last seen"}, "earlier_time_unused", "Date of death", 0, 0.0654),
+        (
+            "one_death_undated.xlsx",
+            ALONE | {"time": "Date last seen"},
+            "earlier_time_unused",
+            "Date of death",
+            0,
+            0.0654,
+        ),
         ("relapses_undated.xlsx", ALONE, "undated_events", "Relapse (Y/N)", -1, 0.1160),
         ("relapses_undated.xlsx", ALONE, "undated_events", "Date of relapse", 0, 0.0542),
-        ("death_day_as_interval.csv", {"time": "last_contact_days_to"}, "earlier_time_unused", "death_days_to", 0, 0.8491),
-        ("death_day_as_interval.csv", {"left": "last_contact_days_to", "right": "death_days_to"}, "deaths_as_intervals", "death_days_to", 0, 0.8491),
+        (
+            "death_day_as_interval.csv",
+            {"time": "last_contact_days_to"},
+            "earlier_time_unused",
+            "death_days_to",
+            0,
+            0.8491,
+        ),
+        (
+            "death_day_as_interval.csv",
+            {"left": "last_contact_days_to", "right": "death_days_to"},
+            "deaths_as_intervals",
+            "death_days_to",
+            0,
+            0.8491,
+        ),
         ("visits_code_99.csv", {"event": "state=2"}, "state_values", "state", 0, 0.8198),
         ("ps_weight.csv", {}, "row_weights", "ps_weight", -1, 0.8491),
         ("weights_in_rows.csv", {}, "row_weights", "ipcw", -1, 0.8252),
         ("adam_flags.csv", {}, "outside_population", "ITTFL", 0, 0.3176),
     ],
-)  # fmt: skip
+)
 def test_a_contradiction_is_a_question_whose_answer_gives_the_right_value(
     name, options, code, column, answer, right
 ):

@@ -1,5 +1,6 @@
 """Holds the outcome against the other columns that speak of it, patient by patient."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -9,7 +10,7 @@ from aftcore.errors import InputError
 from aftcore.reading import names
 from aftcore.reading.followup.rows import Rows, same_time
 from aftcore.reading.followup.timebase import TimeBase
-from aftcore.reading.messages import Keywords, count
+from aftcore.reading.messages import count
 from aftcore.reading.options import Options
 from aftcore.reading.tables import roles
 from aftcore.reading.tables._witnesses import event_of, flags_of, spare_columns, times_of
@@ -17,11 +18,12 @@ from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.times import is_dated, unit_of
 
 
-class Agreement:
+class OutcomeAgreement:
     """Each check raises a doubt that names the patients, however few or many they are."""
 
     def __init__(self, rows: Rows, left: Floats, right: Floats, timebase: TimeBase, options: Options) -> None:
         self.rows, self.left, self.right, self.timebase, self.options = rows, left, right, timebase, options
+        self.kept, self.findings = rows.patients.kept, rows.patients.findings
         self.seen, self.table = np.isfinite(right), rows.table
         self.flag, self.time = (
             self.table.find(name or "")
@@ -48,29 +50,27 @@ class Agreement:
             return self.rows.spread(self.timebase.limits(column, self.rows.owner)[1])[1]
         return None
 
-    def _doubt(
-        self, code: str, members: Bools, problem: str, *columns: str, others: dict[str, Keywords], taken: str
-    ) -> None:
-        patients = self.rows.patients
-        if (members := members & patients.kept).any():
-            text = f"{problem} for {count(members.sum(), 'patient')} ({self.rows.listed(members)})."
-            about = problem, patients.ids[members]
-            patients.findings.doubt(code, text, *columns, others=others, taken=taken, about=about)
+    def _said(self, problem: str, members: Bools) -> tuple[str, tuple[str, Iterable[object]]]:
+        """The sentence about these patients, and what a doubt records of them."""
+        text = f"{problem} for {count(members.sum(), 'patient')} ({self.rows.listed(members)})."
+        return text, (problem, self.rows.patients.ids[members])
 
     def _other_flags(self) -> dict[str, str]:
         flags = flags_of(self.table, self.own, self.options) if self.event else {}
         # Beside two times with no flag named, the first has been read together with them.
         for column, marks in [*flags.items()][not self.flag :]:
             marked = self.rows.spread(marks)[1]
-            self._doubt(
-                "disagrees_with_outcome",
-                ~np.isnan(marked) & ((marked == 1) != self.seen),
-                f"'{column.name}' disagrees with the outcome",
-                column.name,
-                self.own[-1].name,
-                others={f"Go by '{column.name}'": {"event": {column.name: []}}},
-                taken=f"Go by '{self.own[-1].name}'",
-            )
+            if (members := ~np.isnan(marked) & ((marked == 1) != self.seen) & self.kept).any():
+                text, about = self._said(f"'{column.name}' disagrees with the outcome", members)
+                self.findings.doubt(
+                    "disagrees_with_outcome",
+                    text,
+                    column.name,
+                    self.own[-1].name,
+                    others={f"Go by '{column.name}'": {"event": {column.name: []}}},
+                    taken=f"Go by '{self.own[-1].name}'",
+                    about=about,
+                )
         return {column.name: "another record of the outcome" for column in flags}
 
     def _event_times(self) -> dict[str, str]:
@@ -99,20 +99,18 @@ class Agreement:
                 moved |= self._differ(
                     times, exactly=is_dated(column) or unit_of(column) == unit_of(self.time) != ""
                 )
-            lost = dated & ~self.rows.patients.kept & self.rows.any(self.time.blank)
-            if (moved & self.rows.patients.kept).any() or lost.any():
-                patients, members = self.rows.patients, (moved & self.rows.patients.kept) | lost
+            if (members := np.where(self.kept, moved, dated & self.rows.any(self.time.blank))).any():
                 problem = f"'{column.name}' disagrees with '{self.time.name}' and '{self.flag.name}'"
-                patients.findings.doubt(
+                text, about = self._said(problem, members)
+                self.findings.doubt(
                     "earlier_time_unused",
-                    f"Placed each event at '{self.time.name}', but {problem} for {count(members.sum(), 'patient')} "
-                    f"({self.rows.listed(members)}).",
+                    f"Placed each event at '{self.time.name}', but {text}",
                     self.time.name,
                     column.name,
                     self.flag.name,
                     others={f"'{column.name}' is the event's time": either} if times is not None else {},
                     taken=f"'{self.time.name}' is the event's time",
-                    about=(problem, patients.ids[members]),
+                    about=about,
                 )
         return {column.name: "another record of the event's time" for column in columns}
 
@@ -135,6 +133,7 @@ class Agreement:
         options, end = self.options, np.where(self.seen, self.right, self.left)
         if not self.time or options.has_deaths:
             return
+        pairs: list[tuple[Column, Floats | None, Column, Floats | None]]
         if self.event != "death":
             pairs = [(self.time, end, c, self._times(c)) for c in times_of(self.table, "death", options)]
         else:
@@ -148,16 +147,13 @@ class Agreement:
         for column, times, death, died in pairs:
             if times is None or died is None:
                 continue
-            after = (times > died) & ~same_time(times, died)
+            after = (times > died) & ~same_time(times, died) & self.kept
             # Two columns of bare numbers may be in different units.
-            if (
-                is_dated(column)
-                or (unit_of(column) and unit_of(death))
-                or after.sum() < 0.5 * np.isfinite(times + died).sum()
-            ):
-                problem = f"'{column.name}' is after the death in '{death.name}'"
-                self._doubt(
-                    "after_death", after, problem, column.name, death.name, others={}, taken="Go on as it is"
+            one_scale = is_dated(column) or (unit_of(column) and unit_of(death))
+            if after.any() and (one_scale or after.sum() < 0.5 * np.isfinite(times + died).sum()):
+                text, about = self._said(f"'{column.name}' is after the death in '{death.name}'", after)
+                self.findings.warn(
+                    "after_death", f"{text} Check their records.", column.name, death.name, about=about
                 )
 
     def _exact_deaths(self) -> None:
@@ -166,7 +162,7 @@ class Agreement:
         if not (lower and self.time and self.event == "death") or options.event_timing or options.exact:
             return
         if names.rank(self.time.name, "right") is None and (self.seen & (self.left < self.right)).any():
-            self.rows.patients.findings.doubt(
+            self.findings.doubt(
                 "deaths_as_intervals",
                 f"Took each death to lie somewhere between '{lower.name}' and '{self.time.name}', though a time of "
                 "death is usually known.",

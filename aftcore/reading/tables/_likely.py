@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 
@@ -72,7 +73,7 @@ def likely_outcomes(table: Table, taken: frozenset[str], *, in_rows: bool) -> di
             }
     whole = [column for column in times if column.blank.mean() < 0.2]
     for flag in flags:
-        event = {"event": {flag.name: []}}
+        event: dict[str, Any] = {"event": {flag.name: []}}
         if in_rows:
             found[f"'{flag.name}' shows the event"] = event
         for time in [] if in_rows else (time_partners(flag, whole) or whole)[: 1 + (len(flags) < 3)]:
