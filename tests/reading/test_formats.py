@@ -221,3 +221,17 @@ def test_a_damaged_or_later_model_file_gets_a_message(spoil, cause):
     text = aftcore.fit(aftcore.read_trial(csv(bcdeter())), baseline="weibull").to_json()
     with pytest.raises(aftcore.InputError, match=cause):
         aftcore.load(io.BytesIO(spoil(text).encode()))
+
+
+@pytest.mark.parametrize(
+    ("columns", "unit"),
+    [
+        ({"PARAM": "Overall Survival (days)"}, "days"),
+        ({"PARAM": "Time to 12-week confirmed progression, in months", "AVALU": None}, "months"),
+        ({"PARAM": "Overall Survival (days)", "AVALU": "WEEKS"}, "weeks"),
+        ({"PARAM": "Progression confirmed at 12 weeks"}, ""),
+    ],
+)
+def test_the_unit_of_aval_may_stand_in_the_parameter(columns, unit):
+    table = pd.DataFrame({"USUBJID": range(30), "AVAL": np.arange(30) * 1.7 + 1, "CNSR": [0, 0, 1] * 10})
+    assert read(table.assign(**columns)).description.time_unit == unit

@@ -14,6 +14,7 @@ import pandas as pd
 
 from aftcore.errors import AftcoreError, InputError
 from aftcore.reading import limits
+from aftcore.reading.formats._spss_portable import is_portable
 from aftcore.reading.formats.delimited import read_delimited
 from aftcore.reading.formats.sheet import Sheet
 from aftcore.reading.formats.statistical import read_statistical
@@ -41,6 +42,7 @@ _KINDS = {
     "xport": "a SAS transport file",
     "sas7bdat": "a SAS file",
     "sav": "an SPSS file",
+    "por": "an SPSS portable file",
     "dta": "a Stata file",
     "text": "a table",
 }
@@ -113,6 +115,7 @@ def _sheets(name: str, data: bytes, encoding: str | None) -> list[Sheet]:
                 raise InputError(
                     f"{name} is {other}, not a table. Save the data as CSV or as an Excel workbook."
                 )
+        kind = "por" if is_portable(data) else kind
         kind = next((kind for kind, signature in _SIGNATURES.items() if re.match(signature, data)), kind)
         if kind == "workbook":
             return read_workbook(name, data)

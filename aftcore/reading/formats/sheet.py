@@ -45,6 +45,8 @@ class Sheet:
         Under a header of two rows, a column also answers to the name that the lower row alone would give it.
     point_is_decimal
         Whether the kind of file settles that 1.234 is not over a thousand.
+    day_zero
+        The date from which a spreadsheet's day numbers count.
     """
 
     source: str
@@ -56,6 +58,7 @@ class Sheet:
     orders: Mapping[str, Sequence[str]] = field(default_factory=dict)
     other_names: Mapping[str, str] = field(default_factory=dict)
     point_is_decimal: bool = True
+    day_zero: datetime.date = datetime.date(1899, 12, 30)
     notes: tuple[Finding, ...] = ()
 
     def only(self, rows: Bools) -> "Sheet":
@@ -113,11 +116,13 @@ def make_sheet(
     columns: Sequence[Cells],
     rows: Ints,
     lower: Sequence[str] = (),
+    *,
+    in_days: Sequence[int] = (),
     **details: Any,
 ) -> Sheet:
     """A sheet with distinct column names, and without empty rows, units, repeated headers or a footer.
 
-    `lower` is the lower row of a header of two.
+    `lower` is the lower row of a header of two. `in_days` are the positions of the columns that held durations.
     """
     limits.check_shape(source, len(rows), len(header))
     titles = [column_name(title) for title in header]
@@ -144,6 +149,11 @@ def make_sheet(
                 "repeated_names",
                 twice,
             )
+        )
+    if in_days:
+        details["labels"] = labels = {names[at]: f"{names[at]} (days)" for at in in_days}
+        notes.append(
+            Finding(f"Read the durations in {quoted(labels, 5)} as days.", "durations_in_days", labels)
         )
 
     body = (filled > 0) & ~repeats

@@ -13,6 +13,7 @@ import pandas as pd
 from aftcore.errors import InputError
 from aftcore.findings import Finding
 from aftcore.reading import _cell_parsing, limits
+from aftcore.reading.formats._spss_portable import without_missing
 from aftcore.reading.formats.encodings import field_decoder
 from aftcore.reading.formats.sheet import Sheet, column_name
 from aftcore.reading.formats.stored_dates import as_displayed, is_unformatted_date
@@ -37,9 +38,11 @@ class _Contents(NamedTuple):
 
 
 def read_statistical(name: str, data: bytes, kind: str, encoding: str | None) -> list[Sheet]:
-    """Each data set in a file of pyreadstat's `kind`: xport, sas7bdat, sav or dta."""
+    """Each data set in a file of pyreadstat's `kind`: xport, sas7bdat, sav, por or dta."""
     if kind == "xport" and len(data) % _XPORT_RECORD:
         raise InputError(f"{name} is cut off. Export or copy it again.")
+    if kind == "por":
+        return [_data_set(name, _read_portable(name, data), "sav")]
     members = _members(data) if kind == "xport" else []
     if len(members) < 2:
         return [_data_set(name, _read(name, data, kind, encoding), kind)]
@@ -99,6 +102,21 @@ def _read(name: str, data: bytes, kind: str, encoding: str | None) -> _Contents:
     if kind == "xport":
         _restore_letters(frame, about, data)
     return _Contents(frame, about, *field_decoder(name, _all_text(frame, about), encoding))
+
+
+def _read_portable(name: str, data: bytes) -> _Contents:
+    import pyreadstat
+
+    if not data.rstrip(b"\r\n\x1a ").endswith(b"Z"):
+        raise InputError(f"{name} is cut off. Export or copy it again.")
+    plain, ranges = without_missing(data)
+    limits.check_shape(name, 0, len(ranges))
+    frame: Any
+    frame, about = pyreadstat.read_por(
+        io.BytesIO(plain), disable_datetime_conversion=True, row_limit=limits.ROWS + 1
+    )
+    about.missing_ranges = dict(zip(frame, ranges, strict=True))
+    return _Contents(frame, about, str, [])
 
 
 def _restore_letters(frame: pd.DataFrame, about: Any, data: bytes) -> None:

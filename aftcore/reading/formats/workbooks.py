@@ -1,7 +1,9 @@
 """Excel and OpenDocument workbooks."""
 
+import datetime
 import io
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,31 +11,34 @@ import numpy as np
 
 from aftcore.errors import InputError
 from aftcore.findings import Finding
-from aftcore.reading.formats import workbook_xml
+from aftcore.reading.formats._binary_scan import scan_xls
+from aftcore.reading.formats._workbook_scan import NO_RESULT, SheetScan
 from aftcore.reading.formats.headers import HEADER_WITHIN, check_header, find_header
-from aftcore.reading.formats.sheet import Sheet, cell_text, cells_of, make_sheet
-from aftcore.reading.messages import count
+from aftcore.reading.formats.sheet import Sheet, cell_text, cells_of, make_sheet, texts
+from aftcore.reading.formats.workbook_xml import scan_zipped
+from aftcore.reading.messages import count, quoted
 
 Grid = list[list[Any]]
+
+_DAY = datetime.timedelta(days=1)
+_ISO_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T(\d+)H(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?")
+"""As an OpenDocument sheet stores a duration. The reader leaves one of a day or more as this text."""
 
 
 def read_workbook(name: str, data: bytes) -> list[Sheet]:
     """Each visible sheet that holds a table."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    if zipped := data.startswith(b"PK"):
-        workbook_xml.check_size(name, data)
+    scan = scan_zipped(name, data) if data.startswith(b"PK") else scan_xls(data)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets, problems, notes = [], [], []
     for about in workbook.sheets_metadata:
         if about.visible != SheetVisibleEnum.Visible:
             notes.append(Finding(f"Did not read the hidden sheet '{about.name}'.", "hidden_sheet"))
         elif about.typ == SheetTypeEnum.WorkSheet:
-            failed = workbook_xml.failed_formulas(data, about.name) if zipped else ()
+            own = scan.sheets.get(about.name, SheetScan(name))
             try:
-                sheet = _sheet(
-                    f"{name} (sheet '{about.name}')", workbook.get_sheet_by_name(about.name), failed
-                )
+                sheet = _sheet(f"{name} (sheet '{about.name}')", workbook.get_sheet_by_name(about.name), own)
             except InputError as problem:
                 problems.append(problem)
                 notes.append(
@@ -43,18 +48,17 @@ def read_workbook(name: str, data: bytes) -> list[Sheet]:
                     )
                 )
             else:
-                hidden = workbook_xml.hidden_rows(data, about.name) if zipped else ()
-                sheets += [_noting_hidden(sheet, hidden)] if sheet else []
+                sheets += [_noting_hidden(sheet, own.hidden)] if sheet else []
     if not sheets:
         raise problems[0] if problems else InputError(f"{name} holds no table with a row of column names.")
-    return [replace(sheet, notes=(*sheet.notes, *notes)) for sheet in sheets]
+    day_zero = np.datetime64(scan.day_zero or Sheet.day_zero, "D").item()
+    return [replace(sheet, notes=(*sheet.notes, *notes), day_zero=day_zero) for sheet in sheets]
 
 
-def _sheet(source: str, found: Any, failed: Iterable[tuple[int, int, str]]) -> Sheet | None:
+def _sheet(source: str, found: Any, scan: SheetScan) -> Sheet | None:
     grid, (top, left) = found.to_python(), found.start or (0, 0)
-    for row, column, text in failed:
-        if 0 <= row - top < len(grid) and 0 <= column - left < len(grid[0]):
-            grid[row - top][column - left] = text
+    if grid and scan.failed:
+        _write_failures(grid, scan, top, left)
     first_rows = [[cell_text(cell) for cell in row] for row in grid[: 3 * HEADER_WITHIN]]
     header = find_header(first_rows)
     if header is None or header.at + 1 == len(grid):
@@ -64,9 +68,61 @@ def _sheet(source: str, found: Any, failed: Iterable[tuple[int, int, str]]) -> S
     merged = _fill_merged(body, found.merged_cell_ranges or (), top, left)
     filled = f"Gave each row of a merged cell its value, in {count(merged, 'cell')}."
     notes = [Finding(filled, "merged_cells")] if merged else []
-    columns = [cells_of(column) for column in zip(*body, strict=True)]
+    columns, durations = [], []
+    for column in zip(*body, strict=True):
+        days = _in_days(column)
+        columns.append(cells_of(days or column))
+        durations += [len(columns) - 1] if days else []
     rows = np.arange(len(body)) + top + 1
-    return make_sheet(source, header.names, columns, rows, header.lower, name=found.name, notes=notes)
+    sheet = make_sheet(
+        source, header.names, columns, rows, header.lower, name=found.name, notes=notes, in_days=durations
+    )
+    return _noting_uncalculated(sheet) if scan.failed else sheet
+
+
+def _write_failures(grid: Grid, scan: SheetScan, top: int, left: int) -> None:
+    """The reader ends a sheet at its last value, and rows below it may hold nothing but failed formulas."""
+    width = len(grid[0])
+    grid += [[""] * width for _ in range(max(rows.stop for rows, _, _ in scan.failed) - 1 - top - len(grid))]
+    for rows, columns, text in scan.failed:
+        for row in range(max(rows.start - 1 - top, 0), rows.stop - 1 - top):
+            for column in range(max(columns.start - 1 - left, 0), min(columns.stop - 1 - left, width)):
+                grid[row][column] = text
+
+
+def _in_days(column: Sequence[Any]) -> list[Any] | None:
+    """The column with each duration as its number of days; None if it has none."""
+    kinds = set(map(type, column))
+    written = str in kinds and any(
+        type(cell) is str and cell[:1] in "-P" and _ISO_DURATION.fullmatch(cell) for cell in column
+    )
+    if not (written or datetime.timedelta in kinds):
+        return None
+
+    def days(cell: Any) -> Any:
+        if isinstance(cell, datetime.time):
+            return (datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min) / _DAY
+        if isinstance(cell, str) and (found := _ISO_DURATION.fullmatch(cell)):
+            whole, hours, minutes, seconds = (float(found[1] + part) for part in found.groups("0")[1:])
+            return whole + (3600 * hours + 60 * minutes + seconds) / 86_400
+        return cell / _DAY if isinstance(cell, datetime.timedelta) else cell
+
+    return list(map(days, column))
+
+
+def _noting_uncalculated(sheet: Sheet) -> Sheet:
+    names = [
+        name
+        for name, cells in sheet.cells.items()
+        if not isinstance(cells, np.ndarray) and NO_RESULT in texts(cells.unique())
+    ]
+    if not names:
+        return sheet
+    text = (
+        f"The formulas in {quoted(names, 5)} were never calculated. To use them, open the workbook in a "
+        "spreadsheet program, let it calculate, and save it."
+    )
+    return replace(sheet, notes=(*sheet.notes, Finding(text, "formulas_uncalculated", names)))
 
 
 def _noting_hidden(sheet: Sheet, hidden: Iterable[range]) -> Sheet:

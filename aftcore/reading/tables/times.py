@@ -1,10 +1,14 @@
 """Whether a column of times holds dates or numbers, and in what unit."""
 
+import datetime
+import re
+
 import numpy as np
 import pandas as pd
 
 from aftcore.arrays import Floats
 from aftcore.reading import _cell_parsing, names
+from aftcore.reading.formats.sheet import Sheet
 from aftcore.reading.tables.column import Column, find_column
 
 _COMPACT_DATES = (19_000_101, 21_001_231)
@@ -12,19 +16,26 @@ _SPREADSHEET_DATES = (10_000, 60_000)
 _RECENT_SPREADSHEET_DATES = (29_000, 55_000)
 """1979 to 2050. As days of follow-up these would be over 79 years."""
 
-_SPREADSHEET_1970 = 25_569
+_UNIT_OF_PARAMETER = re.compile(r"[(\[](?:in )?(\w+)[)\]]|(?:\bin|,) (\w+)$", re.IGNORECASE)
+"""As in `Overall Survival (days)`, and not `Progression confirmed at 12 weeks` or `Dose (mg/day)`."""
 
 
 def unit_of(column: Column) -> str:
-    """The unit in a column's name or label, or in the CDISC column that goes with it."""
+    """The unit in a column's name or label, or in the CDISC columns that go with it."""
     if column.kind == "date":
         return ""
-    stated = find_column(column.siblings, f"{column.name}U") if column.name.upper() == "AVAL" else None
-    return (
-        names.unit(column.name)
-        or names.unit(column.label)
-        or names.unit(" ".join(stated.levels[1]) if stated else "")
-    )
+    own = names.unit(column.name) or names.unit(column.label)
+    if own or column.name.upper() != "AVAL":
+        return own
+    stated, parameter = (find_column(column.siblings, name) for name in ("AVALU", "PARAM"))
+    if stated and stated.levels[1]:
+        return names.unit(" ".join(stated.levels[1]))
+    units = set(map(_unit_of_parameter, parameter.levels[1] if parameter else ()))
+    return units.pop() if len(units) == 1 else ""
+
+
+def _unit_of_parameter(text: str) -> str:
+    return names.unit(" ".join(map("".join, _UNIT_OF_PARAMETER.findall(text))))
 
 
 def far_from_zero(times: Floats, unit: str = "") -> str:
@@ -73,10 +84,11 @@ def days_since_1970(column: Column) -> Floats:
         return column.days()
     values = column.numbers(also_blank=_cell_parsing.NEVER)
     if _is_serial(column):
-        column.findings.note(
-            "spreadsheet_dates", f"Read the numbers in '{column.name}' as a spreadsheet's dates.", column.name
-        )
-        return values - _SPREADSHEET_1970
+        zero = column.sheet.day_zero
+        counted = f", which this workbook counts from {zero.year}" * (zero != Sheet.day_zero)
+        text = f"Read the numbers in '{column.name}' as a spreadsheet's dates{counted}."
+        column.findings.note("spreadsheet_dates", text, column.name)
+        return values + (zero - datetime.date(1970, 1, 1)).days
     known = np.isfinite(values)
     dates = pd.to_datetime(values[known].astype(np.int64).astype(str), format="%Y%m%d", errors="coerce")
     days = values.copy()
