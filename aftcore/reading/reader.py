@@ -121,6 +121,7 @@ class Reader:
             to_check=selection.to_check,
             mapping=options.keywords(),
             digest=joint_digest(self.files),
+            file_digests=tuple(sorted(file.digest for file in self.files)) if len(self.files) > 1 else (),
         )
 
     def _assemble(self, selection: Selection, end: Floats) -> tuple[list[Variable], CovariateRows]:

@@ -89,6 +89,8 @@ class Trial(FollowUp, Histories):
         The keywords of `read_trial` that give this trial, as JSON values.
     digest : str
         SHA-256 of the source data.
+    file_digests : tuple of str
+        That of each file, where there were several.
     """
 
     ids: NDArray[Any]
@@ -98,6 +100,7 @@ class Trial(FollowUp, Histories):
     mapping: Mapping[str, Any] = field(default_factory=dict)
     digest: str = ""
     to_check: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    file_digests: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("notes", "warnings"):
