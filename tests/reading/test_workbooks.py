@@ -196,7 +196,8 @@ def xls_1904(rows):
 
 
 def ods_1904(rows):
-    settings = '<table:calculation-settings><table:null-date table:date-value="1904-01-01"/></table:calculation-settings>'
+    zero = '<table:null-date table:date-value="1904-01-01"/>'
+    settings = f"<table:calculation-settings>{zero}</table:calculation-settings>"
     file = opendocument(pd.DataFrame(rows[1:], columns=rows[0]), "")
     return rewritten(file, lambda xml: xml.replace("<table:table ", f"{settings}<table:table ", 1))
 

@@ -49,7 +49,8 @@ def linked_parts(archive: ZipFile, book: str) -> dict[str, str]:
     for link in links:
         target = link["Target"].lower()
         places = (posixpath.normpath(posixpath.join(folder, target)).lstrip("/"), target)
-        found |= {link["Id"]: parts[place] for place in places[::-1] if place in parts}
+        if part := parts.get(places[0]) or parts.get(places[1]):
+            found[link["Id"]] = part
     return found
 
 

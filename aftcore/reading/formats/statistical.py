@@ -112,6 +112,7 @@ def _read_portable(name: str, data: bytes) -> _Contents:
     plain, ranges = without_missing(data)
     limits.check_shape(name, 0, len(ranges))
     frame: Any
+    about: Any
     frame, about = pyreadstat.read_por(
         io.BytesIO(plain), disable_datetime_conversion=True, row_limit=limits.ROWS + 1
     )
