@@ -217,6 +217,7 @@ def fit_terms(
             date=date.today().isoformat(),
             digest=trial.digest,
             mapping=dict(trial.mapping),
+            file_digests=trial.file_digests,
         ),
         cohort=cohort_table(trial),
         at_risk=numbers_at_risk(trial.as_fitted(), fitted.support),

@@ -21,7 +21,7 @@ from aftcore.model.wald import wald_tests
 from aftcore.prediction.curves import hazard_curve, survival_curve
 from aftcore.prediction.scenario import Periods, Scenario
 from aftcore.prediction.states import chance_of, chances
-from aftcore.saving import write_whole
+from aftcore.saving import write_output
 from aftcore.trial.description import Value
 from aftcore.trial.follow_up import EncodedTrial
 from aftcore.trial.trial import Trial
@@ -291,6 +291,8 @@ class Model(AftFit):
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model file. An interrupted save leaves any earlier file as it was.
 
+        A file at `path` that aftcore did not write is first kept under another name, which a warning gives.
+
         Parameters
         ----------
         path : str or path
@@ -298,9 +300,9 @@ class Model(AftFit):
         Raises
         ------
         InputError
-            The file cannot be written.
+            The file cannot be written, or holds the data to which the model was fitted.
         """
-        write_whole(path, self.to_json().encode())
+        warn(write_output(path, self.to_json().encode(), data=self.provenance.data_digests))
 
 
 def load(source: JsonSource) -> Model:

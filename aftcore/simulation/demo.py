@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from aftcore.model._warning import warn
 from aftcore.model.fit import fit
 from aftcore.reading.formats.opening import Source
 from aftcore.reading.read import read_trial
-from aftcore.saving import write_whole
+from aftcore.saving import write_output
 from aftcore.simulation.death import DESCRIPTION, DeathPopulation
 from aftcore.simulation.designs import DESIGNS
 from aftcore.simulation.population import simulate
@@ -108,7 +109,7 @@ def write_demo(folder: Path) -> None:
 
 def _write_tables(*paths: Path, deaths: bool) -> Trial:
     for path, table in zip(paths, demo_tables(deaths=deaths), strict=True):
-        write_whole(path, table.to_csv(index=False, lineterminator="\n").encode())
+        warn(write_output(path, table.to_csv(index=False, lineterminator="\n").encode()))
     return read_demo(*paths, deaths=deaths)
 
 

@@ -17,7 +17,7 @@ from ..reporting.results.transitions import cause_specific, deaths_sentence, tra
 from .columns import column_options
 from .model_options import term_options
 from .output import echo_json, echo_notes, fit_json
-from .paths import check_output
+from .paths import check_output, write
 from .patient import level_option
 from .wording import cautions, note_lines
 
@@ -63,7 +63,7 @@ def command(
 ) -> None:
     """Fit a model to a trial's data. A column's role is guessed if it is not given."""
     given = click.get_current_context().params
-    check_output(output, [given["file"], given["history_file"]])
+    check_output(output, [given["file"], given["history_file"]], trial.file_digests or [trial.digest])
     echo_notes(note_lines(trial.notes))
     model = aftcore.fit(trial, progress=lambda stage: echo_notes([f"{stage}..."]), **terms, **options)
     model = with_stability_check(model, trial)
@@ -73,7 +73,7 @@ def command(
     else:
         click.echo(_summary(model, level))
     if output:
-        model.save(output)
+        write(output, model.to_json().encode(), model.provenance.data_digests)
         echo_notes([f"Saved {output}."])
 
 

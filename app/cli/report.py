@@ -8,7 +8,6 @@ import aftcore
 from aftcore import InputError, Model, Trial
 from aftcore.diagnostics.refitting import require_own_data
 from aftcore.prediction.states import CHANCES, ChanceName
-from aftcore.saving import write_whole
 
 from ..reporting.exports.bundle import Bundle
 from ..reporting.results import words
@@ -18,7 +17,7 @@ from ..reporting.results.saved import load_scenarios
 from ..reporting.results.section import Section
 from ..reporting.results.timing_evidence import TimingFit
 from .output import echo_notes
-from .paths import appendix_option, check_output, export_format
+from .paths import appendix_option, check_output, export_format, write
 from .patient import settings_from, settings_options
 from .wording import cautions
 
@@ -67,6 +66,7 @@ def command(
         raise InputError("--history is the second table of --data. Give both.")
 
     model = aftcore.load(model_file)
+    check_output(output, data=model.provenance.data_digests)
     saved, pins = load_scenarios(scenarios, model) if scenarios else (None, {})
     settings = settings_from(model, values, periods, landmark, horizon=horizon, base=saved)
     if chance and chance not in offered(model):
@@ -76,7 +76,7 @@ def command(
     checks = () if trial is None else _checks(model, trial, level)
     timing = TimingFit.of(model, trial, however_large=True) if model.description.therapy else None
     bundle = Bundle(query, pins, checks, trial=trial, timing_fit=timing, appendix=appendix)
-    write_whole(output, export.write(bundle))
+    write(output, export.write(bundle), model.provenance.data_digests)
 
     scale = query.scale
     patient = words.patient_line(model.description, scale, settings)

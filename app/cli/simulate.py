@@ -5,7 +5,6 @@ from pathlib import Path
 import click
 from click.core import ParameterSource
 
-from aftcore.saving import write_whole
 from aftcore.simulation import DeathPopulation, Population
 from aftcore.simulation.designs import DESIGNS, DesignName
 from aftcore.simulation.tables import long_table
@@ -13,6 +12,7 @@ from aftcore.simulation.truths import TRUTHS, TruthName
 from aftcore.trial.description import SYNTHETIC_LABEL
 
 from .output import echo_notes
+from .paths import write
 
 design_option = click.option(
     "--design",
@@ -70,7 +70,7 @@ def command(
         trial, truths = population.draw(seed), {"": population.coefficients}
     text = long_table(trial).to_csv(index=False, lineterminator="\n")
     if output:
-        write_whole(output, text.encode())
+        write(output, text.encode())
     else:
         click.echo(text, nl=False)
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in trial.censoring.items())

@@ -9,7 +9,6 @@ import click
 
 from aftcore.baselines import BASELINES, BaselineName
 from aftcore.fitting.options import FitOptions
-from aftcore.saving import write_whole
 from aftcore.simulation import Performance, Population, Study, study
 from aftcore.simulation.designs import DesignName
 from aftcore.simulation.truths import TRUTHS, TruthName
@@ -19,7 +18,7 @@ from ..reporting.exports.study_page import study_page
 from ..reporting.figures.study import cell_title, failure_notes
 from ..reporting.results.study_tables import cell_table, legend
 from .output import echo_json, echo_notes, progress_bar
-from .paths import check_output
+from .paths import check_output, write
 from .simulate import TRUTH_HELP, design_option, seed_option
 
 _PAPER_PATIENTS = (100, 1000)
@@ -112,7 +111,7 @@ def command(
     else:
         click.echo("\n".join(legend(design)))
     if output:
-        write_whole(output, study_page(studies).encode())
+        write(output, study_page(studies).encode())
         echo_notes([f"Wrote {output}."])
 
 

@@ -7,7 +7,6 @@ import click
 import aftcore
 from aftcore import AftcoreError
 from aftcore.diagnostics import read_cohort, validate
-from aftcore.saving import write_whole
 from aftcore.trial.description import SYNTHETIC_LABEL
 
 from ..reporting.exports.bundle import Bundle
@@ -15,7 +14,7 @@ from ..reporting.results.cases import Query
 from ..reporting.results.settings import Settings
 from .columns import mapping_options
 from .output import echo_json, echo_notes, progress_of, section_text
-from .paths import appendix_option, check_output, export_format
+from .paths import appendix_option, check_output, export_format, write
 from .patient import level_option
 from .scores import landmark_option, score_sections, scores_json
 from .wording import cautions, note_lines, warning_lines
@@ -68,12 +67,14 @@ def command(
 ) -> None:
     """Score a model's predictions on other patients.
 
-    FILE is read as the model's own data were, and the column options override that. Times are in the model's
-    unit, and count from the start of the study. The exit status is 0 whatever the scores are.
+    FILE is read as the model's own data were, and the column options override that. Its times are converted
+    from the unit in their column's name, or from --time-unit, and --recode matches its levels to the model's.
+    The horizon and the landmark are in the model's unit, and count from the start of the study. The exit status
+    is 0 whatever the scores are.
     """
     export = export_format(output) if output else None
-    check_output(output, [model_file, file, history_file])
     model = aftcore.load(model_file)
+    check_output(output, [model_file, file, history_file], model.provenance.data_digests)
     cohort = read_cohort(model, file, history_file, rename=rename, **mapping)
     made_up = cohort.description.synthetic and not model.description.synthetic
     stamp = [f"{SYNTHETIC_LABEL}."] if made_up else []
@@ -102,5 +103,6 @@ def command(
         click.echo("\n\n".join([*stamp, *cautions(model), *map(section_text, score_sections(model, result))]))
     if output and export:
         query = Query(model, Settings.default(model), level)
-        write_whole(output, export.write(Bundle(query, validation=result, appendix=appendix)))
+        bundle = Bundle(query, validation=result, appendix=appendix)
+        write(output, export.write(bundle), model.provenance.data_digests)
         echo_notes([f"Wrote {output}."])
