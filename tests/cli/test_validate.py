@@ -60,7 +60,7 @@ def test_the_text_and_the_report(aftcore_command):
         ([DEMO[0], *QUICK], "'systemic_therapy'"),
         ([*DEMO, "--horizon=50"], "past these patients' follow-up"),
         ([*DEMO, "--horizon=0.01"], "Too few events"),
-        ([*DEMO, *QUICK, "--time-unit=days"], "the model's are in years"),
+        ([*DEMO, *QUICK, "--time-unit=days"], "past these patients' follow-up"),
         ([*DEMO, *QUICK, "--rename=age"], "OLD=NEW"),
         ([*DEMO, *QUICK, "-o", "report.pdf"], "Cannot tell what to write"),
     ],
@@ -69,6 +69,27 @@ def test_bad_input_ends_with_its_cause_and_no_score(aftcore_command, arguments, 
     done = aftcore_command("validate", MODEL, *arguments)
     assert (done.status, done.out) == (2, "")
     assert message in done.err
+
+
+def test_a_cohort_in_months_with_other_levels_gets_the_same_scores(aftcore_command):
+    table = pd.read_csv(DEMO[0]).replace("male", "M")
+    times = {name: name.removesuffix("_years") for name in table if name.endswith("_years")}
+    table.assign(**{name: table[name] * 12 for name in times}).rename(columns=times).to_csv(
+        "m.csv", index=False
+    )
+    other = [
+        MODEL,
+        "m.csv",
+        DEMO[1],
+        *(f"--rename={old}={new}" for old, new in times.items()),
+        *QUICK,
+        "--json",
+    ]
+    assert "is 'male': --recode \"sex[M]=male\"" in aftcore_command("validate", *other).err
+    found = document(aftcore_command("validate", *other, "--recode=sex[M]=male", "--time-unit=months"))
+    plain = document(aftcore_command("validate", MODEL, *DEMO, *QUICK, "--json"))
+    for name in ("auc", "brier", "oe"):
+        assert found[name]["value"] == pytest.approx(plain[name]["value"])
 
 
 def test_check_cross_validates(aftcore_command):

@@ -94,3 +94,20 @@ def test_a_model_without_its_data_is_scored_on_a_cohort_with_other_names():
     assert page.button("Remove other.csv")
     page.press("Show the demo")
     assert not page.button("Remove other.csv")
+
+
+def test_a_cohorts_levels_and_unit_are_matched_with_buttons():
+    table = exact_table(1).assign(sex=["female", "male"] * 150)
+    page = Dashboard("check")
+    page.open_model(aftcore.fit(aftcore.read_trial(table, time_unit="years"), baseline="weibull").to_json())
+    other = table.assign(sex=table.sex.str[0].str.upper(), time=table.time * 12)
+    page.drop("cohort-files", "other.csv", other.to_csv(index=False).encode())
+    for answer in ("'F' is 'female'", "'M' is 'male'", "They are in months"):
+        first = next(each for each in page.app.button if (each.key or "").startswith("cohort-answer-0"))
+        assert first.label.replace("\\", "") == answer
+        page.press(answer)
+    cohort = page.work.validation.reading.cohort
+    assert list(cohort.fixed["sex"]) == list(table.sex) and cohort.left == pytest.approx(
+        table.time.to_numpy()
+    )
+    assert not page.button("Score these patients").disabled

@@ -119,14 +119,11 @@ def test_a_corrected_file_keeps_the_matches_and_a_new_second_table_keeps_the_pat
 def test_the_page_names_its_inputs_where_the_reader_names_flags(monkeypatch):
     shown = []
     monkeypatch.setattr(matching.alerts, "error", shown.append)
-    in_days = holding(exact_table(2).rename(columns={"time": "time_days"}))
-    in_days.match("time", "time_days")
-    patients, therapy = (demo.table_bytes(name) for name in demo.TABLES)
+    patients, therapy = pd.read_csv(demo.FOLDER / "patients.csv"), demo.table_bytes("therapy.csv")
     unseen = ValidationRequest(demo.model())
-    unseen.take([file(patients.replace(b",female,", b",other,", 3)), file(therapy, "therapy.csv")])
-    for request in (in_days, unseen):
-        matching._show_problem(request, request.reading.problem, {})
-    assert "set “Time unit of these files”" in shown[0] and "set “Use only some rows”" in shown[1]
+    unseen.take([file(patients.assign(sex=patients.age)), file(therapy, "therapy.csv")])
+    matching._show_problem(unseen, unseen.reading.problem, {})
+    assert "under More settings" in shown[0]
     accented = exact_table(2).assign(ville="Besançon").to_csv(index=False).encode("cp1252")
     notes = [for_page(note, {"encoding": "save it anew"}) for note in holding(accented).reading.cohort.notes]
     assert any(note.endswith("look wrong: save it anew.") for note in notes)

@@ -9,14 +9,13 @@ from aftcore.arrays import Bools
 from aftcore.diagnostics.validation.risks import known_at
 from aftcore.diagnostics.validation.weights import scored
 from aftcore.errors import InputError
-from aftcore.findings import Finding
+from aftcore.findings import Finding, has_code
 from aftcore.fitting.records import SUPPORTING_PATIENTS
 from aftcore.model.labels import Say
 from aftcore.model.model import Model
+from aftcore.reading.cohort._units import OTHER_SCALE
 from aftcore.trial.cohort import cohort_table
 from aftcore.trial.trial import Trial
-
-_OTHER_SCALE = 4.0  # Weeks and months, the nearest two units, differ by 4.3.
 
 
 def for_model(model: Model, cohort: Trial) -> Trial:
@@ -87,11 +86,11 @@ def check_scorable(
 def scale_warnings(model: Model, cohort: Trial) -> tuple[Finding, ...]:
     """Whether the lengths of follow-up suggest another time unit."""
     own, theirs = float(cohort.event_or_death().end.max(initial=0)), model.support.follow_up
-    if 1 / _OTHER_SCALE < own / theirs < _OTHER_SCALE:
+    if 1 / OTHER_SCALE < own / theirs < OTHER_SCALE or has_code(cohort.warnings, "time_scale"):
         return ()
     text = (
         f"These patients' times reach {own:.4g}, and those behind the model {model.description.length(theirs)}. "
-        "If they are in another time unit, no score means anything: convert them first."
+        "If they are in another time unit, no score means anything: check the unit that they were read in."
     )
     return (Finding(text, "time_scale"),)
 

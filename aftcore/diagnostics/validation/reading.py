@@ -44,7 +44,8 @@ def read_cohort(
 
     A covariate may be constant, and a level absent. What belonged to the model's own file, such as its sheet and
     its decimal mark, is guessed afresh. A stored `where` is kept if it picks an endpoint or some of each patient's
-    rows, or leaves out a code for "not known"; a note says so either way.
+    rows, or leaves out a code for "not known"; a note says so either way. A stored `recode` is kept where it spells
+    a level, or blanks a covariate's code for "not known". Times in another unit are converted.
 
     Parameters
     ----------
@@ -56,6 +57,8 @@ def read_cohort(
     **keywords
         Those of `read_trial`, in these files' names. They override the stored ones, and naming a column of the
         outcome allows another layout. The covariates, their levels and their labels are always the model's.
+        `time_unit` is the unit of these files, in which `scan_interval` is given too. `recode` matches a level to
+        the model's: `"sex[M]=male"`.
 
     Returns
     -------
@@ -64,10 +67,12 @@ def read_cohort(
     Raises
     ------
     InputError
-        A needed column is absent, a level is new to the model, or the times are in another unit.
+        A needed column is absent, or a level is new to the model. The `remedies` then give the `recode` for each
+        of the model's levels, the likeliest first.
     """
     files, adapted = _adapt(model, source, history, rename, keywords)
-    return CohortReader(files, adapted, unit_given=bool(keywords.get("time_unit"))).read()
+    unit_given = bool(keywords.get("time_unit"))
+    return CohortReader(files, adapted, unit_given=unit_given, follow_up=model.support.follow_up).read()
 
 
 def match_columns(

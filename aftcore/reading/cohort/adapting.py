@@ -24,8 +24,8 @@ _RIVALS = {
     **dict.fromkeys(("start", "stop"), ("visit",)),
     "visit": ("start", "stop"),
 }
-_OF_THE_FILE = ("sheet", "history_sheet", "encoding", "decimal", "day_first", "title", "accept")
-_FROM_THE_MODEL = ("covariates", "reference", "labels", "units", "arm")
+_OF_THE_FILE = ("sheet", "history_sheet", "encoding", "decimal", "day_first", "title", "accept", "stack")
+_FROM_THE_MODEL = ("covariates", "reference", "labels", "units", "arm", "order")
 _WITHOUT = {
     "entry": (MEANINGS["entry"], "every patient was taken as followed from time 0"),
     "origin": (MEANINGS["origin"], "times that are not dates were taken to count from 0"),
@@ -52,6 +52,8 @@ class Adaptation:
     ----------
     options
         The stored options in the files' own names, under the user's.
+    stored, user
+        The model's options and the user's, each alone.
     sources
         For each of the model's covariates, its name in the files.
     untreated
@@ -72,11 +74,11 @@ class Adaptation:
         same_files: bool,
         no_periods: bool,
     ) -> None:
-        self.description, self.findings, self._same_files = description, Findings(), same_files
+        self.description, self.findings, self.same_files = description, Findings(), same_files
         self.lacking: dict[str, str] = {}
         self.optional: dict[str, str] = {}
         columns = {name for file in files for sheet in file.sheets for name in sheet.cells}
-        self._user = user = parse_options(given, columns)
+        self.user = user = parse_options(given, columns)
         self.stored = parse_options(stored, columns)
         self._rename = self._checked(rename)
         if description.therapy and user.therapy and user.therapy != description.therapy:
@@ -89,7 +91,7 @@ class Adaptation:
         self._beside_outcome(deaths=deaths)
         switches = [c.name for c in description.varying if c.is_switch] if no_periods else []
         self.untreated = [
-            name for name in switches if name == description.therapy or not self._find(self.own(name))
+            name for name in switches if name == description.therapy or not self.find(self.own(name))
         ]
         self._covariates()
         self._rows()
@@ -98,7 +100,7 @@ class Adaptation:
     def tables(self) -> list[Table]:
         return [self.main] if self.second is None else [self.main, self.second]
 
-    def _find(self, name: str | None) -> Column | None:
+    def find(self, name: str | None) -> Column | None:
         return next(filter(None, (table.find(name or "") for table in self.tables)), None)
 
     def own(self, name: str) -> str:
@@ -106,14 +108,14 @@ class Adaptation:
 
     def takes_values(self, role: str) -> bool:
         """Whether the values of this flag are the stored ones, and were chosen for another file."""
-        flag = getattr(self._user, role)
-        return not (self._same_files or (flag and flag.values))
+        flag = getattr(self.user, role)
+        return not (self.same_files or (flag and flag.values))
 
-    def _inherited(self, option: str) -> bool:
-        return option not in self._user.given and bool(getattr(self.options, option))
+    def inherited(self, option: str) -> bool:
+        return option not in self.user.given and bool(getattr(self.options, option))
 
     def _drop(self, *options: str) -> None:
-        for option in set(options) - self._user.given:
+        for option in set(options) - self.user.given:
             setattr(self.options, option, getattr(Options(), option))
 
     def _checked(self, rename: Pairs | None) -> dict[str, str]:
@@ -139,7 +141,7 @@ class Adaptation:
         return {spelt.get(old) or spelt[old.casefold()]: new for old, new in pairs.items() if new}
 
     def _merged(self) -> Options:
-        stored, user, own = self.stored, self._user, self.own
+        stored, user, own = self.stored, self.user, self.own
 
         def renamed(value: Any) -> Any:
             if isinstance(value, Condition):
@@ -159,7 +161,7 @@ class Adaptation:
                 # A flag that is named again without its values keeps them.
                 if not (isinstance(value, Condition) and kept and value == Condition(kept.column)):
                     setattr(options, name, value)
-            elif not self._same_files and (name in _OF_THE_FILE or kept in ("", [])):
+            elif not self.same_files and (name in _OF_THE_FILE or kept in ("", [])):
                 setattr(options, name, getattr(Options(), name))
         for role in OUTCOME_ROLES:
             if getattr(user, role) and not getattr(stored, role):
@@ -174,12 +176,12 @@ class Adaptation:
     def _lacks(self, role: str, table: Table | None = None) -> str:
         """The model's name for the role's column, if the table, or else both, should have it and do not."""
         name = self.options.column_of(role) or ""
-        found = self._find(name) if table is None else table.find(name)
-        return (self.stored.column_of(role) or "") if self._inherited(role) and not found else ""
+        found = self.find(name) if table is None else table.find(name)
+        return (self.stored.column_of(role) or "") if self.inherited(role) and not found else ""
 
     def _outcome(self) -> None:
         options, stored = self.options, self.stored
-        self._relaid = any(getattr(self._user, role) for role in OUTCOME_ROLES)
+        self._relaid = any(getattr(self.user, role) for role in OUTCOME_ROLES)
         own_times = any(self.main.find(name or "") for name in (options.left, options.time))
         for role in ("id", *OUTCOME_ROLES):
             if name := self._lacks(role, self.main):
@@ -194,9 +196,9 @@ class Adaptation:
             self._drop("start", "stop")
         if any(bool(getattr(options, role)) != bool(getattr(stored, role)) for role in OUTCOME_ROLES):
             self._drop("event_timing", "from_first_row", "inclusive_days")
-        if bool(options.left) != bool(stored.left) or not (options.scan_interval or self._same_files):
+        if bool(options.left) != bool(stored.left) or not (options.scan_interval or self.same_files):
             self._drop("scan_interval")
-        if self._inherited("scan_interval"):
+        if self.inherited("scan_interval"):
             self.findings.note(
                 "scan_interval_kept",
                 f"Took these patients' scans to be {self.description.length(options.scan_interval or 0)} apart, "
@@ -204,7 +206,7 @@ class Adaptation:
             )
 
     def _second_table(self) -> None:
-        options, user, second = self.options, self._user, self.second
+        options, user, second = self.options, self.user, self.second
         times = [role for role in HISTORY_ROLES if role != "history_id"]
         about = ("history_kind", "history_unit", "therapy_rows")
         if second is None:
@@ -212,7 +214,7 @@ class Adaptation:
             return
         for role in HISTORY_ROLES:
             # A name that both tables had may have changed in the first alone.
-            if (name := self._lacks(role, second)) and second.find(name) and self._find(self.own(name)):
+            if (name := self._lacks(role, second)) and second.find(name) and self.find(self.own(name)):
                 setattr(options, role, name)
         if self._lacks("history_id", second):
             self._drop("history_id")
@@ -222,9 +224,9 @@ class Adaptation:
                 (self.lacking if name in self._rename else self.optional)[name] = meaning
             self._drop(*times, *about, "inclusive_days")
         first = second.find(options.history_start or options.history_visit or "")
-        if first and not self._same_files and (is_dated(first) or unit_of(first)):
+        if first and not self.same_files and (is_dated(first) or unit_of(first)):
             self._drop("history_unit")
-        if self._inherited("therapy_rows"):
+        if self.inherited("therapy_rows"):
             for ours, theirs in zip(options.therapy_rows or (), self.stored.therapy_rows or (), strict=True):
                 if not second.find(ours.column):
                     self._go_without("therapy_rows", theirs.column, "what picks the periods of therapy", "")
@@ -262,9 +264,9 @@ class Adaptation:
         if len(set(self.sources.values())) < len(self.sources):
             raise InputError("Two of the model's covariates are matched to one column. Give each its own.")
         options.onset = onsets = dict(options.onset or {})
-        for name, pair in (self.stored.onset or {}).items() if self._inherited("onset") else ():
+        for name, pair in (self.stored.onset or {}).items() if self.inherited("onset") else ():
             own, absent = self.own(name), [column for column in pair if not self.main.find(self.own(column))]
-            otherwise = self.second is not None or name in self._rename or (self._relaid and self._find(own))
+            otherwise = self.second is not None or name in self._rename or (self._relaid and self.find(own))
             if name not in self.sources or (absent and otherwise and not set(absent) & set(self._rename)):
                 del onsets[own]
             else:
@@ -278,18 +280,18 @@ class Adaptation:
             pooled = (
                 pooled and options.history_kind != "values" and own == (options.therapy or self._pooled())
             )
-            if not (self._find(own) or own in onsets or wide or pooled or covariate.name in self.untreated):
+            if not (self.find(own) or own in onsets or wide or pooled or covariate.name in self.untreated):
                 self.lacking[covariate.name] = (
                     "a covariate" + " that changes over time" * covariate.time_varying
                 )
 
     def _pooled(self) -> str:
         """The name that a table of periods takes if the model explores no therapy."""
-        return next((name for name in self.sources if names.is_therapy(name) and not self._find(name)), "")
+        return next((name for name in self.sources if names.is_therapy(name) and not self.find(name)), "")
 
     def _rows(self) -> None:
         """Keep the stored conditions that say how to read rows, and not those that chose the model's patients."""
-        user = self._user
+        user = self.user
         if "where" in user.given and not user.where:
             return
         replaced = {condition.column.casefold() for condition in user.where}
@@ -297,8 +299,8 @@ class Adaptation:
         for condition in self._stored_where:
             if condition.column.casefold() in replaced:
                 continue
-            column = self._find(condition.column)
-            if column and ((self._same_files and not user.where) or self._is_about_rows(condition, column)):
+            column = self.find(condition.column)
+            if column and ((self.same_files and not user.where) or self._is_about_rows(condition, column)):
                 self.options.where.append(condition)
                 text = f"Used only the rows with {condition}, as for the model's data."
                 self.findings.note("where_kept", text, column.name)

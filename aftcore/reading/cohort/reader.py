@@ -9,6 +9,8 @@ from aftcore.arrays import Floats
 from aftcore.errors import InputError
 from aftcore.findings import Remedy
 from aftcore.reading import names
+from aftcore.reading.cohort._levels import carried_recodings
+from aftcore.reading.cohort._units import converted, doubt_unit, in_unit
 from aftcore.reading.cohort.adapting import OUTCOME_ROLES, Adaptation
 from aftcore.reading.cohort.values import assemble_as
 from aftcore.reading.covariates.assembly import CovariateRows
@@ -26,22 +28,35 @@ from aftcore.reading.tables.guessing import RoleGuesser
 from aftcore.reading.tables.table import Table
 from aftcore.reading.tables.times import is_dated, unit_of
 from aftcore.trial.description import YEARS_PER_UNIT, Covariate, Description
+from aftcore.trial.trial import Trial
 
 
 class CohortReader(Reader):
-    """Raises an `InputError` at once if the files lack a column that the model needs."""
+    """Raises an `InputError` at once if the files lack a column that the model needs.
+
+    `follow_up` is the longest among the model's patients, against which times with no stated unit are held.
+    """
 
     purpose = "score"
 
-    def __init__(self, files: Sequence[DataFile], adapted: Adaptation, *, unit_given: bool) -> None:
+    def __init__(
+        self, files: Sequence[DataFile], adapted: Adaptation, *, unit_given: bool, follow_up: float = 0.0
+    ) -> None:
         if adapted.lacking:
             raise _lacking(adapted)
         super().__init__(files, adapted.options.keywords())
+        self.options.recode = carried_recodings(adapted)
         self.findings.include(adapted.findings)
         self._adapted, self._model, self._unit_given = adapted, adapted.description, unit_given
+        self._follow_up, self._unit_assumed_for = follow_up, ""
+
+    def read(self) -> Trial:
+        cohort, unit = super().read(), self._model.time_unit
+        return in_unit(cohort, unit) if unit and cohort.description.time_unit != unit else cohort
 
     def _timebase(self, rows: Rows, second: Table | None, guesser: RoleGuesser) -> TimeBase:
-        self._check_unit(rows.table)
+        self._choose_unit(rows.table)
+        self._adapt_to_unit()
         for role, usual in (("event", event_values), ("death", death_values)):
             flag = getattr(self.options, role)
             if flag and flag.values and flag.operator == "=" and self._adapted.takes_values(role):
@@ -76,17 +91,13 @@ class CohortReader(Reader):
                 confirm={role: flag.plain()},
             )
 
-    def _check_unit(self, table: Table) -> None:
+    def _choose_unit(self, table: Table) -> None:
+        """Read in the unit that the user gives, or the outcome's columns; failing those, in the model's."""
+        if self._unit_given:
+            return
         options, unit = self.options, self._model.time_unit
         roles = [role for role in OUTCOME_ROLES if role != "event"]
         columns = [table[name] for role in roles if (name := options.column_of(role))]
-        if self._unit_given:
-            if unit and options.time_unit != unit:
-                raise InputError(
-                    f"These patients' times are in {options.time_unit}, and the model's are in {unit}. Convert "
-                    f"them to {unit}."
-                )
-            return
         if not unit:
             if is_dated(columns[0]):
                 raise Question(
@@ -99,29 +110,40 @@ class CohortReader(Reader):
                 text = f"The model does not record its time unit. Took it to be {said}, as in '{columns[0].name}'."
                 self.findings.note("unit_assumed", text, columns[0].name)
             return
+        if is_dated(columns[0]) or self._adapted.same_files:
+            return
         # A name that the model's data had too is read as it was then.
-        stored = {self._adapted.stored.column_of(role) for role in roles}
-        for column in columns:
-            said = "" if is_dated(column) else unit_of(column)
-            if said not in ("", unit) and not (column.name in stored and names.unit(column.name)):
-                raise InputError(
-                    f"{column} is in {said}, and the model's times are in {unit}. Convert the times to {unit}, "
-                    "and rename the column.",
-                    remedies=[Remedy(f"If they are in {unit} already", {"time_unit": unit})],
-                )
-        if not (is_dated(columns[0]) or unit_of(columns[0])):
-            name = columns[0].name
+        if names.unit(name := columns[0].name) and name in map(self._adapted.stored.column_of, roles):
+            return
+        if said := next(filter(None, map(unit_of, columns)), ""):
+            options.time_unit = said
+        else:
+            self._unit_assumed_for = name
             self.findings.note(
                 "unit_assumed", f"Took the times in '{name}' to be in {unit}, like the model's.", name
             )
 
+    def _adapt_to_unit(self) -> None:
+        """The model's lengths of time are in its own unit, and its way to count days may not be these files'."""
+        options, unit, own = self.options, self._model.time_unit, self.options.time_unit
+        if not (unit and own and own != unit):
+            return
+        self.findings.note("unit_converted", f"Converted the times from {own} to the model's {unit}.")
+        for name in filter(self._adapted.inherited, ("scan_interval", "period_length")):
+            setattr(options, name, float(converted(getattr(options, name), unit, own)))
+        if "inclusive_days" not in self._adapted.user.given:
+            options.inclusive_days = None
+
     def _assemble(self, selection: Selection, end: Floats) -> tuple[list[Variable], CovariateRows]:
+        if self._unit_assumed_for and self._follow_up:
+            reach = float(end[selection.patients.kept].max())
+            doubt_unit(self.findings, self._unit_assumed_for, reach, self._follow_up, self._model.time_unit)
         variables = {covariate: self._variable(covariate, selection) for covariate in self._model.covariates}
         for covariate, variable in variables.items():
             if covariate.time_varying:
                 self._review_timing(variable, one_row=len(selection.rows.table) == len(selection.patients))
         # No variable is given back, since none may be left out to settle a doubt.
-        return [], assemble_as(variables, selection.patients, end)
+        return [], assemble_as(variables, selection.patients, end, recodings=self.options.recode)
 
     def _variable(self, covariate: Covariate, selection: Selection) -> Variable:
         name, size = self._adapted.sources[covariate.name], len(selection.patients)

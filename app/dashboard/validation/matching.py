@@ -36,7 +36,8 @@ _LAYOUTS = {
 _TITLE = "Match the columns"
 _MORE = {"time_unit": "Time unit of these files", "where": "Use only some rows"}
 _INPUTS = {keyword: f"set “{label}”, under More settings" for keyword, label in _MORE.items()} | {
-    "encoding": "save the file as CSV UTF-8"
+    "encoding": "save the file as CSV UTF-8",
+    "rename": "choose it under More settings",
 }
 """What to do on this page for each keyword that a remedy names."""
 _ASKED_COLUMNS = ("id", "origin", "death_time")
@@ -122,9 +123,10 @@ def _show_outcome(request: ValidationRequest, tables: list[Table], columns: dict
                         key=f"cohort-{role}-values",
                     )
     if options.time:
+        unit = options.time_unit or description.time_unit or "time"
         with next(free):
             write_number(
-                f"{(description.time_unit or 'time').capitalize()} between scans (0 if event times are exact)",
+                f"{unit.capitalize()} between scans (0 if event times are exact)",
                 options.scan_interval or 0.0,
                 partial(_set, request, "scan_interval"),
                 key="cohort-scan-interval",
@@ -152,7 +154,7 @@ def _show_more(request: ValidationRequest, tables: list[Table], columns: dict[st
     )
     named, (unit, entry, rows) = parse_options(request.keywords, columns), st.columns(3)
     with unit:
-        units = {"": "As in the model"} | {each: each for each in YEARS_PER_UNIT}
+        units = {"": "As named, or else the model’s"} | {each: each for each in YEARS_PER_UNIT}
         change = partial(_set, request, "time_unit")
         choose(_MORE["time_unit"], units, named.time_unit or "", change, key="cohort-unit")
     with entry:
