@@ -56,7 +56,7 @@ class CohortReader(Reader):
 
     def _timebase(self, rows: Rows, second: Table | None, guesser: RoleGuesser) -> TimeBase:
         self._choose_unit(rows.table)
-        self._adapt_to_unit()
+        self._adapt_to_unit(second)
         for role, usual in (("event", event_values), ("death", death_values)):
             flag = getattr(self.options, role)
             if flag and flag.values and flag.operator == "=" and self._adapted.takes_values(role):
@@ -123,7 +123,7 @@ class CohortReader(Reader):
                 "unit_assumed", f"Took the times in '{name}' to be in {unit}, like the model's.", name
             )
 
-    def _adapt_to_unit(self) -> None:
+    def _adapt_to_unit(self, second: Table | None) -> None:
         """The model's lengths of time are in its own unit, and its way to count days may not be these files'."""
         options, unit, own = self.options, self._model.time_unit, self.options.time_unit
         if not (unit and own and own != unit):
@@ -131,7 +131,9 @@ class CohortReader(Reader):
         self.findings.note("unit_converted", f"Converted the times from {own} to the model's {unit}.")
         for name in filter(self._adapted.inherited, ("scan_interval", "period_length")):
             setattr(options, name, float(converted(getattr(options, name), unit, own)))
-        if "inclusive_days" not in self._adapted.user.given:
+        start = second.find(options.history_start or "") if second else None
+        in_days = start and (is_dated(start) or (options.history_unit or unit_of(start)) == "days")
+        if not (in_days or "inclusive_days" in self._adapted.user.given):
             options.inclusive_days = None
 
     def _assemble(self, selection: Selection, end: Floats) -> tuple[list[Variable], CovariateRows]:
