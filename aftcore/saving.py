@@ -1,6 +1,5 @@
 """Writing a file whole or not at all, and never at the cost of somebody's data."""
 
-import filecmp
 import hashlib
 import os
 import secrets
@@ -39,15 +38,16 @@ def write_output(
     if kept is None:
         write_whole(path, content)
         return []
-    is_new = not kept.exists()
+    is_new, before = not kept.exists(), target.stat()
     try:
         if is_new:
             with _writing(path):
                 _copy(target, kept)
         write_whole(path, content)
-    except InputError:
-        if is_new:
-            with suppress(OSError):
+    except BaseException:
+        with suppress(OSError):
+            # An interruption may come just after the rename, when the copy is the only one.
+            if is_new and os.path.samestat(before, target.stat()):
                 kept.unlink()
         raise
     text = f"{path} held something that aftcore did not write, which is kept as {kept.name}."
@@ -57,11 +57,8 @@ def write_output(
 def refuse_own_data(path: str | os.PathLike[str], data: Collection[str]) -> None:
     """Raise an `InputError` if the file has one of these SHA-256 digests."""
     with _writing(path):
-        if not (any(data) and _has_content(Path(path))):
-            return
-        with Path(path).open("rb") as stream:
-            digest = hashlib.file_digest(stream, "sha256").hexdigest()
-    if digest in data:
+        is_data = any(data) and _has_content(Path(path)) and _digest(Path(path)) in data
+    if is_data:
         raise InputError(
             f"{path} holds the data to which the model was fitted. Give the output another name.",
             code="output_is_data",
@@ -103,10 +100,15 @@ def _has_content(path: Path) -> bool:
     return path.is_file() and path.stat().st_size > 0
 
 
+def _digest(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
 def _name_to_keep(target: Path) -> Path:
     """The first of `trial.kept.csv`, `trial.kept-2.csv` and so on that is free, or has this content already."""
     kept, number = target.with_stem(f"{target.stem}.kept"), 1
-    while kept.is_symlink() or (kept.exists() and not filecmp.cmp(target, kept, shallow=False)):
+    while kept.is_symlink() or (kept.exists() and not (kept.is_file() and _digest(kept) == _digest(target))):
         number += 1
         kept = target.with_stem(f"{target.stem}.kept-{number}")
     return kept

@@ -134,3 +134,18 @@ def test_windows_is_told_to_close_a_file_that_is_held(tmp_path, monkeypatch, pla
         write_output("a.csv", b"new")
     assert ("close it" in str(raised.value)) == (platform == "win32")
     assert files() == {"a.csv": TABLE}
+
+
+def test_an_interruption_after_the_rename_leaves_the_kept_file(tmp_path, monkeypatch):
+    rename = Path.replace
+
+    def interrupted(partial, target):
+        rename(partial, target)
+        raise KeyboardInterrupt
+
+    monkeypatch.chdir(tmp_path)
+    Path("a.csv").write_bytes(TABLE)
+    monkeypatch.setattr(Path, "replace", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        write_output("a.csv", b"new")
+    assert files() == {"a.csv": b"new", "a.kept.csv": TABLE}
