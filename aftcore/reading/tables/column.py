@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.reading import _cell_parsing
 from aftcore.reading._partial_dates import days_spanned
+from aftcore.reading.formats._workbook_scan import NO_RESULT
 from aftcore.reading.formats.sheet import column_name, texts
 from aftcore.reading.messages import BadCells, Findings, Question, some
 from aftcore.reading.tables.distinct import Words, distinct_words
@@ -205,7 +206,10 @@ class Column:
     def _refuse_strays(self, parses: _cell_parsing.Parses, also_blank: frozenset[str], wanted: str) -> None:
         blanks = self.blank_words | self.words.among(_cell_parsing.BLANKS_AMONG_NUMBERS | also_blank)
         strays = (~parses.readable & ~blanks)[self.words.codes]
-        self.refuse(strays, f"is not {wanted}", "Correct the cell, or write 'unknown' if it is not known.")
+        remedy = "Correct the cell, or write 'unknown' if it is not known."
+        if self.words.among([NO_RESULT]).any():
+            remedy = "Open the workbook, let it calculate, and save it."
+        self.refuse(strays, f"is not {wanted}", remedy)
 
     def rows_listed(self, rows: Bools) -> str:
         numbers = self.sheet.rows[rows]
