@@ -17,7 +17,7 @@ def cohort_table(trial: Trial) -> pd.DataFrame:
     columns = {"All patients": np.ones(len(trial), dtype=bool)}
     if arm is not None:
         label = trial.description[arm].label
-        columns |= {f"{label}: {name}": members for name, members in trial.groups(arm).items()}
+        columns |= {f"{label}: {name}": members for name, members in _shown_groups(trial, arm)}
 
     measures = _follow_up(trial)
     for covariate in trial.description.covariates:
@@ -27,6 +27,11 @@ def cohort_table(trial: Trial) -> pd.DataFrame:
     rows = [["Patients", *(str(members.sum()) for members in columns.values())]]
     rows += [[name, *(_cell(values[members]) for members in columns.values())] for name, values in measures]
     return pd.DataFrame(rows, columns=["Characteristic", *columns])
+
+
+def _shown_groups(trial: Trial, name: str) -> list[tuple[str, Bools]]:
+    covariate, groups = trial.description[name], trial.groups(name)
+    return [(label, groups[label]) for label in map(covariate.show, covariate.shown_choices)]
 
 
 def _follow_up(trial: Trial) -> list[tuple[str, Floats | Bools]]:
@@ -49,11 +54,12 @@ def _measures(trial: Trial, covariate: Covariate) -> list[tuple[str, Floats | Bo
         if covariate.time_varying:
             name, values = f"{name} at the start", values[firsts]
         return [(f"{name}, mean (SD)", values)]
-    groups = list(trial.groups(covariate.name).items())
+    groups = _shown_groups(trial, covariate.name)
     if covariate.time_varying:
         return [
             (f"{covariate.label}: {level} at some time", np.logical_or.reduceat(rows, firsts))
-            for level, rows in groups[1:]
+            for level, rows in groups
+            if level != covariate.show(covariate.choices[0])
         ]
     return [(f"{covariate.label}: {level}", members) for level, members in groups]
 

@@ -25,6 +25,7 @@ from aftcore.terms import (
     Term,
     TimedTherapy,
 )
+from aftcore.trial._level_order import in_natural_order
 
 Value = float | str
 """A covariate's value: a number, or the name of a level."""
@@ -62,7 +63,7 @@ class Covariate:
     choice_labels
         What people see for each of `choices`; derived from the values if empty.
     order
-        The levels as the user would have them shown; empty if they did not say.
+        The levels as the user would have them shown; empty if they did not say. See `shown_choices`.
     low, high
         The range of a numeric or binary covariate in the data.
     whole
@@ -112,6 +113,14 @@ class Covariate:
         if self.kind == "binary":
             return (self.low, self.high)
         return self.levels
+
+    @cached_property
+    def shown_choices(self) -> tuple[Value, ...]:
+        """`choices` as they are listed to people: in the user's `order`, or else by size, stage or grade."""
+        if self.kind != "categorical":
+            return self.choices
+        ordered = dict.fromkeys([*self.order, *in_natural_order(self.levels)])
+        return tuple(level for level in ordered if level in self.levels)
 
     @property
     def is_switch(self) -> bool:

@@ -116,7 +116,12 @@ class Trial(FollowUp, Histories):
             if count and kind != "exact"
         )
         rows = [
-            (c.name, c.label, ", ".join(map(c.show, c.choices)) or f"{c.low:g} to {c.high:g}", c.time_varying)
+            (
+                c.name,
+                c.label,
+                ", ".join(map(c.show, c.shown_choices)) or f"{c.low:g} to {c.high:g}",
+                c.time_varying,
+            )
             for c in self.description.covariates
         ]
         table = pd.DataFrame(rows, columns=["covariate", "label", "values", "varies in time"])

@@ -20,8 +20,12 @@ _MOST_PANELS = 6
 
 
 def named(model: Model, by: str | None, found: Sequence[Agreement]) -> dict[str, Agreement]:
-    prefix = "" if by is None else f"{model.description[by].label}: "
-    return {prefix + group.group: group for group in found}
+    if by is None:
+        return {group.group: group for group in found}
+    category = model.description[by]
+    places = {category.show(choice): at for at, choice in enumerate(category.shown_choices)}
+    ordered = sorted(found, key=lambda group: places.get(group.group, len(places)))
+    return {f"{category.label}: {group.group}": group for group in ordered}
 
 
 def data_lines(name: str, group: Agreement, shown: Callable[[pd.DataFrame], pd.DataFrame]) -> list[Line]:

@@ -95,6 +95,10 @@ def _subgroups(model: Model, pair: tuple[str, ...], level: float, key: str) -> S
     description, say = model.description, words.length_in(TimeScale.of(model))
     (subject, partner), family = in_order(model, pair), family_of(model)
     effects = subgroup_effects(model, subject.name, partner.name, level=level)
+    for column, covariate in (("within", partner), ("value", subject)):
+        if covariate.levels:
+            places = effects[column].map(covariate.shown_choices.index)
+            effects = effects.iloc[places.argsort(kind="stable")].reset_index(drop=True)
     labels = tuple(
         f"{subject.label}: {words.roughly(subject, row.value)} vs {words.roughly(subject, row.reference)}, "
         f"where {partner.label} is {words.roughly(partner, row.within)}"

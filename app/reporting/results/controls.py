@@ -109,7 +109,7 @@ def _value_control(
 ) -> tuple[dict[str, Any], Callable[[Any], Value]]:
     """A slider or a selector for a covariate, and the function that turns its value into the covariate's."""
     spec: dict[str, Any] = {"id": name, "label": label}
-    if choices := covariate.choices:
+    if choices := covariate.shown_choices:
         spec |= {"kind": "choice", "options": [covariate.show(choice) for choice in choices]}
         return spec | {"value": choices.index(value)}, lambda position: choices[position]
     step = slider_step(covariate)

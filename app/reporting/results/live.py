@@ -25,7 +25,9 @@ def live_facts(model: Model, level: float = 0.95) -> dict[str, Any]:
     varying = [each.name for each in description.varying if each.name != description.therapy]
     all_changing = replace(default, changes={name: (0.0, default.patient[name]) for name in varying})
     arm, therapy = description.arm, description.therapy
-    in_each_arm = [default.with_value(arm, each) for each in description[arm].choices] if arm else [default]
+    in_each_arm = (
+        [default.with_value(arm, each) for each in description[arm].shown_choices] if arm else [default]
+    )
 
     return {
         "tables": browser_tables(model, level=level),
@@ -34,7 +36,7 @@ def live_facts(model: Model, level: float = 0.95) -> dict[str, Any]:
             {"title": group.title, "folded": group.folded, "controls": [each.spec for each in group.controls]}
             for group in control_groups(model, all_changing)
         ],
-        "choices": {each.name: each.choices for each in description.covariates if each.choices},
+        "choices": {each.name: each.shown_choices for each in description.covariates if each.choices},
         "arm": arm,
         "arms": [_with_arm_chosen(Query(model, each)) for each in in_each_arm],
         "therapy": therapy and {"name": therapy, "label": description[therapy].label},

@@ -11,7 +11,7 @@ from aftcore.baselines._stratified import each_stratum
 from aftcore.diagnostics import interval_conclusion
 from aftcore.findings import has_code
 from aftcore.model.labels import has_origin, is_curved, labels_among, partners
-from aftcore.terms import After, Begun, Interaction, MainEffect, Since, Term
+from aftcore.terms import After, Begun, Interaction, Level, MainEffect, Since, Term
 
 from ..figures.forest import ForestPlot, Ratios
 from . import words
@@ -92,9 +92,16 @@ def effects_section(model: Model, level: float) -> Section:
 
 def terms_with_ratios(model: Model) -> list[Term]:
     """The event's terms, after those of the strata if a death has one baseline and so keeps them."""
-    return [
+    terms = [
         term for term in model.all_terms if any(term in each.terms for each in model.transitions.values())
     ]
+    for category in model.description.covariates:
+        levels = {
+            term.level: term for term in terms if isinstance(term, Level) and term in category.plain_terms
+        }
+        shown = (levels[level] for level in map(str, category.shown_choices) if level in levels)
+        terms = [next(shown) if term in levels.values() else term for term in terms]
+    return terms
 
 
 def _cells(model: Model, term: Term, row: "pd.Series[float]") -> list[str]:

@@ -37,11 +37,11 @@ def in_each_stratum(model: Model, case: Case) -> list[Case]:
     return [
         Case(
             scenario=case.scenario.with_value(category.name, choice),
-            colour=colour(at),
+            colour=colour(category.choices.index(choice)),
             arm=words.choice_name(category, choice),
-            reference=not at,
+            reference=choice == category.choices[0],
         )
-        for at, choice in enumerate(category.choices)
+        for choice in category.shown_choices
     ]
 
 
@@ -64,7 +64,8 @@ def strata_sections(model: Model, level: float) -> list[Section]:
     usual, start = Settings.default(model), first_landmark(model)
     query = Query(model, replace(usual, landmark=start, ahead=usual.horizon - start, duration=0.0), level)
     scale, chance, horizon = query.scale, query.chance, query.scale.say(usual.horizon)
-    cases = reference, *others = in_each_stratum(model, query.untreated)
+    cases = in_each_stratum(model, query.untreated)
+    reference, *others = sorted(cases, key=lambda each: not each.reference)
     names = [words.opening(f"{each.arm} vs {reference.arm}") for each in others]
     changes = [query.contrast(each.scenario, reference.scenario) for each in others]
     lines = [difference_line(query, each, reference, name) for each, name in zip(others, names, strict=True)]

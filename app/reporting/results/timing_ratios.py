@@ -84,9 +84,9 @@ def _curves(model: Model, widest: Model) -> tuple[list[_Curve], list[str]]:
                 words.opening(words.choice_name(split, choice)),
                 model,
                 patient.with_value(split.name, choice),
-                colour(at),
+                colour(split.choices.index(choice)),
             )
-            for at, choice in enumerate(split.choices)
+            for choice in split.shown_choices
         ]
     if len(timing_terms(widest)) > len(timing_terms(model)):
         name = f"{curves[0].name}, with all timing terms" if split else "With all timing terms"
