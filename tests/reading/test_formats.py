@@ -136,7 +136,7 @@ def test_a_sas_data_set_is_read():
 
 def test_a_choice_of_sheets_is_asked_about():
     book = workbook(Old=bcdeter()[:50], New=bcdeter())
-    assert "'Old', 'New'? Use sheet=" in refusal(book)
+    assert all(part in refusal(book) for part in ("'Old', 'New'", "sheet=", "stack=True"))
     assert len(read(book, sheet="new")) == 95
     assert "'Old', 'New'" in refusal(book, sheet="Newer")
 

@@ -8,15 +8,19 @@ import pyarrow.compute as pc
 
 from aftcore.errors import InputError
 from aftcore.reading.formats.opening import DataFile
+from aftcore.reading.formats.sheet import Sheet
 from aftcore.reading.messages import Findings, Question, count, quoted
 from aftcore.reading.names import is_other_record
 from aftcore.reading.options import Options
 from aftcore.reading.tables import roles
+from aftcore.reading.tables._stacking import by_site, layout, stacked
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.conditions import meets
 from aftcore.reading.tables.repeats import one_row_a_patient
 from aftcore.reading.tables.table import Table, no_such_column
 from aftcore.trial.description import SYNTHETIC_LABEL
+
+_TOGETHER = {"All of them together, as one for each site": {"stack": True}}
 
 
 def choose_tables(
@@ -24,28 +28,54 @@ def choose_tables(
 ) -> tuple[Table, Table | None]:
     """The table with the outcome, from either file, and the second table if there is one."""
     tables = [
-        [
-            Table(sheet, findings, decimal=options.decimal, day_first=options.day_first)
-            for sheet in file.sheets
-        ]
-        for file in files
+        [Table(sheet, findings, decimal=options.decimal, day_first=options.day_first) for sheet in sheets]
+        for sheets in _sheets(files, options)
     ]
     main, own = _main(tables, options)
     others = [table for table in next((t for t in tables if t is not own), own) if table is not main]
-    second = _second(others, main, options, needed=len(files) > 1)
+    second = _second(others, main, options, needed=len(tables) > 1)
     if len(own) > 1:
         options.sheet = main.sheet.name
-    if second and len(files) == 1:
+    if second and len(tables) == 1:
         findings.note(
             "sheets_joined",
             f"Read the sheet '{main.sheet.name}' together with the sheet '{second.sheet.name}'.",
         )
-    if len(others) > 1 or (others and len(files) == 1):
+    if len(others) > 1 or (others and len(tables) == 1):
         options.history_sheet = second.sheet.name if second else ""
     if unused := [table.sheet.name for file in tables for table in file if table not in (main, second)]:
         findings.note("sheets_unused", f"Did not use {count(len(unused), 'sheet')}.")
     findings.include(Findings(notes=[*main.sheet.notes, *(second.sheet.notes if second else ())]))
-    return main, second
+    return by_site(main, second, options)
+
+
+def _sheets(files: Sequence[DataFile], options: Options) -> list[list[Sheet]]:
+    """The sheets of one file or of two, once any are stacked."""
+    layouts = {file: set(map(layout, file.sheets)) for file in files}
+    alike = [
+        file.name
+        for file in files
+        if any(layouts[file] == layouts[other] and file.digest != other.digest for other in files)
+    ]
+    told = options.sheet or options.history_sheet or any(map(options.column_of, roles.HISTORY_ROLES))
+    if alike and options.stack is None and (len(files) > 2 or not told):
+        raise Question(
+            f"{quoted(alike)} have the same columns. Are they parts of one table?",
+            "stack",
+            answers={"Yes, read them together, as one for each site": True},
+        )
+    sheets = stacked(files) if options.stack else [list(file.sheets) for file in files]
+    if len(sheets) > 2:
+        raise InputError(
+            "Give one table, or two: the patients, and their therapy or other history. Either may come in "
+            "several files, such as one for each site, if those have the same columns."
+        )
+    return sheets
+
+
+def _together(tables: list[Table]) -> dict[str, dict[str, bool]]:
+    """The answer that stacks these sheets, if they allow it."""
+    return _TOGETHER if len({layout(table.sheet) for table in tables}) == 1 else {}
 
 
 def holds_outcome(file: DataFile) -> bool:
@@ -75,6 +105,7 @@ def _main(tables: list[list[Table]], options: Options) -> tuple[Table, list[Tabl
             f"Which sheet holds the patients' outcomes: {quoted(rivals)}?",
             "sheet",
             answers={name: name for name in rivals},
+            others=_together([table for table in own if table in pool]),
             use=[{"sheet": "NAME"}],
         )
     return pool[0], own
@@ -107,6 +138,7 @@ def _second(others: list[Table], main: Table, options: Options, *, needed: bool)
             f"Which sheet holds the therapy or other history: {quoted(names)}?",
             "history_sheet",
             answers={name: name for name in names} | ({} if needed else {"None of them": ""}),
+            others=_together(likely),
             use=[{"history_sheet": "NAME"}],
         )
     return likely[0] if likely else None
