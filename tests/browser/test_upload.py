@@ -7,7 +7,7 @@ import pytest
 
 import aftcore
 from aftcore_app.dashboard.upload.reading_summary import overview
-from tests.browser.driving import download, end_labels, go_to, in_menu, section, settle, traces
+from tests.browser.driving import SCREEN, download, end_labels, go_to, in_menu, section, settle, traces
 from tests.browser.uploading import (
     answer_all,
     choose,
@@ -50,13 +50,19 @@ def test_a_workbook_with_dates_and_a_therapy_sheet_reaches_labelled_curves(page,
     )
     upload(page, path)
     assert sum(map(int, section(page, "censoring").locator("tbody td").all_inner_texts())) == 103
-    assert section(page, "left-out").count() == 0
+    assert "none left out" in page.locator(".st-key-reading").inner_text()
     assert "therapy: yes" in [trace["name"] for trace in traces(page, "swimmer")]
     assert page.get_by_role("button", name="Fit the model").is_disabled()
+    answer_all(page)
+    # On a laptop, the whole reading and then Fit are on the first screen.
+    reading, button = (page.locator(f".st-key-{key}").bounding_box() for key in ("reading", "fit-bar"))
+    story = page.locator(".st-key-reading li").last
+    assert "randomised: 2001-03-01" in story.inner_text()
+    assert 0 < reading["y"] < story.bounding_box()["y"] < button["y"] < SCREEN["height"] - button["height"]
     tick_all(page)
     answer_all(page)
 
-    page.get_by_text("Labels, categories and reference levels").click()
+    page.get_by_text("Rename, merge and order groups").click()
     write(page, "Label for therapy", "New heart")
     choose(page, "baseline", "Weibull")
     assert any("new heart" in name.lower() for name in fit(page))
@@ -78,7 +84,7 @@ def test_names_stay_text(page, tmp_path):
     tick_all(page)
     answer_all(page)
     assert "Patient <b>P" in page.locator(".st-key-reading").inner_text()
-    page.get_by_text("Labels, categories and reference levels").click()
+    page.get_by_text("Rename, merge and order groups").click()
     main = page.get_by_test_id("stMain")
     for name in names:
         page.get_by_text(f"Label for {name}", exact=True).wait_for()
@@ -97,7 +103,7 @@ def test_the_template_is_understood_as_it_is(page, tmp_path):
     path = tmp_path / "template.xlsx"
     path.write_bytes(download(page, page.get_by_role("button", name="Template workbook")))
     upload(page, path)
-    assert section(page, "left-out").count() == 0
+    assert "none left out" in page.locator(".st-key-reading").inner_text()
     assert section(page, "censoring").locator("tbody td").all_inner_texts() == ["1", "1", "2", "2"]
 
 

@@ -53,9 +53,10 @@ def fit(page):
 
 
 def answer_all(page):
-    """Give each question its last answer, which keeps the reading as it is."""
+    """Give each question the answer that keeps the reading as it is: its first, unless it asks for a unit."""
     while (answers := page.locator(".st-key-question").get_by_role("button").filter(visible=True)).count():
-        answers.last.click()
+        no_unit = answers.filter(has_text="I don’t know")
+        (no_unit if no_unit.count() else answers.first).click()
         settle(page)
 
 

@@ -85,9 +85,9 @@ class Dashboard:
         self.drop("model-file", "model.json", text.encode())
 
     def answer_all(self):
-        """Give each question its last answer, which keeps the reading as it is."""
+        """Give each question the answer that keeps the reading as it is: its first, unless it asks for a unit."""
         while question := [each for each in self.app.container if each.key == "question"]:
-            [*question[0].button, *question[0].form_submit_button][-1].click()
+            (self.button("I don’t know") or [*question[0].button, *question[0].form_submit_button][0]).click()
             self.run()
 
     def fit(self):

@@ -3,6 +3,7 @@
 import numpy as np
 
 import aftcore
+from aftcore.diagnostics.refitting import was_fitted_to
 from aftcore_app.dashboard import demo
 from aftcore_app.dashboard.upload.draft import Draft
 from aftcore_app.dashboard.upload.questions import open_questions
@@ -122,3 +123,54 @@ def test_the_swimmer_sample_holds_even_a_rare_kind():
     sample = sample_patients(trial)
     assert len(np.unique(sample)) == len(sample) <= 20
     assert trial.take(sample).censoring["left"] == 1
+
+
+def test_choices_about_the_patients_outlast_each_change_of_the_therapy_file():
+    patients, periods = heart_patients()
+    draft = holding(csv(patients))
+    draft.set_covariates(["age"])
+    draft.answer(time_unit="days", outcome="death", labels={"age": "Age"})
+    said = {"covariates": ["age"], "time_unit": "days", "outcome": "death"}
+
+    draft.take([csv(periods.assign(dose=periods.index % 3), "doses.csv")])
+    assert draft.covariates == ["age", "therapy"]
+    draft.set_covariates(draft.covariates)
+    draft.answer(therapy_rows="dose>0", where=["dose=0,1"], history_start="start")
+    draft.take([csv(periods.rename(columns={"start": "from", "stop": "to"}), "periods.csv")])
+    assert [file.name for file in draft.files] == ["trial.csv", "periods.csv"]
+    assert_same(draft.attempt.trial, read(patients, periods, **said))
+
+    draft.remove(1)
+    assert_same(draft.attempt.trial, read(patients, **said))
+    description = draft.attempt.trial.description
+    assert (description["age"].label, description.time_unit, description.outcome) == ("Age", "days", "death")
+
+
+def test_a_model_of_several_sites_knows_their_files_in_any_order():
+    table = bcdeter()
+    sites = {name: table[at::3] for at, name in enumerate(["a.csv", "b.csv", "c.csv"])}
+    draft = holding(*(csv(part, name) for name, part in sites.items()))
+    (prompt,) = open_questions(draft)
+    draft.reply(prompt, *next(iter(prompt.answers.items())))
+    draft.set_covariate("site", True)
+    model = aftcore.fit(draft.attempt.trial, baseline="weibull")
+    again = holding(*(csv(part, name) for name, part in reversed(sites.items())), model=model).attempt.trial
+    assert was_fitted_to(model, again, strict=True) and list(again.ids) == list(draft.attempt.trial.ids)
+    draft.remove(0)
+    draft.remove(0)
+    assert (len(draft.attempt.trial), draft.covariates) == (len(sites["c.csv"]), ["treat"])
+
+
+def test_a_story_quotes_the_files_own_cells():
+    patients, periods = heart_patients()
+    draft = holding(
+        csv(patients.assign(event=patients.event.map({0: "no", 1: "YES"}))), csv(periods, "b.csv")
+    )
+    draft.answer(recode=["time[16]=17"])
+    assert draft.attempt.trial.right[2] == 17
+    assert (
+        draft.attempt.quotes.of("3")
+        == "time: 16.0 · event: YES; in the second table, start: 1.0 · stop: 16.0"
+    )
+    assert holding(csv(heart())).attempt.quotes.of("3") == "start: 0.0, 1.0 · stop: 1.0, 16.0 · event: 0, 1"
+    assert holding(csv(patients.drop(columns="id"))).attempt.quotes.of("4") == "time: 16.0 · event: 1"

@@ -23,7 +23,7 @@ def asked(draft):
 def reply(draft, words=None):
     """Answer the first question; by default with the reading that was taken."""
     prompt = open_questions(draft)[0]
-    words = words or [*prompt.answers][-1]
+    words = words or [*prompt.answers][-1 if prompt.key == "time_unit" else 0]
     draft.reply(prompt, words, prompt.answers[words])
 
 
@@ -40,7 +40,7 @@ def tell(draft, *columns, **keywords):
         ("bcdeter.csv", ["time_unit"]),
     ],
 )
-def test_what_could_go_wrong_unseen_is_asked_once_and_the_last_answer_changes_nothing(files, keys):
+def test_what_could_go_wrong_unseen_is_asked_once_and_the_first_answer_changes_nothing(files, keys):
     draft = holding(*(shared(f"data/{name}") for name in files.split()))
     before = draft.attempt.trial
     for position in range(len(keys)):
@@ -59,7 +59,7 @@ def test_a_flag_of_1_and_2_is_asked_about_once(name, answer, patients):
     draft = holding(csv(patients.assign(event=2 - patients.event).rename(columns={"event": name})))
     reply(draft, [*open_questions(draft)[0].answers][answer])
     assert set(asked(draft)) <= {"time_unit", "scans"}
-    assert draft.attempt.trial.events == (75 if answer == 0 else 28)
+    assert draft.attempt.trial.events == (28 if answer == 0 else 75)
 
 
 def test_nobody_is_asked_about_scans_for_death_or_about_a_unit_that_is_named(patients):

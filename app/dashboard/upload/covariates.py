@@ -1,19 +1,19 @@
-"""Step 2, continued: the covariates, the arm, the timed therapy and the labels."""
+"""The covariates, the arm, the timed therapy and the labels."""
 
 from functools import partial
 
 import streamlit as st
 
-from aftcore.reading._cell_parsing import number_text
 from aftcore.reading.covariates.offers import Offer
 from aftcore.reading.messages import count
 from aftcore.trial.description import Covariate
 
 from ..ui.text import plain
 from .draft import Draft
-from .widgets import choose, places, tick, write
+from .levels import show_levels, show_reference
+from .widgets import choose, tick, write
 
-_MOST_LABELLED_LEVELS = 12
+_MOST_ARMS = 12
 _MOST_IN_SIGHT = 10
 
 
@@ -31,15 +31,18 @@ def show_covariates(draft: Draft) -> None:
     with left:
         arms = {"": "None", **({options.arm: options.arm} if options.arm else {}), **arms}
         choose("Trial arm", arms, options.arm or "", draft.set_arm, key="arm")
-    with right:
-        therapy = options.therapy or ""
-        therapies = {"": "None", **therapies} if covariates or not therapy else {"": "None", therapy: therapy}
+    described = {covariate.name: covariate for covariate in covariates}
+    if options.arm in described:
+        with right:
+            show_reference(draft, described[options.arm], "Control arm")
+    if (therapy := options.therapy or "") or therapies:
+        therapies = {"": "None", **therapies} if covariates else {"": "None", therapy: therapy}
         choose(
             "Therapy whose timing to explore", therapies, therapy, partial(_set_therapy, draft), key="therapy"
         )
 
-    with st.expander("Labels, categories and reference levels"):
-        described = {covariate.name: covariate for covariate in covariates}
+    with st.expander("Rename, merge and order groups"):
+        st.caption("Type a new name for a group, or pick another group’s name to merge the two.")
         for name in draft.covariates:
             with st.container(border=True):
                 _show_details(draft, name, described.get(name))
@@ -96,7 +99,7 @@ def _possible_arms(draft: Draft) -> list[str]:
         if name not in chosen
         and not offer.objection
         and (column := candidates[name].column)
-        and column.has_few_values(_MOST_LABELLED_LEVELS)
+        and column.has_few_values(_MOST_ARMS)
     ]
 
 
@@ -113,10 +116,8 @@ def _show_details(draft: Draft, name: str, covariate: Covariate | None) -> None:
         label = covariate.label if covariate else options.labels.get(name, "")
         write(f"Label for {name}", label, partial(draft.answer_for, "labels", name), key=f"label-{name}")
     with right:
-        if covariate and covariate.kind == "categorical":
-            levels = {level: level for level in sorted(covariate.levels)}
-            change = partial(draft.answer_for, "reference", name)
-            choose(f"Reference level of {name}", levels, covariate.levels[0], change, key=f"reference-{name}")
+        if covariate and covariate.kind == "categorical" and name != options.arm:
+            show_reference(draft, covariate, "Compare the others with")
         elif covariate and covariate.kind == "numeric":
             write(
                 f"Unit of {name}",
@@ -133,13 +134,6 @@ def _show_details(draft: Draft, name: str, covariate: Covariate | None) -> None:
             partial(draft.set_category, name),
             key=f"category-{name}",
         )
-    if not covariate:
-        return
-    choices = covariate.choices if len(covariate.choices) <= _MOST_LABELLED_LEVELS else ()
-    for choice, place in zip(choices, places(len(choices), 2), strict=False):
-        code = choice if isinstance(choice, str) else number_text(choice)
-        with place:
-            change = partial(draft.answer_for, "labels", f"{name}[{code}]")
-            write(f"Label for {name} = {code}", covariate.show(choice), change, key=f"level-{name}[{code}]")
-    if covariate.time_varying:
+    show_levels(draft, name)
+    if covariate and covariate.time_varying:
         st.caption(plain("Changes over time."))

@@ -1,4 +1,4 @@
-"""The part of step 2 that asks who died, and who joined late."""
+"""The inputs that say who died, and who joined late."""
 
 from functools import partial
 
@@ -6,6 +6,7 @@ import streamlit as st
 
 from aftcore.reading import names
 from aftcore.reading.tables.conditions import MOST_STATES
+from aftcore.reading.tables.roles import EITHER_TABLE
 from aftcore.reading.tables.table import Table
 
 from .draft import Draft
@@ -16,7 +17,7 @@ def show_death_and_entry(draft: Draft, tables: list[Table]) -> None:
     """Folded away until one of them is in use. The columns may be in any of the `tables`."""
     options = draft.options
     deaths = options.has_deaths or names.endpoint(options.outcome or "") != "death"
-    in_use = options.has_deaths or bool(options.entry)
+    in_use = options.has_deaths or bool(options.entry) or not draft.attempt.wanted.isdisjoint(EITHER_TABLE)
     with st.expander("Deaths and late entry" if deaths else "Late entry", expanded=in_use):
         if deaths:
             _show_death(draft, tables)

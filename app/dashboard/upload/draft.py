@@ -14,11 +14,13 @@ from aftcore.reading.messages import Keywords
 from aftcore.reading.options import Options, parse_options
 from aftcore.reading.reader import Reader
 from aftcore.reading.tables.roles import MEANINGS, SHARED_WITH
+from aftcore.reading.tables.sources import holds_outcome
 
-from ..dropped_files import drop
 from ..keywords import added_to
+from . import holding
 from .added_terms_form import TermRequest
 from .family_form import FamilyRequest
+from .quoting import Quotes
 from .replies import Prompt, Reply
 
 ROW_ROLES = {"patient": (), "stretch": ("start", "stop"), "visit": ("visit",)}
@@ -43,6 +45,17 @@ class Attempt:
     def offers(self) -> dict[str, Offer]:
         return self.reader.offers()
 
+    @cached_property
+    def quotes(self) -> Quotes:
+        return Quotes(self.reader)
+
+    @property
+    def wanted(self) -> set[str]:
+        """The keyword that the problem asks for, or else those that could remove it."""
+        if option := getattr(self.problem, "option", ""):
+            return {option}
+        return {name for each in (self.problem.remedies if self.problem else ()) for name in each.keywords}
+
 
 @dataclass
 class Draft:
@@ -53,6 +66,8 @@ class Draft:
         replies: The answers to questions. Their keywords are among `answers`.
         layout: The user's word on the `rows` and the `outcome`, as keys of ROW_ROLES and OUTCOME_ROLES.
         terms: The terms to add to the fit, with times in the data's unit.
+        waiting: New files with the columns of held ones, until the user says what they are.
+        declined: The question to which the user said "None of these".
         refusal: Why the last files were not taken.
         drops: How often files were dropped. Each time gets a fresh, empty uploader.
     """
@@ -64,6 +79,8 @@ class Draft:
     baseline: BaselineName = "spline"
     family: FamilyRequest = field(default_factory=FamilyRequest)
     terms: TermRequest = field(default_factory=TermRequest)
+    waiting: list[DataFile] = field(default_factory=list)
+    declined: Prompt | None = None
     refusal: str = ""
     drops: int = 0
     _attempt: Attempt | None = None
@@ -72,23 +89,80 @@ class Draft:
     def take(self, uploads: Sequence[IO[bytes]], model: Model | None = None) -> None:
         """Hold these files. If they are the data of `model`, read them as it did."""
         self.drops += 1
-        dropped = drop(uploads, self.files)
-        self.refusal = dropped.refusal
-        if dropped.refusal:
+        try:
+            opened = {open_source(upload): upload for upload in uploads}
+        except InputError as error:
+            self.refusal = error.text
             return
-        self._uploads |= dropped.uploads
-        self._hold(dropped.files)
-        self._attempt = None
-        if dropped.corrects:
-            return
-        self.forget()
-        self.terms, self.family = TermRequest(), FamilyRequest()
-        if model and self.is_source_of(model):
+        self._uploads |= opened
+        new = list({file.digest: file for file in opened}.values())
+        if self.files:
+            self._place(new)
+        else:
+            self.start_afresh(new)
+        if model and not self.waiting and self.is_source_of(model):
             self.follow(model)
 
-    def _hold(self, files: list[DataFile]) -> None:
+    def _place(self, new: list[DataFile]) -> None:
+        """Take new files as corrections, as the second table or as another trial; or keep them waiting."""
+        corrected = {
+            old: file
+            for file in new
+            for old in holding.originals(file, self.files)
+            if old.name == file.name or old.digest == file.digest
+        }
+        rest = [file for file in new if file not in corrected.values()]
+        patients = holding.patient_files(self.attempt.reader, self.files)
+        if all(holding.originals(file, self.files) for file in rest):
+            self._hold([corrected.get(file, file) for file in self.files], waiting=rest)
+        elif patients and all(
+            holding.same_columns(file, rest[0]) and not holds_outcome(file) for file in rest
+        ):
+            self._change_second([*(corrected.get(file, file) for file in patients), *rest])
+        else:
+            only_therapy = not (self.attempt.trial or self.files[1:] or holds_outcome(self.files[0]))
+            self.start_afresh([*self.files, *new] if only_therapy and all(map(holds_outcome, new)) else new)
+
+    def _hold(self, files: Iterable[DataFile], waiting: Sequence[DataFile] = ()) -> None:
         """Keep these files, and let go of the content of any other."""
-        self.files, self._uploads = files, {file: self._uploads[file] for file in files}
+        self.files, self.waiting = list(dict.fromkeys(files)), list(waiting)
+        self._uploads = {file: self._uploads[file] for file in (*self.files, *waiting)}
+        self.refusal, self._attempt = "", None
+
+    def start_afresh(self, files: Sequence[DataFile]) -> None:
+        self._hold(files)
+        self.forget()
+        self.terms, self.family = TermRequest(), FamilyRequest()
+
+    def replace(self, position: int) -> None:
+        """Take the first waiting file as a corrected copy of the held one at this position."""
+        if self.waiting:
+            self._hold(
+                [*self.files[:position], self.waiting[0], *self.files[position + 1 :]], self.waiting[1:]
+            )
+
+    def add_site(self) -> None:
+        """Take the waiting files as more parts of the held tables. Their doubts are still to be heard."""
+        self._hold([*self.files, *self.waiting])
+        self.answer(stack=True, accept=None)
+
+    def drop_waiting(self) -> None:
+        self._hold(self.files)
+
+    def _change_second(self, files: Sequence[DataFile]) -> None:
+        """Hold the same patients with another second table, or with none, and keep what was said of them."""
+        reader = self.attempt.reader
+        gone, columns = holding.of_second_table(reader), reader.second.columns if reader.second else {}
+        for reply in [each for each in self.replies if not columns.keys().isdisjoint(each.prompt.columns)]:
+            if "accept" in reply.after:
+                self.undo(reply)
+        kept = holding.without(self.answers, gone)
+        self.answers = {
+            name: value
+            for name, value in kept.items()
+            if not holding.is_about_second_table(name) and (name, value) != ("therapy", "")
+        }
+        self._hold(files)
 
     def is_source_of(self, model: Model) -> bool:
         return model.provenance.digest == joint_digest(self.files)
@@ -99,14 +173,24 @@ class Draft:
         self.answers = dict(model.provenance.mapping)
 
     def remove(self, position: int) -> None:
-        self._hold([*self.files[:position], *self.files[position + 1 :]])
-        self.refusal = ""
-        self.forget()
+        reader, file = self.attempt.reader, self.files[position]
+        rest = [other for other in self.files if other is not file]
+        if any(holding.same_columns(file, other) for other in rest):
+            before = set(reader.main.columns if reader.main else ())
+            self._hold(rest)
+            after = self.attempt.reader.main
+            self.answers = holding.without(self.answers, before - set(after.columns if after else before))
+            self._attempt = None
+        elif reader.second and file not in holding.patient_files(reader, self.files):
+            self._change_second(rest)
+        else:
+            self._hold(rest)
+            self.forget()
 
     def forget(self, keep: Iterable[str] = ()) -> None:
         """Go back to the guesses."""
         self.answers = {name: self.answers[name] for name in keep if name in self.answers}
-        self.replies, self.layout, self._attempt = [], {}, None
+        self.replies, self.layout, self.declined, self._attempt = [], {}, None, None
 
     @property
     def attempt(self) -> Attempt:
@@ -209,6 +293,12 @@ class Draft:
             Reply(prompt, words, old, new, _basis(attempt, prompt), _speaks_of(attempt, prompt))
         )
 
+    def decline(self, prompt: Prompt) -> None:
+        """No answer fits. Without a reading, the columns that the layout lacks are asked for one by one."""
+        self.declined = prompt
+        if not self.attempt.trial and prompt.key in LAYOUT_ROLES:
+            self.layout = {"rows": self.rows, "outcome": self.outcome}
+
     def undo(self, reply: Reply) -> None:
         if reply in self.replies:
             self.replies.remove(reply)
@@ -216,7 +306,8 @@ class Draft:
 
     def _rearrange(self, keywords: Keywords) -> None:
         """Set keywords. If they name other columns for the outcome, the layout follows from them."""
-        if self.attempt.trial and set(keywords) & {*LAYOUT_ROLES, "event_timing"}:
+        named = set(keywords) & {*LAYOUT_ROLES, "event_timing"}
+        if named and (self.attempt.trial or not named <= set(self.roles)):
             self.layout = {}
         self.answer(**keywords)
 
@@ -226,7 +317,10 @@ class Draft:
         self.answer(**{option: {key: value for key, value in entries.items() if value}})
 
     def set_sheet(self, option: str, name: str) -> None:
-        self.forget(keep=["sheet"] if option == "history_sheet" else [])
+        if option == "history_sheet":
+            self._change_second(self.files)
+        else:
+            self.forget(keep=["stack"])
         self.answer(**{option: name})
 
     def set_layout(self, part: str, kind: str) -> None:
@@ -251,6 +345,8 @@ class Draft:
         rivals = [other for other in same_table if column and self.options.column_of(other) == column]
         self._untick(column)
         value = {column: []} if role == "event" and column else column
+        if role in LAYOUT_ROLES and role not in (*self.roles, "event"):
+            self.layout = {}
         self.answer(**dict.fromkeys(rivals) | {role: value} | ({"exact": None} if role == "event" else {}))
 
     def set_death_or_entry(self, role: str, column: str) -> None:
@@ -288,6 +384,7 @@ class Draft:
             arm=self.answers.get("arm") if self.answers.get("arm") in ("", *chosen) else None,
             categorical=[name for name in options.categorical if name in chosen],
             reference={name: level for name, level in options.reference.items() if name in chosen},
+            order=[each.plain() for each in options.order if each.column in chosen] or None,
         )
 
     def set_covariate(self, name: str, taken: bool) -> None:

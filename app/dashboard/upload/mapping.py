@@ -1,4 +1,4 @@
-"""Step 2: the layout, and what each column means."""
+"""The layout, and what each column means."""
 
 from functools import partial
 
@@ -34,6 +34,9 @@ _ROLES = {
     "time": "Time of {} or last follow-up",
     "event": "Whether {} happened",
 }
+MORE = ("where", "count", "history_unit", "day_first", "decimal", "from_first_row", "period_length")
+"""The keywords whose inputs are folded away by `show_more`."""
+
 _EITHER_ROLES = {"right": "Time of {}, blank if none", "left": "Last follow-up"}
 
 
@@ -59,10 +62,12 @@ def show_mapping(draft: Draft, table: Table) -> None:
     labels = _ROLES | _EITHER_ROLES if draft.outcome == "either" else _ROLES
     roles |= {role: (labels[role].format(outcome), "") for role in draft.roles}
     if draft.outcome == "bounds" and (options.event or _flag_may_censor(table, options.right)):
-        roles["event"] = labels["event"].format(outcome), "The bounds tell"
+        roles["event"] = labels["event"].format(outcome), "The two times tell"
     used = [table.find(options.column_of(role) or "") for role in MAIN_ROLES if role != "id"]
-    asked = getattr(draft.attempt.problem, "option", "") == "origin"
-    if asked or options.origin or any(column and is_dated(column) for column in used):
+    asked = getattr(draft.attempt.problem, "option", "")
+    if asked in labels and not draft.unfilled:
+        roles.setdefault(asked, (labels[asked].format(outcome), ""))
+    if asked == "origin" or options.origin or any(column and is_dated(column) for column in used):
         roles["origin"] = (
             "Date from which time counts",
             "Each patient's first row" if draft.rows != "patient" else "",

@@ -7,7 +7,7 @@ from aftcore.findings import Doubt, has_code
 from aftcore.reading import names
 from aftcore.reading.messages import Keywords, Question, count, quoted
 from aftcore.reading.tables.roles import EITHER_TABLE
-from aftcore.trial.description import YEARS_PER_UNIT
+from aftcore.trial.description import YEARS_PER_UNIT, with_unit
 
 from ..keywords import answers_to
 from .draft import LAYOUT_ROLES, Draft
@@ -56,7 +56,9 @@ def scan_answer(gap: float, unit: str) -> tuple[str, dict[str, float]]:
 
 
 def _from_doubt(doubt: Doubt) -> Prompt:
-    return Prompt(doubt.key, doubt, doubt.answers, doubt.columns)
+    *others, taken = doubt.answers.items()
+    reason = str(doubt.facts.get("reason", ""))
+    return Prompt(doubt.key, doubt, dict([taken, *others]), doubt.columns, reason=reason)
 
 
 def _columns(draft: Draft, *roles: str) -> tuple[str, ...]:
@@ -86,9 +88,7 @@ def _event_values(draft: Draft, trial: Trial) -> Iterator[Prompt]:
     )
     answers: dict[str, Keywords] = {"Yes, that is right": {"event": options.event.plain()}}
     if len(rest) == 1:
-        answers = {f"No, {quoted(rest)} does": {"event": {column.name: rest}}, **answers}
-    else:
-        text += " If not, choose the values under step 2."
+        answers[f"No, {quoted(rest)} does"] = {"event": {column.name: rest}}
     yield Prompt("event", text, answers, (column.name,))
 
 
@@ -98,7 +98,7 @@ def _time_unit(draft: Draft, trial: Trial) -> Iterator[Prompt]:
     columns = _columns(draft, "time", "left", "right") or _columns(draft, "start", "stop", "visit")
     answers = {unit.capitalize(): {"time_unit": unit} for unit in YEARS_PER_UNIT}
     text = f"In what unit are the times in {quoted(columns)}? They run up to {time_text(trial.end.max())}."
-    yield Prompt("time_unit", text, answers | {"I don’t know": {"time_unit": ""}}, columns)
+    yield Prompt("time_unit", text, answers | {"I don’t know": {"time_unit": ""}}, columns, complete=True)
 
 
 def _scans(draft: Draft, trial: Trial) -> Iterator[Prompt]:
@@ -114,13 +114,16 @@ def _scans(draft: Draft, trial: Trial) -> Iterator[Prompt]:
         "since the one before, and taking its date as exact would bias the result."
     )
     gaps = (answer.get("scan_interval") for answer in (heaped.answers.values() if heaped else ()))
+    if gap := next(filter(None, gaps), None):
+        text += f" It looks so: the times bunch every {with_unit(gap, options.time_unit or '')}."
     yield Prompt(
         SCANS,
-        f"{heaped} Were the events found at scheduled scans or visits?" if heaped else text,
+        text,
         {"No, the times are exact": {"scan_interval": 0}},
         _columns(draft, *LAYOUT_ROLES),
         rests_on=("time_unit", "where"),
-        gap=next(filter(None, gaps), None),
+        gap=gap,
+        complete=True,
     )
 
 
@@ -131,17 +134,18 @@ def _periods(draft: Draft) -> Iterator[Prompt]:
             True: "Three days: the first and the last both count",
             False: "Two days: its end minus its start",
         }
-        order = (not options.inclusive_days, options.inclusive_days)
+        order = (options.inclusive_days, not options.inclusive_days)
         answers = {lengths[inclusive]: {"inclusive_days": inclusive} for inclusive in order}
-        yield Prompt("inclusive_days", "How long is a period from day 3 to day 5?", answers, columns)
+        text = "How long is a period from day 3 to day 5?"
+        yield Prompt("inclusive_days", text, answers, columns, complete=True)
     if options.therapy_rows and "therapy_rows" not in draft.answers:
         rows = " and ".join(condition.in_words() for condition in options.therapy_rows)
         yield Prompt(
             "therapy_rows",
             f"Do only the rows where {rows} count as therapy?",
             {
-                "No, all rows count": {"therapy_rows": []},
                 "Yes, only those": {"therapy_rows": options.keywords()["therapy_rows"]},
+                "No, all rows count": {"therapy_rows": []},
             },
             columns,
         )

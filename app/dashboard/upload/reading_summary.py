@@ -8,12 +8,13 @@ from aftcore import Trial
 from aftcore.arrays import Bools
 from aftcore.nonparametric._kaplan_meier import median_follow_up
 from aftcore.reading import names
-from aftcore.reading.messages import count
+from aftcore.reading.messages import count, some
 from aftcore.trial.description import YEARS_PER_UNIT
 
-from ...reporting.results.words import choice_name, in_sentence, joined, opening
+from ...reporting.results.words import choice_name, in_sentence, joined, opening, prominence
 
 _MOST_COURSES = 3
+_MOST_COVARIATES = 20
 _CLEAR = {
     "exact": "was clear until {outcome} at {end}",
     "left": "was never seen clear, and {outcome} was found at {end}",
@@ -44,6 +45,16 @@ def count_sentence(trial: Trial) -> str:
 
 def overview(trial: Trial) -> str:
     return " ".join(filter(None, [outcome_sentence(trial), entry_sentence(trial), follow_up_sentence(trial)]))
+
+
+def covariates_sentence(trial: Trial) -> str:
+    description = trial.description
+    arm = description[description.arm] if description.arm else None
+    labels = [
+        f"{each.label} (control: {each.show(each.choices[0])})" if each is arm else each.label
+        for each in sorted(description.covariates, key=prominence(description))
+    ]
+    return f"{some(labels, len(labels), _MOST_COVARIATES) or 'none'}."
 
 
 def outcome_sentence(trial: Trial) -> str:
@@ -82,7 +93,12 @@ def follow_up_sentence(trial: Trial) -> str:
 
 
 def patient_summaries(trial: Trial, most: int = 3) -> list[str]:
-    """What happened to a few patients, who differ as far as they can in their outcome and their therapy."""
+    """What happened to a few patients."""
+    return list(stories(trial, most).values())
+
+
+def stories(trial: Trial, most: int = 3) -> dict[str, str]:
+    """By id, the stories of a few patients who differ as far as they can in their outcome and their therapy."""
     kind = np.argmax(list(trial.kinds.values()), axis=0)
     treated = np.zeros(len(trial), dtype=bool)
     treated[trial.owner[_on_therapy(trial)]] = True
@@ -101,7 +117,7 @@ def patient_summaries(trial: Trial, most: int = 3) -> list[str]:
         if trial.died is not None:
             unlike += 9 * ((died != died[patient]) | (event != event[patient]))
         unlike[patient] = -np.inf
-    return [_patient_summary(trial.take(np.array([patient]))) for patient in chosen]
+    return {str(trial.ids[at]): _patient_summary(trial.take(np.array([at]))) for at in chosen}
 
 
 def _on_therapy(trial: Trial) -> Bools:

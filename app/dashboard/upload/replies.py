@@ -15,10 +15,13 @@ class Prompt:
 
     Attributes:
         key: Tells it from the others. For a doubt it is the doubt's key.
-        answers: For each answer in words, the keywords of `read_trial` that choose it.
+        answers: For each answer in words, the keywords of `read_trial` that choose it. The reading that was
+            taken, if there is one, comes first.
         columns: Those that it is about. A reply lapses when one of them changes its role.
         rests_on: Other keywords, a change of which makes a reply lapse.
         gap: For the question on scans, the interval that the times suggest.
+        reason: The key of `Trial.to_check` that lists whom it concerns, if it is about particular patients.
+        complete: Whether the answers cover every case, so that "None of these" is not offered.
     """
 
     key: str
@@ -27,6 +30,8 @@ class Prompt:
     columns: tuple[str, ...] = ()
     rests_on: tuple[str, ...] = ()
     gap: float | None = None
+    reason: str = ""
+    complete: bool = False
 
 
 @dataclass(eq=False)

@@ -1,85 +1,71 @@
-"""Steps 3 and 4: what was understood, and the fit."""
-
-from collections.abc import Mapping, Sequence
+"""What was understood, with Fit at its foot, and the details below."""
 
 import pandas as pd
 import streamlit as st
 
-from aftcore import InputError, Trial
+from aftcore import Trial
 from aftcore.baselines import BASELINES
 from aftcore.findings import Doubt
-from aftcore.reading.messages import Question, count, some
+from aftcore.reading.messages import count
 from aftcore.trial.cohort import cohort_table
 from aftcore.trial.description import SYNTHETIC_LABEL
 
 from ...reporting.figures.swimmer import swimmer_figure
 from ...reporting.results.words import baseline_title
 from .. import workspace
-from ..keywords import answers_to, for_page
+from ..keywords import for_page
 from ..ui import alerts
 from ..ui.results import chart, table
 from ..ui.text import plain
-from .asking import show_question
 from .draft import Draft
 from .fitting import fit_and_show
-from .questions import open_questions
-from .reading_summary import count_sentence, overview, patient_summaries
+from .patient_lists import show_list
+from .reading_summary import count_sentence, covariates_sentence, overview, stories
 from .widgets import choose
 
-_BAR_STYLE = """<style>
-[data-testid="stBottomBlockContainer"] { padding: 0.6rem 2rem; border-top: 1px solid #85898f40; }
-.st-key-question { max-height: 45vh; overflow-y: auto; }
-</style>"""
 _KINDS = {
-    "exact": "At a known time (exact)",
-    "left": "Before the first scan (left censored)",
-    "interval": "Between two scans (interval censored)",
-    "right": "Not seen (right censored)",
+    "exact": "At a known time",
+    "left": "Before the first scan",
+    "interval": "Between two scans",
+    "right": "Not seen",
 }
 _BASELINE_HINTS = {"spline": " (recommended)", "gaussian": ", as in the paper"}
 _BASELINES = {name: baseline_title(name) + _BASELINE_HINTS.get(name, "") for name in BASELINES}
 
 
-def show_problem(problem: InputError) -> None:
-    if not isinstance(problem, Question):
-        alerts.error(problem.text)
-    elif answers_to(problem):
-        alerts.info("First answer the question at the foot of the page.")
-    else:
-        alerts.warning(problem.text)
-        st.caption("Choose under step 2.")
-
-
-def show_reading(trial: Trial) -> None:
-    """The reading in words, and what puts it in doubt."""
-    if trial.description.synthetic:
-        alerts.info(f"{SYNTHETIC_LABEL}.")
-    with st.container(border=True, key="reading"):
-        st.markdown(f"**{count_sentence(trial)}** {plain(overview(trial))}")
-        st.markdown("\n".join(f"- {plain(each)}" for each in patient_summaries(trial)))
-        st.caption("Check these patients against your records. The median is by reverse Kaplan–Meier.")
-    for warning in trial.warnings:
-        if not isinstance(warning, Doubt):
-            alerts.warning(warning)
+def show_reading(draft: Draft, trial: Trial, *, waiting: bool) -> None:
+    """The reading in words, what puts it in doubt, and then Fit, which is `waiting` while a question is open."""
+    with st.container(border=True, key="reading", gap="xsmall"):
+        synthetic = f" {SYNTHETIC_LABEL}." * trial.description.synthetic
+        st.markdown(f"**{count_sentence(trial)}** {plain(overview(trial))}{synthetic}")
+        quotes = draft.attempt.quotes
+        st.markdown(
+            "\n".join(
+                f"- {plain(story)}  \n:small[In the file, {plain(quotes.of(patient))}]"
+                for patient, story in stories(trial).items()
+            )
+        )
+        for heading, groups in (("Left out", trial.left_out), ("To check", trial.to_check)):
+            for reason, ids in groups.items():
+                show_list(trial, f"{heading}: {reason}", ids)
+        st.markdown(f"**Covariates:** {plain(covariates_sentence(trial))}{_besides(draft, trial)}")
+        for warning in trial.warnings:
+            if not isinstance(warning, Doubt):
+                alerts.warning(warning)
+        _show_fit(draft, trial, waiting=waiting)
 
 
 def show_details(trial: Trial) -> None:
-    _show_patients(trial.left_out, "Left out because", key="left-out")
-    _show_patients(trial.to_check, "Check these records", key="to-check")
     chart(swimmer_figure(trial), key="swimmer")
     counts = [(_KINDS[kind], f"{number:,}") for kind, number in trial.censoring.items()]
     table(pd.DataFrame(counts, columns=["When the event happened", "Patients"]), key="censoring")
     table(cohort_table(trial), key="cohort")
     if trial.notes:
         with st.expander(f"What was assumed: {count(len(trial.notes), 'note')}"):
-            notes = (for_page(note, {"encoding": "choose the encoding under step 1"}) for note in trial.notes)
+            notes = (
+                for_page(note, {"encoding": "choose the encoding under “Correct it”"}) for note in trial.notes
+            )
             st.markdown("\n".join(f"- {plain(note)}" for note in notes))
-
-
-def _show_patients(groups: Mapping[str, Sequence[str]], heading: str, *, key: str) -> None:
-    if groups:
-        rows = [(reason, f"{len(ids):,}", some(ids, len(ids))) for reason, ids in groups.items()]
-        table(pd.DataFrame(rows, columns=[heading, "Patients", "Which"]), key=key)
 
 
 def offer_to_model(draft: Draft) -> None:
@@ -92,45 +78,29 @@ def offer_to_model(draft: Draft) -> None:
         st.button("Read them as the model did", on_click=draft.follow, args=[work.model])
 
 
-def show_bar(draft: Draft) -> None:
-    """The next question and Fit, at the foot of the window, where they stay in sight."""
-    prompts, trial = open_questions(draft), None if draft.unfilled else draft.attempt.trial
-    if not (prompts or trial):
-        return
-    with st.bottom:
-        st.html(_BAR_STYLE)
-        if prompts:
-            show_question(draft, prompts)
-        if trial:
-            _show_fit(draft, trial, waiting=bool(prompts))
-
-
-def _taken(draft: Draft, trial: Trial) -> str:
-    """The covariates in a few words, since their list may be out of sight."""
-    labels = [covariate.label for covariate in trial.description.covariates]
+def _besides(draft: Draft, trial: Trial) -> str:
     spare = sum(
         not offer.objection for name, offer in draft.attempt.offers.items() if name not in draft.covariates
     )
-    words = f"with {some(labels, len(labels), 3) or 'no covariate'}"
-    words += f" ({spare} more to tick under step 2)" if spare else ""
-    return f"{words}, your optional terms" if draft.terms.adds_to(trial.description) else words
+    added = " Your optional terms are added." * draft.terms.adds_to(trial.description)
+    return added + f" You can tick {spare} more." * bool(spare)
 
 
 def _show_fit(draft: Draft, trial: Trial, *, waiting: bool) -> None:
-    with st.container(
-        horizontal=True, horizontal_alignment="right", vertical_alignment="center", key="fit-bar"
-    ):
-        advice = "first answer the question above" if waiting else f"{_taken(draft, trial)}, and the baseline"
-        st.markdown(f"**4. Fit:** {plain(advice)}", width="content")
+    progress = st.empty()
+    with st.container(horizontal=True, vertical_alignment="center", key="fit-bar"):
+        pressed = st.button("Fit the model", type="primary", disabled=waiting)
         choose(
-            "Baseline hazard",
+            "Shape of the risk over time",
             _BASELINES,
             draft.baseline,
             lambda name: setattr(draft, "baseline", name),
             key="baseline",
-            width=280,
+            width=250,
             label_visibility="collapsed",
         )
-        pressed = st.button("Fit the model", type="primary", disabled=waiting)
+        if waiting:
+            st.caption("First answer the question.", width="content")
     if pressed:
-        fit_and_show(trial, draft.baseline, draft.terms, draft.family)
+        with progress:
+            fit_and_show(trial, draft.baseline, draft.terms, draft.family)
