@@ -37,7 +37,7 @@ def main():
         go_to(page, "Present")
         take(page, "present", 1920, 1080)
         upload(page, *(demo.FOLDER / name for name in demo.TABLES))
-        take(page, "upload", height=1700)
+        take(page, "upload")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from ..ui import alerts
 from ..ui.results import table
 from ..ui.text import plain
 from .draft import Draft
-from .holding import originals, same_columns
+from .holding import originals, patient_files, same_columns
 from .widgets import choose
 
 _PREVIEW_ROWS = 4
@@ -97,10 +97,9 @@ def ask_about_waiting(draft: Draft) -> None:
     }
     if all(any(same_columns(file, old) for old in draft.files) for file in every):
         answers["Another site: read them together"] = draft.add_site
-    answers |= {
-        "Another trial": lambda: draft.start_afresh(draft.waiting),
-        "Leave it out": draft.drop_waiting,
-    }
+    if alike[0] in patient_files(draft.attempt.reader, draft.files):
+        answers["Another trial"] = lambda: draft.start_afresh(draft.waiting)
+    answers["Leave it out"] = draft.drop_waiting
     with st.container(key="question", gap="xsmall"):
         alerts.warning(f"'{new.name}' has the columns of {quoted(old.name for old in alike)}. What is it?")
         with st.container(horizontal=True, gap="xsmall"):
