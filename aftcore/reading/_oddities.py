@@ -23,10 +23,14 @@ def far_values(values: Floats, *, skew: float = 1.5) -> list[float]:
     values = values[np.isfinite(values)]
     if len(values) < _FEWEST:
         return []
-    most = max(1, min(3, len(values) // _FEWEST), len(values) // 100)
-    ends = np.partition(values, [most, len(values) // 2, -most - 1])
-    low, high, median = np.sort(ends[: most + 1]), np.sort(ends[-most - 1 :]), ends[len(values) // 2]
-    for number in range(1, most + 1)[:10]:
+    most = min(10, max(min(3, len(values) // _FEWEST), len(values) // 100))
+    # If the rest of a long column already span half its range, no value is far.
+    some, lowest = np.sort(values[:1000])[most:-most], values.min()
+    if len(values) > 1000 and 2 * np.ptp(some) > np.ptp(values) and some[0] <= 4 * max(lowest, 0):
+        return []
+    ends = np.sort(values)
+    low, high, median = ends[: most + 1], ends[-most - 1 :], ends[len(values) // 2]
+    for number in range(1, most + 1):
         for edge, far, other in (
             (high[-number - 1], high[-number:], low[0]),
             (low[number], low[:number], high[-1]),

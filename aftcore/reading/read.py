@@ -13,7 +13,7 @@ Test = str | tuple[str, Any] | Mapping[str, Any]
 
 
 def read_trial(
-    source: Source,
+    source: Source | list[Source],
     history: Source | None = None,
     *,
     id: str | None = None,
@@ -76,7 +76,7 @@ def read_trial(
     Parameters
     ----------
     source : path, open file or DataFrame
-        The table with the outcome.
+        The table with the outcome; or a list of its parts, such as a file for each site, with `stack=True`.
     history : path, open file or DataFrame, optional
         A second table: therapy periods, values over time, or more fixed covariates.
     id : str, optional
@@ -199,7 +199,10 @@ def read_trial(
     [('event_values', ('status',)), ('guessed_covariates', ('age',))]
     """
     options = {name: value for name, value in locals().items() if name not in ("source", "history")}
-    files = [open_source(source, encoding=encoding)]
+    files = [
+        open_source(each, encoding=encoding)
+        for each in (source if isinstance(source, list) and source else [source])
+    ]
     if history is not None:
         files.append(open_source(history, encoding=encoding, unnamed="The second table"))
     return Reader(files, options).read()

@@ -104,10 +104,9 @@ def test_a_doubt_shows_its_patients_and_the_reading_taken_first(page):
     drop_table(page, scanned())
     page.answer_all()
     findings, attempt = Findings(), page.draft.attempt
-    findings.doubt("odd", "Odd ages.", "age", others={"Leave them": {"where": "age<70"}}, taken="Keep them")
-    findings.warnings[0].facts["reason"] = "odd"
-    ids = ("P2", "P4", "P6", "P8", "P10")
-    trial = replace(attempt.trial, warnings=tuple(findings.warnings), to_check={"odd": ids})
+    ids, others = ("P2", "P4", "P6", "P8", "P10"), {"Leave them": {"where": "age<70"}}
+    findings.doubt("odd", "Odd ages.", "age", others=others, taken="Keep them", about=("odd", ids))
+    trial = replace(attempt.trial, warnings=tuple(findings.warnings), to_check=findings.to_check)
     page.draft._attempt = Attempt(attempt.reader, trial)
     page.run()
     question = page.app.get_by_key("question")

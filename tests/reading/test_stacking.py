@@ -89,3 +89,9 @@ def test_a_copy_and_codes_that_differ_are_refused():
         file = open_source(csv(table[at::2].assign(sex=1 + table.age % 2), f"{at}.csv"))
         files.append(replace(file, sheets=(replace(file.sheets[0], value_labels={"sex": labels}),)))
     assert "'sex' different labels" in refusal(*files, stack=True)
+
+
+def test_a_list_of_files_is_stacked():
+    table = scanned()
+    parts = [csv(table[at : at + 40], f"site {at}.csv") for at in (0, 40, 80)]
+    assert_same(aftcore.read_trial(parts, stack=True, covariates=COVARIATES), read(table))

@@ -24,8 +24,9 @@ def review_dates(columns: Sequence[Column]) -> None:
         if not odd.any() and column.partial is None:
             # Shifted far from 0, neither end counts as a long tail. Dates within a year are never far apart.
             shifted = days + 1e7 + 0.5
-            odd, fault = np.isin(shifted, far_values(shifted, skew=0)), "far from all others"
-            odd &= np.abs(days - np.median(days[known])) > 366
+            if far := far_values(shifted, skew=0):
+                odd = np.isin(shifted, far) & (np.abs(days - np.median(days[known])) > 366)
+                fault = "far from all others"
         if odd.any():
             year = (np.datetime64(0, "D") + int(days[odd][0])).astype("datetime64[Y]")
             column.findings.warn(

@@ -67,7 +67,7 @@ class Rows:
     def listed(self, members: Bools) -> str:
         """The first row of each of these patients, as "rows 4, 9". Unlike ids, these may be saved with a model."""
         owners, first = np.unique(self.owner, return_index=True)
-        numbers = np.sort(self.table.sheet.rows[first[members[owners]]])
+        numbers = self.table.sheet.rows[np.sort(first[members[owners]])]
         return f"row{'s' * (len(numbers) > 1)} {some(numbers, len(numbers))}"
 
     def any(self, rows: Bools) -> Bools:
