@@ -122,6 +122,7 @@ _ENDPOINTS = {
 }
 
 
+_USUAL_MARKS = str.maketrans("（）［］＝：，；、", "()[]=:,;,")
 _CODE = r"(?<![\w.])(?:\d|y|n|yes|no|true|false)(?![\w.])"
 _MEANS = r"\s*(?:=|:|-|–|\bif\b|\bfor\b|\bis\b)\s*"
 _LEGEND_WORDS = r"[^\W\d_][^,;/|()\[\]=:\d]*?"
@@ -149,6 +150,7 @@ def legend(name: str) -> dict[str, str]:
 
 
 def _legend_entries(name: str) -> list[tuple[str, str, int]]:
+    name = name.translate(_USUAL_MARKS)
     if not re.search(r"[=:(\[]", name):
         return []
     first = [(found[1], found[2], found.start()) for found in _CODE_FIRST.finditer(name)]

@@ -15,7 +15,7 @@ FLAGS = {
         ("alive", 0, 1), ("OS_STATUS", "1:DECEASED", "0:LIVING"), ("dead", True, False),
     ],
     "relapse": [
-        ("Relapse (Y/N)", "Yes", "No"), ("relapsed", 1, 0), ("Relapse (1=yes, 2=no)", 1, 2),
+        ("Relapse (Y/N)", "Yes", "No"), ("relapsed（1＝yes，0＝no）", 1, 0), ("Relapse (1=yes, 2=no)", 1, 2),
         ("Status", "Relapse", "No relapse"), ("relapse_status (0: relapse, 1: clear)", 0, 1),
     ],
 }  # fmt: skip

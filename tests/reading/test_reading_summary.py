@@ -50,7 +50,7 @@ def test_the_templates_patients_are_told_as_its_guide_has_them():
     assert len(set(told)) == 6
     assert {
         "Patient A01 was clear at 6 months, and relapse was found at 9; therapy from 2 to 5.",
-        "Patient A03 was never seen clear, and relapse was found at 3 months; no therapy.",
+        "Patient A03 was never seen clear, and had relapse by 3 months; no therapy.",
         "Patient A05 was still free of relapse when last seen, at 18 months; therapy from 10 onwards.",
     } <= set(told)
     assert any(story.endswith("therapy from 3 to 6 and from 12 to 15.") for story in told)

@@ -17,7 +17,7 @@ _MOST_COURSES = 3
 _MOST_COVARIATES = 20
 _CLEAR = {
     "exact": "was clear until {outcome} at {end}",
-    "left": "was never seen clear, and {outcome} was found at {end}",
+    "left": "was never seen clear, and had {outcome} by {end}",
     "interval": "was clear at {left}, and {outcome} was found at {right}",
     "right": "was still free of {outcome} when last seen, at {end}",
 }
