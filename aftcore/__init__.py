@@ -1,11 +1,14 @@
 """Accelerated failure time models for partly interval-censored data with time-varying covariates.
 
-files → `read_trial` → `Trial` → `fit` → `Model` → predictions. More is in `aftcore.prediction`,
+files → `read_trial` → `Trial` → `fit` → `Model` → predictions; `compare` gives the trial's own result. More is in
+ `aftcore.prediction`,
 `aftcore.diagnostics` and `aftcore.simulation`.
 """
 
 from aftcore import diagnostics, moved, nonparametric, prediction, simulation  # noqa: F401
+from aftcore._comparing.compare import compare
 from aftcore.errors import AftcoreError, AftcoreWarning, FitError, InputError
+from aftcore.model._trial_result import TrialResult
 from aftcore.model.fit import fit
 from aftcore.model.model import Model, load
 from aftcore.prediction.scenario import Scenario
@@ -23,7 +26,9 @@ __all__ = [
     "Model",
     "Scenario",
     "Trial",
+    "TrialResult",
     "__version__",
+    "compare",
     "fit",
     "load",
     "read_trial",

@@ -15,7 +15,8 @@ from tests.support import ROOT
 ORDER = {
     "": "aftcore app",
     "aftcore": "version arrays findings errors _display aliases moved quadrature seeds json_files terms trial "
-    "_own_output saving reading baselines hazards nonparametric fitting prediction model diagnostics simulation",
+    "_own_output saving reading baselines hazards nonparametric fitting prediction model _comparing "
+    "diagnostics simulation",
     "aftcore.reading": "messages limits _cell_parsing _oddities _partial_dates names formats options tables "
     "followup covariates doubts reader cohort read",
     "app": "moved reporting dashboard cli streamlit_app",

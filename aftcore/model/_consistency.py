@@ -8,6 +8,7 @@ from aftcore.fitting._strata import check_strata, with_stratum_terms
 from aftcore.fitting._transitions import TransitionFit
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import Plans, Support
+from aftcore.model._trial_result import TrialResult
 from aftcore.terms import Interaction, Lagged, Nonlinear, Since, Term, TimedTerm, TimingTerm
 from aftcore.trial.description import Description
 
@@ -123,3 +124,40 @@ def check_covariance(covariance: np.ndarray, terms: int, *, exempt: bool) -> Non
     need(np.allclose(correlation, correlation.T, atol=1e-8), "covariance is not symmetric")
     bounded = np.abs(correlation).max() < 2 and np.linalg.eigvalsh(correlation)[0] > -1e-6
     need(bounded, "covariance is not positive semi-definite")
+
+
+def check_comparison(result: TrialResult) -> None:
+    times, arms = np.array(result.times), len(result.arms)
+    need(len(times) > 1 and times[0] >= 0 and (np.diff(times) > 0).all(), "the times of comparison must rise")
+    need(result.horizon in result.times, "the horizon of comparison is not among its times")
+    by = result.standardised_by
+    need(by is None or 0 <= by.edf < by.events, "the standardised curves' edf does not fit their events")
+    ratios = []
+    for outcome in result.outcomes.values():
+        need(len(outcome.arms) == arms, "comparison needs a curve for each arm")
+        need(outcome.test is None or 0 <= outcome.test.p <= 1, "the p of comparison must lie between 0 and 1")
+        for arm in outcome.arms:
+            curves = [
+                each for each in (arm.chance, arm.area, arm.standardised, arm.standardised_difference) if each
+            ]
+            rows = [arm.at_risk, arm.censored, *(row for each in curves for row in (each.value, each.se))]
+            rows += [] if arm.hopeful is None else [arm.hopeful]
+            need(all(len(row) == len(times) for row in rows), "comparison needs a value at each time")
+            need(
+                not any((each.arrays[1] < 0).any() for each in curves),
+                "comparison has a negative standard error",
+            )
+            need(
+                not (np.abs(arm.chance.arrays[0] - 0.5) > 0.5).any(), "comparison has a chance outside 0 to 1"
+            )
+            counts = (arm.events, *arm.at_risk, *arm.censored)
+            need(
+                0 <= min(counts) <= max(counts) <= arm.patients,
+                "comparison counts more than an arm's patients",
+            )
+            need(arm.df is None or arm.df > 0, "comparison has no degrees of freedom")
+            ratios += [arm.hazard_ratio, arm.time_ratio]
+    for level in (level for each in result.subgroups for level in each.levels):
+        need({len(level.patients), len(level.events), len(level.ratios)} == {arms}, "a subgroup lacks an arm")
+        ratios += level.ratios
+    need(all(each.se > 0 and 0 <= each.edf < each.events for each in ratios if each), "a ratio has no limits")

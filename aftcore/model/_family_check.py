@@ -65,7 +65,7 @@ class FamilyCheck:
     def as_asked(self, *, remedy: bool = True) -> Checked:
         """The fit itself, with the warning `misfit` if it fails or the other family is preferred to it."""
         family = self._options.family
-        passed, departure = self._passed(family), self._departure(family)
+        passed, departure = self.passed(family), self._departure(family)
         if all(passed.values()):
             return Checked(self._own, passed)
         columns: list[str]
@@ -116,7 +116,7 @@ class FamilyCheck:
         named = family if fitted.fit.terms else "aft"
         note = chosen(named, strata if stratified else None, reason, between)
         # With strata the arms pass by construction, and the two families have not been compared.
-        return Checked(fitted, {"arms": True} if stratified else self._passed(family), (note,))
+        return Checked(fitted, {"arms": True} if stratified else self.passed(family), (note,))
 
     def _can_stratify(self, arms: Arms) -> bool:
         groups = self._whole.groups(arms.category.name).values()
@@ -135,7 +135,8 @@ class FamilyCheck:
             return known
         return Refittable.of(self._whole, self._terms, options, self._report)
 
-    def _passed(self, family: FamilyName) -> dict[str, bool]:
+    def passed(self, family: FamilyName) -> dict[str, bool]:
+        """Whether a family, without strata, passes each check that can be run."""
         passed = {}
         if self._arms and self._rival(family) and self._rival(family, stratified=True):
             passed["arms"] = not self._departure(family)

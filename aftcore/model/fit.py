@@ -201,8 +201,8 @@ def fit_terms(
     report = progress or (lambda _: None)
     if options.strata is not None:
         check_strata(trial.description, options.strata)
-    (fitter, fitted), passed, on_choice, warnings = _checked(
-        trial.as_fitted(), terms, options, report, check, choose
+    (fitter, fitted), passed, on_choice, warnings = checked_fit(
+        trial.as_fitted(), terms, options, report, check=check, choose=choose
     )
     fitted = with_split(fitted, fitter, report) if split else fitted
     fitted = fitted.with_transition(support=replace(fitted.support, combinations=seen_combinations(trial)))
@@ -230,9 +230,10 @@ def fit_terms(
     )
 
 
-def _checked(
-    trial: Trial, terms: Sequence[Term], options: FitOptions, report: Report, check: bool, choose: bool
+def checked_fit(
+    trial: Trial, terms: Sequence[Term], options: FitOptions, report: Report, *, check: bool, choose: bool
 ) -> Checked:
+    """The fit, or the one that `auto` takes in its place, with the outcome of its checks."""
     try:
         own, notes = Refittable.of(trial, terms, options, report), tuple[Finding, ...]()
     except FitError as error:

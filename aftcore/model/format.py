@@ -19,6 +19,7 @@ from aftcore.fitting.records import FitInfo, NumbersAtRisk, Separation, Split, S
 from aftcore.json_files import JsonSource, Record, read_record
 from aftcore.model._consistency import (
     check_combinations,
+    check_comparison,
     check_covariance,
     check_plans,
     check_terms,
@@ -26,6 +27,7 @@ from aftcore.model._consistency import (
     need,
     square,
 )
+from aftcore.model._trial_result import TrialResult
 from aftcore.model.migrations import MIGRATIONS
 from aftcore.model.provenance import Provenance
 from aftcore.terms import Term, TimingTerm
@@ -129,6 +131,7 @@ class _ModelFile(Record):
     entered_late: int
     checks: dict[Literal["arms", "family", "one_patient", "held_values"], bool] = Field(default_factory=dict)
     likelihood_ratios: dict[str, NonNegativeFloat | None] = Field(default_factory=dict)
+    comparison: TrialResult | None = None
     notes: tuple[_Finding, ...]
     warnings: tuple[_Finding, ...]
 
@@ -161,6 +164,11 @@ class _ModelFile(Record):
             self._check_death(self.death)
         if self.at_risk is not None:
             self._check_at_risk(self.at_risk)
+        if self.comparison is not None:
+            events, digest = self.info.events, self.provenance.digest
+            problem = self.comparison.unlike(self.description, self.info.patients, events, digest)
+            need(not problem, f"comparison is not of the model's data: {problem}")
+            check_comparison(self.comparison)
         need(self.entered_late >= 0, "entered_late is negative")
         need(all(len(row) == len(self.cohort.columns) for row in self.cohort.rows), "cohort has uneven rows")
         return self

@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 
 from aftcore._display import as_html
 from aftcore.aliases import former_keywords, former_names
+from aftcore.errors import InputError
 from aftcore.findings import Finding, as_findings, for_python
 from aftcore.fitting.aft import AftFit, _from_views
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import NumbersAtRisk
 from aftcore.json_files import JsonSource
+from aftcore.model._trial_result import TrialResult
 from aftcore.model._warning import warn
 from aftcore.model.format import read_fields, write_fields
 from aftcore.model.provenance import Provenance
@@ -30,7 +32,7 @@ from aftcore.trial.trial import Trial
 _STORED = (
     *("description", "terms", "baseline", "coefficients", "theta", "centre", "covariance", "separation"),
     *("support", "info", "death", "options", "provenance", "cohort", "at_risk", "entered_late"),
-    *("by_stratum", "checks", "likelihood_ratios", "notes", "warnings"),
+    *("by_stratum", "checks", "likelihood_ratios", "comparison", "notes", "warnings"),
 )
 
 
@@ -83,6 +85,8 @@ class Model(AftFit):
         Whether it passed each check that the fit ran: `arms`, `family`, `one_patient` and `held_values`.
     likelihood_ratios : mapping of str to float or None
         The statistics of the timing terms' `tests`. Empty for a refit, or if the model's file does not hold them.
+    comparison : TrialResult or None
+        The trial's own result, if `with_comparison` attached it.
     notes : tuple of Finding
         What was assumed or left out on the way here.
     warnings : tuple of Finding
@@ -96,6 +100,7 @@ class Model(AftFit):
     entered_late: int = 0
     checks: Mapping[str, bool] = field(default_factory=dict)
     likelihood_ratios: Mapping[str, float | None] = field(default_factory=dict)
+    comparison: TrialResult | None = None
     notes: tuple[Finding, ...] = ()
     warnings: tuple[Finding, ...] = ()
 
@@ -277,6 +282,44 @@ class Model(AftFit):
         if warning in self.warnings:
             return self
         return replace(self, warnings=as_findings([*self.warnings, warning]))
+
+    def with_comparison(self, result: TrialResult) -> "Model":
+        """Attach the trial's own result, which the model's file then keeps.
+
+        Parameters
+        ----------
+        result : TrialResult
+            From `aftcore.compare`, of the data to which the model was fitted.
+
+        Returns
+        -------
+        Model
+            A copy.
+
+        Raises
+        ------
+        InputError
+            The result is of other patients, arms or times.
+        """
+        if problem := result.unlike(
+            self.description, self.info.patients, self.info.events, self.provenance.digest
+        ):
+            raise InputError(f"This comparison is not of the model's data: {problem}.")
+        return replace(self, comparison=result)
+
+    def with_randomised(self, randomised: bool | None) -> "Model":
+        """Record whether the arm was randomised. No number changes.
+
+        Parameters
+        ----------
+        randomised : bool or None
+
+        Returns
+        -------
+        Model
+            A copy.
+        """
+        return replace(self, description=replace(self.description, randomised=randomised))
 
     def to_json(self) -> str:
         """The model file as text.

@@ -32,12 +32,16 @@ class RoundTimes(NamedTuple):
 
     @classmethod
     def of(cls, time_unit: str, support: Support) -> "RoundTimes":
+        return cls.spanning(time_unit, support.entered, support.follow_up)
+
+    @classmethod
+    def spanning(cls, time_unit: str, entered: float, follow_up: float) -> "RoundTimes":
         unit, factor = "time units", 1.0
         if years := YEARS_PER_UNIT.get(time_unit):
-            unit = next(name for name, below in _SHOWN_UNITS if support.follow_up * years < below)
+            unit = next(name for name, below in _SHOWN_UNITS if follow_up * years < below)
             factor = years / YEARS_PER_UNIT[unit]
-        end = support.follow_up * factor
-        entered = support.entered * factor if support.entered < support.follow_up else 0.0
+        end = follow_up * factor
+        entered = entered * factor if entered < follow_up else 0.0
         return cls(unit, factor, round_below((end - entered) / 5, _ROUND.get(unit, ())), entered, end)
 
     @property

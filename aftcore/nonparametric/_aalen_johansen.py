@@ -5,6 +5,7 @@ import pandas as pd
 
 from aftcore.arrays import Floats
 from aftcore.errors import InputError
+from aftcore.nonparametric._incidence import Incidence
 from aftcore.trial.follow_up import FollowUp
 
 _MOST_UNWATCHED = 0.02
@@ -71,20 +72,12 @@ class RiskSets:
     def __init__(self, trial: FollowUp, start: float) -> None:
         if not has_exact_times(trial):
             raise InputError("Aalen–Johansen curves need deaths, and the exact time of each event.")
-        seen, end = np.isfinite(trial.right), trial.end
-        self._outcomes = {"event": seen & (end > start), "death": trial.died_without_event & (end > start)}
-        self.times = np.unique(end[self._outcomes["event"] | self._outcomes["death"]])
-        self._past = np.searchsorted(self.times, end, side="right")
-        self._first = np.searchsorted(self.times, np.minimum(trial.entered, np.nextafter(end, 0)), "right")
+        self._incidence = Incidence(
+            trial.entered, trial.end, np.isfinite(trial.right), trial.died_without_event, start
+        )
+        self.times = self._incidence.times
 
     def chances(self, weights: Floats) -> dict[str, Floats]:
         """(1 + times,) Each chance at the start and just after each time, with these weights on the patients."""
-        size = len(self.times) + 1
-        at_risk = np.cumsum(np.bincount(self._first, weights, size) - np.bincount(self._past, weights, size))
-        shares = {
-            name: np.bincount(self._past, weights * had, size)[1:] / at_risk[:-1]
-            for name, had in self._outcomes.items()
-        }
-        free = np.append(1.0, np.cumprod(np.maximum(1 - shares["event"] - shares["death"], 0)))
-        rising = {name: np.append(0.0, np.cumsum(free[:-1] * share)) for name, share in shares.items()}
-        return {"survival": free, **rising}
+        event, death, free = self._incidence.chances(weights)
+        return {"survival": free, "event": event, "death": death}

@@ -60,7 +60,7 @@ class TruncatedIntervals:
 
         held = _over_runs(*runs(), np.ones(seen.sum()), len(ends)) > 0
         starts, ends = starts[held], ends[held]
-        self.counts = np.ones(len(left))
+        self.run_of, self.counts = np.arange(len(left)), np.ones(len(left))
 
         # Where nobody is seen to survive, λ is infinite. An event that may lie there says nothing of the rest.
         survived = np.searchsorted(starts, joins), np.searchsorted(starts, opens)

@@ -90,7 +90,10 @@ def innermost(left: Floats, right: Floats, entry: Floats, start: float) -> "Inte
 
 
 class Intervals:
-    """The innermost intervals, which alone can hold mass, and each distinct observation as a run of them."""
+    """The innermost intervals, which alone can hold mass, and each distinct observation as a run of them.
+
+    `run_of` gives each patient's place among the runs, and `counts` how many patients each run has.
+    """
 
     def __init__(self, left: Floats, right: Floats) -> None:
         # On a scale where time k is 2k and "just after it" is 2k + 1, every observation is a closed interval.
@@ -103,7 +106,7 @@ class Intervals:
 
         self._edges = len(ends) + 1
         runs = np.searchsorted(starts, opens) * self._edges + np.searchsorted(ends, closes, side="right")
-        runs, counts = np.unique(runs, return_counts=True)
+        runs, self.run_of, counts = np.unique(runs, return_inverse=True, return_counts=True)
         self._from, self._to = np.divmod(runs, self._edges)
         self.counts = counts.astype(float)
 

@@ -68,6 +68,7 @@ def read_trial(
     unknown_stop: Literal["usual_length", "ongoing", "leave_out"] | None = None,
     match_ids: bool | None = None,
     drop_copies: bool | None = None,
+    randomised: bool | None = None,
 ) -> Trial:
     """Read and check a trial, in any of the layouts of docs/data.md.
 
@@ -176,6 +177,8 @@ def read_trial(
         Whether ids that differ only in punctuation are the same patient in the two tables.
     drop_copies : bool, optional
         In a table with no id, whether rows that repeat as a block are copies.
+    randomised : bool, optional
+        Whether the arm was randomised. If so, the arms' difference is worded as an effect.
 
     Returns
     -------

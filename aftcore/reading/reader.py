@@ -257,6 +257,7 @@ class Reader:
             therapy=therapy or None,
             title=options.title,
             synthetic=synthetic,
+            randomised=options.randomised,
         )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from aftcore._comparing.compare import compare
 from aftcore.model._warning import warn
 from aftcore.model.fit import fit
 from aftcore.reading.formats.opening import Source
@@ -92,6 +93,7 @@ def read_demo(patients: Source, therapy: Source, *, deaths: bool = False) -> Tri
         time_unit=meant.time_unit,
         outcome=meant.outcome,
         title=meant.title,
+        randomised=True,
     )
     covariates = tuple(replace(c, typical=meant[c.name].typical) for c in trial.description.covariates)
     return replace(trial, description=replace(trial.description, covariates=covariates))
@@ -101,10 +103,11 @@ def write_demo(folder: Path) -> None:
     """Write each demo's two tables, and the models fitted to them."""
     folder.mkdir(parents=True, exist_ok=True)
     trial = _write_tables(folder / "patients.csv", folder / "therapy.csv", deaths=False)
+    result = compare(trial)
     for name, options in MODELS.items():
-        fit(trial, **options).save(folder / f"{name}.json")
+        fit(trial, **options).with_comparison(result).save(folder / f"{name}.json")
     trial = _write_tables(folder / "deaths_patients.csv", folder / "deaths_therapy.csv", deaths=True)
-    fit(trial, timing="begun").save(folder / "deaths.json")
+    fit(trial, timing="begun").with_comparison(compare(trial)).save(folder / "deaths.json")
 
 
 def _write_tables(*paths: Path, deaths: bool) -> Trial:

@@ -9,10 +9,11 @@ from aftcore.trial.trial import Trial
 
 _FEWEST_FOR_A_MEAN = 3
 """The mean and SD of fewer patients would give their own values away."""
+_FEWEST_FOR_QUARTILES = 10
 
 
 def cohort_table(trial: Trial) -> pd.DataFrame:
-    """Counts and means as text: a `Characteristic` column, one for all patients and one for each arm."""
+    """Counts, and means or a skewed number's quartiles, as text: for all patients and for each arm."""
     arm = trial.description.arm
     columns = {"All patients": np.ones(len(trial), dtype=bool)}
     if arm is not None:
@@ -25,7 +26,13 @@ def cohort_table(trial: Trial) -> pd.DataFrame:
             measures += _measures(trial, covariate)
 
     rows = [["Patients", *(str(members.sum()) for members in columns.values())]]
-    rows += [[name, *(_cell(values[members]) for members in columns.values())] for name, values in measures]
+    for name, values in measures:
+        skewed = values.dtype != bool and _is_skewed(values.astype(float))
+        summary = "" if values.dtype == bool else ", median (quartiles)" if skewed else ", mean (SD)"
+        rows.append(
+            [name + summary, *((_quartiles if skewed else _cell)(values[m]) for m in columns.values())]
+        )
+    rows += [[name, str(number), *["–"] * (len(columns) - 1)] for name, number in _blanks(trial)]
     return pd.DataFrame(rows, columns=["Characteristic", *columns])
 
 
@@ -53,7 +60,7 @@ def _measures(trial: Trial, covariate: Covariate) -> list[tuple[str, Floats | Bo
         values = trial.values(covariate.name)
         if covariate.time_varying:
             name, values = f"{name} at the start", values[firsts]
-        return [(f"{name}, mean (SD)", values)]
+        return [(name, values)]
     groups = _shown_groups(trial, covariate.name)
     if covariate.time_varying:
         return [
@@ -62,6 +69,35 @@ def _measures(trial: Trial, covariate: Covariate) -> list[tuple[str, Floats | Bo
             if level != covariate.show(covariate.choices[0])
         ]
     return [(f"{covariate.label}: {level}", members) for level, members in groups]
+
+
+def _blanks(trial: Trial) -> list[tuple[str, int]]:
+    """For each covariate, how many were left out for lack of it. Their arms are not kept."""
+    labels = {covariate.name: covariate.label for covariate in trial.description.covariates}
+    return [
+        (f"{labels[note.columns[0]]}: blank, and left out", int(note.facts["count"]))
+        for note in trial.notes
+        if note.code == "left_out"
+        and "count" in note.facts
+        and note.columns[:1]
+        and note.columns[0] in labels
+    ]
+
+
+def _is_skewed(values: Floats) -> bool:
+    """Whether its skewness is beyond ±1, so that the mean is no typical value."""
+    centred = values - values.mean()
+    spread = np.abs(centred).max()
+    if len(values) < _FEWEST_FOR_QUARTILES or not spread:
+        return False
+    return bool(abs(np.mean((centred / spread) ** 3)) > np.mean((centred / spread) ** 2) ** 1.5)
+
+
+def _quartiles(values: Floats | Bools) -> str:
+    if len(values) < _FEWEST_FOR_QUARTILES:
+        return "–"
+    low, middle, high = (f"{float(f'{each:.3g}'):,g}" for each in np.quantile(values, [0.25, 0.5, 0.75]))
+    return f"{middle} ({low} to {high})"
 
 
 def _cell(values: Floats | Bools) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -235,6 +235,8 @@ class Description:
         The name of a time-varying on/off covariate: the therapy whose timing is explored.
     synthetic
         Whether the data were simulated; every display of the results then says so.
+    randomised
+        Whether the arm was randomised; None if nobody has said. It changes words only, and so is not compared.
     """
 
     covariates: tuple[Covariate, ...] = ()
@@ -244,6 +246,7 @@ class Description:
     therapy: str | None = None
     title: str = ""
     synthetic: bool = False
+    randomised: bool | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "covariates", tuple(sorted(self.covariates, key=lambda c: c.time_varying)))

@@ -42,6 +42,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--label labels": {"metavar": "C=TEXT", "multiple": True, "help": "What people see for C or C[LEVEL]."},
     "--unit units": {"metavar": "C=UNIT", "multiple": True, "help": "The unit of a numeric covariate."},
     "--arm": {"metavar": "C", "help": "The covariate that is the trial's arm."},
+    "--randomised/--not-randomised": {"help": "Whether the arm was randomised."},
     "--therapy": {"metavar": "NAME", "help": "The therapy whose timing is explored."},
     "--time-unit": {"metavar": "UNIT", "help": "days, weeks, months or years."},
     "--outcome": {"metavar": "TEXT", "help": "The event's name, such as 'relapse'."},

@@ -7,6 +7,7 @@ import click
 
 import aftcore
 from aftcore import Model, Trial
+from aftcore._comparing.compare import trial_result
 from aftcore.baselines import BASELINES
 from aftcore.diagnostics import with_stability_check
 from aftcore.model.labels import is_curved, labels_among
@@ -35,7 +36,9 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> Any:
 
 @click.command("fit")
 @click.option("--baseline", type=click.Choice(BASELINES), default="spline", show_default=True)
-@click.option("-o", "--output", metavar="MODEL.json", help="Save the model here.")
+@click.option(
+    "-o", "--output", metavar="MODEL.json", help="Save the model here, with the trial's own result."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @level_option
 @column_options
@@ -73,6 +76,11 @@ def command(
     else:
         click.echo(_summary(model, level))
     if output:
+        echo_notes(["Comparing the arms..."] * (trial.description.arm is not None))
+        try:
+            model = model.with_comparison(trial_result(trial, level=level))
+        except aftcore.AftcoreError as error:
+            echo_notes([f"The file will lack the trial's own result. {error.text}"])
         write(output, model.to_json().encode(), model.provenance.data_digests)
         echo_notes([f"Saved {output}."])
 

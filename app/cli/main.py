@@ -13,7 +13,7 @@ from aftcore import AftcoreError, __version__
 
 from .wording import error_text
 
-_COMMANDS = ("dashboard", "fit", "predict", "check", "validate", "report", "simulate", "study")
+_COMMANDS = ("dashboard", "compare", "fit", "predict", "check", "validate", "report", "simulate", "study")
 _PLAIN_SIGNS = {
     "−": "-",
     "≤": "<=",

@@ -1,0 +1,59 @@
+"""The standardised curves of the model that `auto` chooses for the fixed covariates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aftcore._comparing.ratios import with_only
+from aftcore.arrays import Floats
+from aftcore.errors import FitError
+from aftcore.fitting.aft import AftFit
+from aftcore.fitting.options import FitOptions
+from aftcore.model._arm_records import GridCurve
+from aftcore.model.fit import checked_fit
+from aftcore.prediction._standardised import at_first_values, standardised
+from aftcore.trial.trial import Trial
+
+_CELLS = 4_000_000
+"""Patients are taken in blocks whose gradients have about this many numbers."""
+
+
+class Standardised(NamedTuple):
+    """For each arm, its curve and that less the reference's."""
+
+    curves: list[GridCurve]
+    differences: list[GridCurve]
+
+
+def fixed_model(trial: Trial) -> AftFit | None:
+    """Later therapy is part of an arm's effect, so nothing that changes over time is adjusted for."""
+    trial = with_only(trial, trial.description.fixed)
+    try:
+        return checked_fit(
+            trial, trial.terms, FitOptions(), lambda _: None, check=False, choose=True
+        ).fitted.fit
+    except FitError:
+        return None
+
+
+def standardise(model: AftFit, trial: Trial, times: Floats, chance: str, until: float) -> Standardised:
+    """The mean over all the patients. It is empty past `until`, where it would be an extrapolation."""
+    arm, spread = model.description[model.description.arm or ""], model.joint_covariance
+    shape = len(arm.choices), len(times)
+    value, unknown, gradient = np.zeros(shape), np.zeros(shape), np.zeros((*shape, len(spread)))
+    patients = with_only(trial, model.description.fixed)
+    for block in np.array_split(
+        np.arange(len(trial)), min(len(trial), 1 + len(trial) * gradient.size // _CELLS)
+    ):
+        found = standardised(
+            model, at_first_values(patients, block), arm, times, landmark=times[0], chance=chance
+        )
+        for total, part in zip((value, gradient, unknown), found, strict=True):
+            total += np.asarray(part, dtype=float) * (len(block) / len(trial))
+    value[(unknown > 0.5) | (times > until * (1 + 1e-9))] = np.nan
+
+    def curves(values: Floats, slopes: Floats) -> list[GridCurve]:
+        se = np.sqrt(np.maximum(((slopes @ spread) * slopes).sum(axis=-1), 0))
+        return list(map(GridCurve.of, values, se))
+
+    return Standardised(curves(value, gradient), curves(value - value[0], gradient - gradient[0]))
