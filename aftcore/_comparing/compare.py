@@ -29,6 +29,7 @@ from aftcore.model.round_times import RoundTimes, round_below
 from aftcore.nonparametric._aalen_johansen import has_exact_times
 from aftcore.nonparametric._left_truncation import SUPPORTING_PATIENTS, window
 from aftcore.nonparametric._logrank import exact_sums, interval_sums, quadratic_form
+from aftcore.prediction.states import chances
 from aftcore.seeds import check_seed
 from aftcore.trial.trial import Trial
 
@@ -121,7 +122,7 @@ def trial_result(
         report("Fitting the model of the standardised curves")
     model = fixed_model(trial) if arm else None
     for name, outcome in outcomes.items():
-        if model is not None:
+        if model is not None and name in chances(model):
             report(f"Standardising {_NAMES[name]}")
             found = standardise(model, trial, times, name, float(observed[name].end.max()))
             arms = (
@@ -158,10 +159,14 @@ def _observations(trial: Trial) -> dict[OutcomeName, Observations]:
     found: dict[OutcomeName, Observations] = {
         "survival": Observations(entry, left, trial.event_or_death_by, nobody)
     }
-    if trial.died is not None:
+    # Where follow-up ends with the event, nothing shows who lived on.
+    if trial.died is not None and (
+        (trial.last_seen > trial.right).any() or trial.deaths["death_after_event"]
+    ):
         found["alive"] = Observations(
             entry, trial.last_seen, np.where(trial.died, trial.last_seen, np.inf), nobody
         )
+    if trial.died is not None:
         found["event"] = Observations(entry, left, trial.right, trial.died_without_event)
     return found
 

@@ -332,9 +332,8 @@ class TrialResult:
             )
         elif names := among([each.at_risk[at] < SUPPORTING_PATIENTS for each in outcome.arms]):
             yield Finding(f"Fewer than ten in {names} were still at risk at {when}.", "few_at_risk", columns)
-        gaps = [
-            (each.hopeful[at] or 0) - (each.chance.value[at] or 1) for each in outcome.arms if each.hopeful
-        ]
+        pairs = [(each.hopeful[at], each.chance.value[at]) for each in outcome.arms if each.hopeful]
+        gaps = [high - low for high, low in pairs if high is not None and low is not None]
         if max(gaps, default=0) > _WIDE_GAP:
             text = (
                 f"Some had no late scan, so these chances may be up to {100 * max(gaps):.0f} in 100 too low."
