@@ -81,4 +81,4 @@ def test_a_module_that_no_release_had_is_private():
     names = {
         ".".join(file.relative_to(Path(aftcore.__file__).parents[1]).with_suffix("").parts) for file in files
     }
-    assert names - released == set()
+    assert {name for name in names - released if "._" not in name} == set()
