@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import chdtrc
@@ -132,11 +133,11 @@ def trial_result(
             outcomes[name] = replace(outcome, arms=tuple(arms))
 
     ratio: RatioName = next(iter(outcomes["survival"].fitting), "hazard_ratio")
-    within, first = [], _one_event(trial, observed["survival"])
+    within, first = [], partial(_first_outcome, exact=has_exact_times(trial))
     for covariate in trial.description.fixed if arm else ():
         if covariate.name != arm:
             report(f"Comparing the arms by {covariate.label}")
-            within.append(subgroups(first, covariate, ratio))
+            within.append(subgroups(trial, covariate, ratio, first))
     return TrialResult(
         arm=arm,
         arms=tuple(groups),
@@ -173,6 +174,10 @@ def _observations(trial: Trial) -> dict[OutcomeName, Observations]:
 
 def _one_event(trial: Trial, data: Observations) -> Trial:
     return trial if trial.died is None else trial.with_bounds(data.left, data.right)
+
+
+def _first_outcome(trial: Trial, *, exact: bool) -> Trial:
+    return trial.with_bounds(trial.end, trial.event_or_death_by) if exact else trial.event_or_death()
 
 
 def _grid(

@@ -1,6 +1,6 @@
 """Ratios from the arm alone: in the whole trial with their check, and within subgroups."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -110,17 +110,25 @@ def fitting_ratios(fits: dict[RatioName, ArmFit | None]) -> tuple[RatioName, ...
     return tuple(name for name, fit in fits.items() if fit and all(check.passed(FAMILY_OF[name]).values()))
 
 
-def subgroups(trial: Trial, covariate: Covariate, ratio: RatioName) -> Subgroups | None:
-    """The arms within each level, or either side of a number's median. None for a covariate with too many levels."""
+def subgroups(
+    trial: Trial, covariate: Covariate, ratio: RatioName, one_event: Callable[[Trial], Trial]
+) -> Subgroups | None:
+    """The arms within each level, or either side of a number's median. None for a covariate with too many levels.
+
+    `one_event` gives some patients as the trial of one event that is fitted. The counts are of them all.
+    """
     parts = list(_parts(trial, covariate))
     if not 2 <= len(parts) <= _MOST_LEVELS:
         return None
-    arms, seen = list(trial.groups(trial.description.arm or "").values()), np.isfinite(trial.right)
+    arms, seen = (
+        list(trial.groups(trial.description.arm or "").values()),
+        np.isfinite(trial.event_or_death_by),
+    )
     levels, whole = [], []
     for name, members in parts:
         enough = seen[members].sum() >= _FEWEST_EVENTS
         fit = (
-            ArmFit.of(trial.take(np.flatnonzero(members)), FAMILY_OF[ratio], stabilise=False)
+            ArmFit.of(one_event(trial.take(np.flatnonzero(members))), FAMILY_OF[ratio], stabilise=False)
             if enough
             else None
         )

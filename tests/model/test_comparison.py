@@ -212,6 +212,13 @@ def test_scans_that_stop_long_before_the_deaths_are_pointed_out():
     )
 
 
+def test_subgroups_count_the_patients_who_had_no_scan():
+    table = patients(scans=True).assign(died=lambda t: t.index % 3 == 0, news=70.0)
+    table.loc[table.index % 10 == 1, ["left", "right"]] = np.nan
+    found = aftcore.compare(read(table, death="died", death_time="news", covariates="arm,sex"))
+    assert [sum(each.patients) for each in found.subgroups[0].levels] == table.groupby("sex").size().tolist()
+
+
 @cache
 def saved():
     return (

@@ -41,6 +41,7 @@ def test_numbers_become_named_levels():
 
 def test_a_recoding_that_cannot_apply_says_so():
     assert "has no column 'amr'" in refusal(scanned(), recode="amr[a]=b")
+    assert "the model file records" in refusal(scanned(), recode="id[P1]=P01")
     assert "COLUMN[OLD]=NEW" in refusal(scanned(), recode="arm=b")
     assert noted(read(scanned(), recode="arm[other]=control"), "never holds 'other'")
 

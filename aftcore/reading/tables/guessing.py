@@ -59,13 +59,13 @@ class RoleGuesser:
                 self._set(role, name)
         self._main(main, owns_rows=second is None or bool(identity and repeats(identity)))
         self._onset(main)
-        for condition in (*options.where, *(options.therapy_rows or [])):
+        for condition in (*options.where, *(options.therapy_rows or []), *options.recode):
             if condition.column.casefold() in {
                 (name or "").casefold() for name in (options.id, options.history_id)
             }:
                 raise InputError(
-                    "Rows cannot be chosen by id, since the model file records the choice. Add a yes/no column "
-                    "for it, or delete the rows."
+                    "Rows cannot be chosen by id, nor ids recoded, since the model file records that. Add a yes/no "
+                    "column for the choice, or change the file."
                 )
 
     def _entry_and_death(self, main: Table, second: Table | None) -> None:
