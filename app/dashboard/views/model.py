@@ -1,11 +1,11 @@
-"""The model: its effects, its baseline and its cohort."""
+"""The model: its effects and its baseline."""
 
 import streamlit as st
 
 from ...reporting.results import words
 from ...reporting.results.added_terms import joint_test_sections, term_sections
 from ...reporting.results.baseline import baseline_sections
-from ...reporting.results.model import cohort_section, details_section, effects_section
+from ...reporting.results.model import details_section, effects_section
 from .. import workspace
 from ..ui.panel import beside_controls
 from ..ui.results import show_section
@@ -33,8 +33,6 @@ def render() -> None:
                 show_section(section, titled=False)
     st.divider()
     _baseline()
-    st.divider()
-    show_section(cohort_section(work.model))
     _family()
     with st.expander("For the statistician: knots, smoothing and convergence"):
         show_section(details_section(work.model), titled=False)

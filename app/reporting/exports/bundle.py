@@ -20,7 +20,7 @@ from ..results.baseline import baseline_sections
 from ..results.cases import Query
 from ..results.family import family_of
 from ..results.methods import cautions_section, methods_section
-from ..results.model import cohort_section, details_section, effects_section
+from ..results.model import details_section, effects_section
 from ..results.pins import pinned_lines, pins_section
 from ..results.prediction import Prediction
 from ..results.rescue import rescue_sections
@@ -30,6 +30,9 @@ from ..results.timing_evidence import TimingFit, evidence_section
 from ..results.timing_ratios import ratio_sections
 from ..results.timing_sections import timing_sections
 from ..results.transitions import death_counts
+from ..results.trial_arms import arms_sections
+from ..results.trial_patients import cohort_section
+from ..results.trial_subgroups import subgroup_sections
 
 _SUMMARIES = ("check_verdict", "check_events")
 """The Check page always shows these, so they do not mean that the model was held against its data."""
@@ -58,6 +61,8 @@ class Bundle:
         The model's scores on another cohort, or by cross-validation.
     appendix
         Whether the slides go on to give every result. The other kinds of file always do.
+    trial_horizon
+        The time at which the arms are compared, if not the comparison's own. It is one of the comparison's `times`.
     """
 
     query: Query
@@ -68,6 +73,7 @@ class Bundle:
     timing_fit: TimingFit | None = None
     validation: Validation | None = None
     appendix: bool = False
+    trial_horizon: float | None = None
 
     @property
     def model(self) -> Model:
@@ -109,7 +115,6 @@ class Bundle:
             *term_sections(model, query.level),
             *joint_test_sections(model),
             *baseline_sections(query),
-            cohort_section(model),
         ]
         validated = validation_sections(model, self.validation) if self.validation else []
         checked = any(check.key not in _SUMMARIES for check in (*self.checks, *validated))
@@ -118,7 +123,13 @@ class Bundle:
             methods_section(model, query.level),
             self._provenance(),
         ]
+        trial = [
+            *arms_sections(model, query.level, horizon=self.trial_horizon),
+            *subgroup_sections(model, query.level),
+            cohort_section(model),
+        ]
         chapters = [
+            Chapter("Trial", trial),
             Chapter("Prediction", self._prediction()),
             Chapter("Timing", [*self._timing_evidence(), *timing_sections(query)]),
             Chapter("Model", fitted),

@@ -1,7 +1,7 @@
 """Ratios with their confidence intervals, a row for each term."""
 
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ from .style import GREY, PALETTE, Figure, listed
 
 _WIDEST = 100.0
 _LABEL_WIDTH = 48
+_LETTER = 7
+"""Pixels for a character."""
 _SHAPES = ("square", "circle", "diamond", "triangle-up", "x")
 """They tell the series apart without colour."""
 
@@ -37,13 +39,14 @@ class Ratios:
 class ForestPlot:
     """One or more sets of ratios on a log axis. `labels` are the rows in plain words.
 
-    Where the rows are a model's terms, `terms` holds them.
+    Where the rows are a model's terms, `terms` holds them. `columns` are text to the right of the rows, by heading.
     """
 
     labels: tuple[str, ...]
     series: tuple[Ratios, ...]
     x_title: str
     terms: tuple[Term, ...] = ()
+    columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def x_range(self) -> tuple[float, float]:
@@ -93,8 +96,20 @@ class ForestPlot:
                 },
                 "shapes": [at_one | {"line": {"color": GREY, "width": 1.5}}],
                 "showlegend": len(self.series) > 1,
+                **self._beside(),
             },
         }
+
+    def _beside(self) -> dict[str, Any]:
+        """The columns as annotations, and a margin that holds them."""
+        look = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False}
+        annotations, shift = [], 16
+        for heading, cells in self.columns.items():
+            column = look | {"xshift": shift}
+            annotations.append(column | {"text": heading, "yref": "paper", "y": 1, "yanchor": "bottom"})
+            annotations += [column | {"text": text, "y": row} for row, text in enumerate(cells) if text]
+            shift += 16 + _LETTER * max(map(len, (heading, *cells)))
+        return {"annotations": annotations, "margin": {"r": shift, "t": 30}} if annotations else {}
 
     def _trace(self, position: int) -> dict[str, Any]:
         ratios, count = self.series[position], len(self.series)

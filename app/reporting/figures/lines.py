@@ -22,6 +22,8 @@ class Line:
         Which points lie beyond the data. They are drawn dotted, with a paler band.
     step
         Whether the curve holds each value until the next point.
+    censored
+        Where on the x axis it has a tick, for patients who were last seen there.
     muted
         Whether it stays in the background.
     band
@@ -43,6 +45,7 @@ class Line:
     colour: str = PALETTE[0]
     dashed: bool = False
     step: bool = False
+    censored: Floats | None = None
     muted: bool = False
     band: bool = True
     key: str = ""

@@ -46,7 +46,7 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
             title=f"Chance of {chance.title}",
             alerts=alerts.beside_chances(model),
             cautions=(*stop, *chance.cautions),
-            remarks=(" ".join([bands, *at_risk, *chance.remarks]),),
+            remarks=(" ".join([bands, *words.arm_reading(description), *at_risk, *chance.remarks]),),
         ),
         Section(
             key="outlook",

@@ -69,12 +69,12 @@ def _data(model: Model) -> str:
 
 def left_out(model: Model) -> tuple[str, ...]:
     """Who was left out, and why. Silence does not say that nobody was: the data may have been cut beforehand."""
-    said = []
-    if conditions := model.provenance.mapping.get("where"):
-        said.append(
-            f"Only the rows with {words.joined([_condition(each) for each in conditions])} were used."
-        )
-    return (*said, *(str(note) for note in model.notes if note.code == "left_out"))
+    return (*rows_used(model), *(str(note) for note in model.notes if note.code == "left_out"))
+
+
+def rows_used(model: Model) -> tuple[str, ...]:
+    conditions = [_condition(each) for each in model.provenance.mapping.get("where") or ()]
+    return (f"Only the rows with {words.joined(conditions)} were used.",) if conditions else ()
 
 
 def _condition(stored: str | dict[str, list[str]]) -> str:

@@ -1,4 +1,4 @@
-"""The fitted model itself: its effects, its cohort and how the fit came out."""
+"""The fitted model itself: its effects, and how the fit came out."""
 
 import math
 from dataclasses import replace
@@ -16,7 +16,7 @@ from aftcore.terms import After, Begun, Interaction, Level, MainEffect, Since, T
 from ..figures.forest import ForestPlot, Ratios
 from . import words
 from .family import family_of
-from .methods import CHECKS, is_penalised, left_out, smoothing_has_floor
+from .methods import CHECKS, is_penalised, smoothing_has_floor
 from .section import Section
 from .strata import no_ratio
 from .times import TimeScale
@@ -24,7 +24,6 @@ from .timing_evidence import tested_summary
 from .transitions import (
     TransitionView,
     cause_specific,
-    deaths_sentence,
     ratio_axis,
     transitions_of,
 )
@@ -116,7 +115,8 @@ def _cells(model: Model, term: Term, row: "pd.Series[float]") -> list[str]:
 
 def _remarks(model: Model) -> list[str]:
     remarks = [
-        "Each ratio holds the other covariates equal. Only a randomised comparison shows cause and effect.",
+        " ".join(["Each ratio holds the other covariates equal.", _causes(model)]),
+        *words.another_question(model.description),
         "Limits and p allow for the trial’s size, so they are a little more cautious than the standard error alone.",
     ]
     if varying := [words.in_sentence(covariate.label) for covariate in model.description.varying]:
@@ -137,6 +137,12 @@ def _remarks(model: Model) -> list[str]:
             remarks.append("A prior draws the ratios for death towards 1, most where deaths are few.")
     remarks += words.narrow_intervals(model)
     return remarks
+
+
+def _causes(model: Model) -> str:
+    if arm := words.randomised_arm(model.description):
+        return f"{words.opening(arm)} was randomised, so its ratio is an effect. The others need not be."
+    return "Only a randomised comparison shows cause and effect."
 
 
 def _stands_alone(model: Model, term: Term) -> bool:
@@ -179,34 +185,6 @@ def _factor_reading(
         what = f"the ratio of {words.in_sentence(model.description[other].label)} in this group"
     change = {"unclear": "No clear change", "longer": "A rise", "shorter": "A fall"}
     return f"A factor on another ratio. {change[interval_conclusion(lower, upper)]} in {what}."
-
-
-def cohort_section(model: Model) -> Section:
-    counts = model.info.censoring
-    seen = {
-        "exact": "at a known time",
-        "interval": "between two visits",
-        "left": "before the first visit",
-    }
-    events = model.info.events
-    when = [
-        f"{'all' if counts[kind] == events > 1 else f'{counts[kind]:,}'} {place}"
-        for kind, place in seen.items()
-        if counts[kind]
-    ]
-    late = model.entered_late
-    sentences = [
-        f"Of {model.info.patients:,} patients, {events:,} had the event: {words.joined(when)}.",
-        deaths_sentence(model),
-        f"Follow-up began after time 0 for {late:,}." if late else "",
-    ]
-    return Section(
-        key="cohort",
-        title="The patients behind the model",
-        message=" ".join(filter(None, sentences)),
-        table=model.cohort,
-        remarks=left_out(model),
-    )
 
 
 def details_section(model: Model) -> Section:

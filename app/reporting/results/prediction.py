@@ -112,7 +112,8 @@ class Prediction:
         )
         plot = with_numbers_at_risk(plot, query)
         remarks += who_is_at_risk(plot, query)
-        remarks += [*words.association(model.description), *self.chance.remarks]
+        remarks += [*words.arm_reading(model.description), *words.association(model.description)]
+        remarks += self.chance.remarks
         return Section(
             key="prediction",
             title=title,

@@ -52,7 +52,7 @@ class Section:
     message
         The one thing to take away, in a sentence or two.
     headlines
-        Numbers to lead with. The message then follows the plot.
+        Numbers to lead with. The message then follows the plot, unless `message_first`.
     alerts
         What is wrong with those numbers, in a line each. They stand beside them, and hold for any patient.
     table
@@ -72,6 +72,7 @@ class Section:
     key: str
     title: str
     message: str = ""
+    message_first: bool = False
     headlines: tuple[Headline, ...] = ()
     alerts: tuple[str, ...] = ()
     plot: Plot | None = None

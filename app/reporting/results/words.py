@@ -44,9 +44,38 @@ def association(description: Description) -> tuple[str, ...]:
         said.append("Therapy that was not randomised shows an association, not an effect.")
     if others := measurements(description):
         said.append(f"Unless randomised, a change in {joined(others)} shows an association, not an effect.")
-    if description.covariates and not said:
+    if description.covariates and not said and not randomised_arm(description):
         said.append("A difference in what was not randomised shows an association, not an effect.")
     return tuple(said)
+
+
+def randomised_arm(description: Description) -> str:
+    """The arm's name in a sentence, or nothing unless it is known to have been randomised."""
+    if description.arm is None or not description.randomised:
+        return ""
+    label = in_sentence(description[description.arm].label)
+    return f"the {label}" if _JUST_THE_ARM.fullmatch(label) else label
+
+
+def arm_reading(description: Description) -> tuple[str, ...]:
+    """How to read the model's difference between the arms, where the other cautions leave that open."""
+    if arm := randomised_arm(description):
+        held = ", with later therapy held equal" * (description.therapy is not None)
+        return (f"{opening(arm)} was randomised, so its difference is an effect{held}.",)
+    if description.arm and description.randomised is False and description.varying:
+        return ("The arm was not randomised, so its difference is an association.",)
+    return ()
+
+
+def another_question(description: Description) -> tuple[str, ...]:
+    """Why the model's ratio for the arm is not the trial's."""
+    if description.arm is None or not description.varying:
+        return ()
+    later = joined([in_sentence(covariate.label) for covariate in description.varying])
+    return (
+        f"The model’s ratio for the arm holds later {later} equal, so it answers another question than the "
+        "trial’s own result, which counts all that followed from the arm.",
+    )
 
 
 def percent(share: float) -> str:

@@ -7,16 +7,22 @@ import { heatFigure, heatSketch } from "./heat.js";
 import { lineFigure } from "./lines.js";
 import { panelFigure } from "./panels.js";
 import { stackFigure } from "./stack.js";
-import { axis, layout } from "./style.js";
+import { MARGIN, axis, layout } from "./style.js";
 import { escapeLabel } from "./text.js";
 
-// A plot that no control moves may come as Plotly's own traces. Its text is their names, and its axes' titles and ticks.
-function traceFigure({ data, layout: { xaxis, yaxis, ...rest } }) {
+// A plot that no control moves may come as Plotly's own traces. Its text is their names, annotations, and axes' titles and ticks.
+function traceFigure({ data, layout: { xaxis, yaxis, annotations = [], margin, ...rest } }) {
   const lines = (text) => text.split("\n").map((line) => escapeLabel(line)).join("<br>");
   const styled = ({ title, ticktext, ...settings }) => axis(title, { ...settings, ticktext: ticktext?.map(lines) });
   return {
     data: data.map((trace) => ({ ...trace, name: escapeLabel(trace.name) })),
-    layout: layout({ ...rest, xaxis: styled(xaxis), yaxis: styled(yaxis) }),
+    layout: layout({
+      ...rest,
+      xaxis: styled(xaxis),
+      yaxis: styled(yaxis),
+      annotations: annotations.map((each) => ({ ...each, text: escapeLabel(each.text) })),
+      margin: { ...MARGIN, ...margin },
+    }),
   };
 }
 

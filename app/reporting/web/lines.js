@@ -83,7 +83,7 @@ export function heightAt(line, x) {
   if (x < line.x[0] || x > last + 1e-8 + 1e-5 * Math.abs(last)) return NaN;
   const at = line.x.findIndex((each) => each > x);
   const height = (place) => line.y.at(place) ?? NaN;
-  if (at < 0 || line.x[at - 1] === x) return height(at < 0 ? -1 : at - 1);
+  if (at < 0 || line.step || line.x[at - 1] === x) return height(at < 0 ? -1 : at - 1);
   return height(at - 1) + ((height(at) - height(at - 1)) * (x - line.x[at - 1])) / (line.x[at] - line.x[at - 1]);
 }
 
@@ -91,6 +91,12 @@ function point(line, x) {
   const marker = { symbol: line.symbol, color: line.colour, size: 10, line: { width: 2, color: line.colour } };
   const place = { x: [x], y: listed([heightAt(line, x)]), cliponaxis: false };
   return { ...place, uid: `point${line.key}`, mode: "markers", marker, hoverinfo: "skip", showlegend: false };
+}
+
+function censorings(line) {
+  const marker = { symbol: "line-ns-open", color: line.colour, size: 9, line: { width: 1.3 } };
+  const place = { x: line.censored, y: listed(line.censored.map((x) => heightAt(line, x))) };
+  return { ...place, uid: `censored${line.key}`, mode: "markers", marker, hoverinfo: "skip", showlegend: false };
 }
 
 const keyed = ({ lines }) => lines.map((line, rank) => ({ ...line, rank, key: line.key || String(rank) }));
@@ -110,6 +116,7 @@ export function lineTraces(plot) {
     ...(histogram ? [bars(histogram)] : []),
     ...lines.flatMap((line) => bands(line, labelled)),
     ...lines.flatMap((line) => curves(line, number, labelled)),
+    ...lines.filter((line) => line.censored?.length).map(censorings),
     ...(labelled && marks.length ? lines.map((line) => point(line, marks[0].x)) : []),
   ];
 }

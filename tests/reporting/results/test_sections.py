@@ -19,12 +19,13 @@ from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes, control_groups
 from aftcore_app.reporting.results.gain import gain_section
 from aftcore_app.reporting.results.landmarks import panels_section
-from aftcore_app.reporting.results.model import cohort_section, details_section, effects_section
+from aftcore_app.reporting.results.model import details_section, effects_section
 from aftcore_app.reporting.results.pins import pinned_lines, pins_section
 from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.settings import Settings
 from aftcore_app.reporting.results.times import TimeScale
 from aftcore_app.reporting.results.timing_sections import TimingSections, timing_sections
+from aftcore_app.reporting.results.trial_patients import cohort_section
 from tests.examples import NAMES, TAG, example
 from tests.reporting.figures import figures
 

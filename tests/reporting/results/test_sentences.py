@@ -19,13 +19,14 @@ from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes, control_groups
 from aftcore_app.reporting.results.gain import gain_section
 from aftcore_app.reporting.results.methods import cautions_section
-from aftcore_app.reporting.results.model import cohort_section, effects_section
+from aftcore_app.reporting.results.model import effects_section
 from aftcore_app.reporting.results.pins import pins_section
 from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.settings import Settings
 from aftcore_app.reporting.results.stage import stage_section
 from aftcore_app.reporting.results.times import TimeScale
 from aftcore_app.reporting.results.timing_sections import timing_sections
+from aftcore_app.reporting.results.trial_patients import cohort_section
 from tests import examples
 from tests.examples import bare_table
 from tests.reporting.results.mortal import DEATH_MODELS, with_death
