@@ -23,6 +23,7 @@ from ..results.methods import cautions_section, methods_section
 from ..results.model import details_section, effects_section
 from ..results.pins import pinned_lines, pins_section
 from ..results.prediction import Prediction
+from ..results.repeating import repeating_sections
 from ..results.rescue import rescue_sections
 from ..results.section import Section
 from ..results.settings import Settings
@@ -63,6 +64,8 @@ class Bundle:
         Whether the slides go on to give every result. The other kinds of file always do.
     trial_horizon
         The time at which the arms are compared, if not the comparison's own. It is one of the comparison's `times`.
+    name
+        The trial's name, in place of the model's own title.
     """
 
     query: Query
@@ -74,6 +77,7 @@ class Bundle:
     validation: Validation | None = None
     appendix: bool = False
     trial_horizon: float | None = None
+    name: str = ""
 
     @property
     def model(self) -> Model:
@@ -81,7 +85,7 @@ class Bundle:
 
     @property
     def title(self) -> str:
-        return self.model.description.title or f"Time to {self.model.description.outcome}"
+        return self.name or self.model.description.title or f"Time to {self.model.description.outcome}"
 
     @property
     def subtitle(self) -> str:
@@ -122,6 +126,7 @@ class Bundle:
             cautions_section(model, checked=checked),
             methods_section(model, query.level),
             self._provenance(),
+            *repeating_sections(model, query.level, self.name),
         ]
         trial = [
             *arms_sections(model, query.level, horizon=self.trial_horizon),
