@@ -32,6 +32,7 @@ from .wording import cautions
     help="A report (.html), slides (.pptx), or the numbers as a workbook (.xlsx) or as CSV files (.zip).",
 )
 @appendix_option
+@click.option("--title", metavar="TEXT", default="", help="The trial's name, in place of the model's own.")
 @settings_options
 @click.option("--horizon", type=float, help="The time at which the chance is given.")
 @click.option(
@@ -45,6 +46,7 @@ def command(
     model_file: str,
     output: str,
     appendix: bool,
+    title: str,
     values: tuple[str, ...],
     landmark: float | None,
     periods: tuple[str, ...],
@@ -75,7 +77,9 @@ def command(
     trial = _own_data(model, data, history) if data else None
     checks = () if trial is None else _checks(model, trial, level)
     timing = TimingFit.of(model, trial, however_large=True) if model.description.therapy else None
-    bundle = Bundle(query, pins, checks, trial=trial, timing_fit=timing, appendix=appendix)
+    bundle = Bundle(
+        query, pins, checks, trial=trial, timing_fit=timing, appendix=appendix, name=title.strip()
+    )
     write(output, export.write(bundle), model.provenance.data_digests)
 
     scale = query.scale

@@ -16,7 +16,7 @@ from aftcore.prediction import Estimate
 from aftcore_app.dashboard import demo
 from aftcore_app.reporting.checks.running import Checks, bootstrap_sections, standard_checks, with_verdict
 from aftcore_app.reporting.exports.slides import titles
-from aftcore_app.reporting.exports.slides.verdict import verdict_slides
+from aftcore_app.reporting.exports.slides.verdict import agreement
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.settings import Settings
 from tests.diagnostics.trials import build, public
@@ -94,11 +94,13 @@ def test_no_slide_says_that_a_model_stays_with_the_data_if_a_check_finds_otherwi
     model = aftcore.fit(trial)
     pooled = Checks(model, trial).run(["agreement"], 0.95, None)
     assert {section.row.grade for section in pooled} == {"passed"}
-    (doubts, _), (slide, source) = verdict_slides(with_verdict(model, trial, pooled))
-    assert "fails" in doubts.title and slide.title not in source.message
+    verdict, *checks = with_verdict(model, trial, pooled)
+    ((slide, source),) = agreement(checks, verdict.rows)
+    assert verdict.grade == "failed" and slide.title not in source.message
 
     by_arm = Checks(model, trial).run(["agreement"], 0.95, "arm")
-    _, (slide, source) = verdict_slides(with_verdict(model, trial, pooled + by_arm))
+    verdict, *checks = with_verdict(model, trial, pooled + by_arm)
+    ((slide, source),) = agreement(checks, verdict.rows)
     assert source is by_arm[0] and slide.title in source.message
 
 

@@ -5,12 +5,14 @@ from functools import partial
 
 import streamlit as st
 
+from aftcore import Model
+
 from ...reporting.checks.validation import scored_on, validation_methods
 from ...reporting.exports.bundle import Bundle
-from ...reporting.exports.formats import FORMATS
+from ...reporting.exports.formats import FORMATS, file_name
 from ...reporting.results import words
 from ...reporting.results.methods import methods_section
-from .. import workspace
+from .. import tab_memory, workspace
 from ..ui import headings, pages
 from ..ui.results import show_section
 from ..ui.text import plain
@@ -39,6 +41,7 @@ def render() -> None:
     work = workspace.current()
     with st.spinner("Bringing the checks up to date"):
         checks = work.checks.sections(work.query, work.validation.result) if work.checks else []
+    headings.show("Take the results with you")
     # A file is built on another thread when its button is clicked, so the bundle takes copies.
     bundle = Bundle(
         work.query,
@@ -47,8 +50,8 @@ def render() -> None:
         trial=work.trial,
         timing_fit=work.timing_fit,
         validation=work.validation.result,
+        name=_trial_name(work.model),
     )
-    headings.show("Take the results with you")
     _downloads(bundle)
     st.caption(
         "No file holds a patient’s row or identifier. For a picture of one plot, point at it on any page or in "
@@ -64,8 +67,19 @@ def render() -> None:
             show_section(validation_methods(work.model, bundle.validation), titled=False)
 
 
+def _trial_name(model: Model) -> str:
+    """It is kept beside the model, whose description must stay as it is. Refits of the same data share it."""
+    names: dict[str, str] = tab_memory.kept("trial_names", dict)
+    data = model.provenance.digest or model.description.title
+    key = f"trial_name_{data}"
+    if key not in st.session_state:
+        st.session_state[key] = names.get(data, model.description.title)
+    about = "It heads every file, and the files are named after it."
+    names[data] = st.text_input("The trial’s name", key=key, max_chars=200, help=about).strip()
+    return names[data]
+
+
 def _downloads(bundle: Bundle) -> None:
-    prefix = "synthetic-" if bundle.stamp else ""
     for column, (name, (title, about)) in zip(
         st.columns(len(_OFFERS), border=True), _OFFERS.items(), strict=True
     ):
@@ -76,7 +90,7 @@ def _downloads(bundle: Bundle) -> None:
         button.download_button(
             title,
             partial(kind.write, replace(bundle, appendix=appendix)),
-            prefix + name,
+            file_name(bundle, name),
             kind.mime,
             type="primary",
             icon=":material/download:",

@@ -23,7 +23,7 @@ from xlsxwriter.utility import xl_range_abs
 
 from aftcore.arrays import Floats
 
-from .scatter import dressed, element, stroke
+from .scatter import STAMP_SIZE, dressed, element, stroke
 from .text import INK, Box, add_run, storable, width_of, write
 
 
@@ -179,7 +179,7 @@ def add_area_chart(
     columns = _Columns(ticks, [*areas, *strokes], more)
     frame = slide.shapes.add_chart(XL_CHART_TYPE.LINE, *box.emu, columns)
     columns.fill(frame.chart)
-    head = Box(box.left + max(box.width - width_of(stamp, 9) - 12, 0), box.top, 0, 0)
+    head = Box(box.left + max(box.width - width_of(stamp, STAMP_SIZE) - 12, 0), box.top, 0, 0)
     chart = dressed(frame, box, size=size, x_title=x_title, about=about, stamp=stamp, stamp_at=head)
     for series, each in zip(_series(chart)[len(areas) :], strokes, strict=True):
         _draw(series, each)

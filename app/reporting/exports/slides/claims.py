@@ -8,34 +8,43 @@ from aftcore.diagnostics._timing_tests import timing_terms
 from aftcore.findings import has_code
 from aftcore.terms import Term
 
-from ...results import alerts
+from ...results import alerts, words
 from ...results.cases import Query
 from ...results.section import Section
 from ...results.timing_evidence import evidence_of
 
-_OF_CHANCES = ("prediction", "difference", "strata", "fates", "icon_arrays", "pinned", "waiting")
+MISFIT = "The model does not fit these data: see the verdict."
+UNRANDOMISED = "What was not randomised shows an association, not an effect."
+_DOUBTED = "One patient, or a guessed covariate, decides this difference: see the verdict."
 _OF_RATIOS = ("effects", "subgroups", "timing_evidence")
 
 
 def as_checked(query: Query, section: Section, topic: str, about: Collection[Term] = ()) -> Section:
     """A slide with its alerts. Its title rests on the terms in `about`."""
     model = query.model
-    if section.key in _OF_CHANCES:
-        section = replace(section, alerts=alerts.beside_chances(model))
+    misfit, contradicted = (MISFIT,) * has_code(model.warnings, "misfit"), False
+    section = replace(section, alerts=misfit)
+    if section.key not in _OF_RATIOS:
+        section = replace(section, alerts=(*misfit, *alerts.what_if(model)))
         contradicted = has_code(model.warnings, "held_values")
         if model.description.measurements:
             section = replace(
                 section, title=f"{section.title} (a what-if)".replace(") (a what-if", ", and a what-if")
             )
-    elif section.key in _OF_RATIOS:
-        section, contradicted = replace(section, alerts=alerts.misfit(model)), False
-    else:
-        return section
     decided = any(term.name in _decided_by_one(model) for term in about)
+    section = replace(section, alerts=(*section.alerts, *[_DOUBTED] * decided))
     by_timing = section.key == "waiting" and _timing_unconfirmed(model, query.level)
-    if contradicted or decided or by_timing or has_code(model.warnings, "misfit"):
+    if contradicted or decided or by_timing or misfit:
         return replace(section, title=topic)
     return section
+
+
+def association(query: Query) -> tuple[str, ...]:
+    """The caution against reading a patient's curves as effects, unless only a randomised arm sets them apart."""
+    description = query.model.description
+    if description.arm and not description.randomised and not query.planned.treated:
+        return (UNRANDOMISED,)
+    return words.association(description) if description.varying else ()
 
 
 def doubted_terms(model: Model, level: float) -> set[str]:

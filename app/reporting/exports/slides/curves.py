@@ -38,13 +38,13 @@ class Canvas:
         names += [f"{each.label} (grey\u00a0bar)" for each in plot.shades if each.label]
         names += [plot.histogram.name] if plot.histogram else []
         self.names = [_rows(name) for name in names] if alone else []
-        tall = self.box.height - 88
+        tall = self.box.height - 94
         self.name_size = min(_NAME_SIZE, int(tall / 1.25 / max(sum(map(len, self.names)), 1)))
         right = max([18, *(width_of(row, self.name_size) + 44 for rows in self.names for row in rows)])
         if self.at_risk and alone:
             right = max(right, *(width_of(name, _RISK_SIZE) + 24 for name in self.at_risk.names()))
         left = 84 if alone else 70
-        self.area = Box(box.left + left, box.top + 32, box.width - left - right, tall)
+        self.area = Box(box.left + left, box.top + 38, box.width - left - right, tall)
         self.grid = _grid(plot, most_ticks=int(self.area.width / 42), points=216 if alone else 96)
         self.low, self.high, self.y_step = _heights(plot)
 
@@ -139,8 +139,10 @@ def _heights(plot: LinePlot) -> tuple[float, float, float]:
         low, high = plot.y_range or (0, 1)
     else:
         parts = [part for line in plot.lines for part in (line.y, line.upper if _has_band(line) else line.y)]
+        parts += [line.lower for line in plot.lines if _has_band(line)]
         y = np.concatenate([[0], *parts])
-        low, high = 0, float(y[np.isfinite(y)].max()) or 1
+        low, high = float(y[np.isfinite(y)].min()), float(y[np.isfinite(y)].max())
+        high = high if high > low else low + 1
     if plot.percent or plot.signed:
         low, high = max(low, -1), min(high, 1)
     step = 0.25 if plot.percent and high - low in (0.75, 1) else round_step(high - low, 6)

@@ -6,7 +6,8 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
-from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
+import pandas as pd
+from pptx.enum.text import PP_ALIGN
 from pptx.util import Pt
 
 from ...figures.forest import ForestPlot
@@ -14,21 +15,21 @@ from ...figures.heat import HeatPlot
 from ...figures.lines import LinePlot
 from ...figures.panels import PanelPlot
 from ...figures.stack import StackPlot
+from ...results import words
 from ...results.prediction import Prediction
 from ...results.section import Headline, IconArray, Section
 from ..bundle import Bundle
 from ..printed_map import heat_caption
 from .curves import draw_curves, draw_panels
 from .forest import forests, whole_forest
-from .frame import BODY, FINDING, Frame, Slides, add_notes, those_within
+from .frame import BODY, FINDING, Frame, Slides, add_notes
+from .point import TalkingPoint
 from .stack import draw_stack
-from .tables import SlideTable, heat_map
-from .talk import TalkingPoint, points
+from .tables import TIGHT, SlideTable, heat_map
+from .talk import points
 from .text import (
     BLUE,
     BOLD,
-    CAUTION_FILL,
-    CAUTION_INK,
     FAINT,
     RULE,
     Box,
@@ -45,14 +46,15 @@ Drawing = Callable[[Any, Box], None]
 """Draws a slide's body in a box."""
 
 _PANELS_ACROSS = 4
-_HEADLINES_WIDTH, _CARD = 225, 16
+_HEADLINES_WIDTH = 225
 _PROSE_SIZE, _PROSE_GAP = 18, 12
 
 
 def deck_pptx(bundle: Bundle) -> bytes:
     slides = Slides(bundle)
     cover = slides.add(bundle.title, box=Box(40, 110, 880, 150), largest=40)
-    write(text_box(cover, Box(40, 280, 880, 80)), [bundle.subtitle], 18, colour=FAINT)
+    write(text_box(cover, Box(40, 280, 880, 80)), _about(bundle), 20, colour=FAINT)
+    add_notes(cover, Section(key="cover", title=bundle.title, message=bundle.subtitle))
     if bundle.stamp:
         write(text_box(cover, Box(40, 370, 880, 40)), [bundle.stamp], 24, colour="#9a3412", bold=True)
     for point in points(bundle):
@@ -65,14 +67,21 @@ def deck_pptx(bundle: Bundle) -> bytes:
     return slides.content()
 
 
+def _about(bundle: Bundle) -> list[str]:
+    level = words.level_name(bundle.query.level)
+    return [
+        f"{bundle.model.info.patients:,} patients. Exported {bundle.date}.",
+        f"Bands, brackets and “likely” give {level} confidence intervals.",
+    ]
+
+
 def _add_point(slides: Slides, point: TalkingPoint) -> None:
     section, stamp = point.section, slides.bundle.stamp
     slide, plot = (
         slides.add(section.title, box=FINDING, largest=28, alerted=bool(section.alerts)),
         section.plot,
     )
-    listed = plot is None and section.table is None and not section.icon_arrays
-    frame = Frame(replace(section, cautions=()) if listed else section, alone=True)
+    frame = Frame(section, alone=True)
     frame.draw(slide)
     add_notes(slide, section, point.source)
     box = frame.body
@@ -88,11 +97,7 @@ def _add_point(slides: Slides, point: TalkingPoint) -> None:
     elif isinstance(plot, ForestPlot):
         whole_forest(plot, box).draw(slide, box, stamp=stamp)
     elif section.table is not None:
-        SlideTable.fitted(section.table, box, sizes=(20, 18, 16, 14, 12, 10)).draw(slide, box)
-    elif section.icon_arrays:
-        _draw_icon_arrays(slide, box, icon_arrays=section.icon_arrays)
-    else:
-        _draw_list(slide, box.cut_top(_PROSE_GAP)[1], section.cautions)
+        _draw_table(slide, box, section.table)
 
 
 def _draw_headlines(slide: Any, box: Box, headlines: Sequence[Headline]) -> None:
@@ -102,7 +107,7 @@ def _draw_headlines(slide: Any, box: Box, headlines: Sequence[Headline]) -> None
     line = Box(0, 0, box.width / BOLD, min(0.45 * height, 60))
     large = min(_one_line(each.value, line) for each in headlines)
     rest = box._replace(height=height - 1.2 * large - 6)
-    size = min(fitting_size(f"{each.name}\n{each.detail}".strip(), rest, 16, 11) for each in headlines)
+    size = min(fitting_size(f"{each.name}\n{each.detail}".strip(), rest, 16, 12) for each in headlines)
     for at, each in enumerate(headlines):
         frame = text_box(slide, box._replace(top=box.top + at * height, height=height))
         write(frame, [each.name], size)
@@ -114,18 +119,22 @@ def _one_line(text: str, box: Box) -> int:
     return int(min(box.height / 1.2, box.width / width_of(text, 1)))
 
 
-def _draw_list(slide: Any, box: Box, paragraphs: Sequence[str]) -> None:
-    """Cautions in the largest type that holds them all; failing that, as many as the smallest holds."""
-    room = box._replace(width=box.width - 2 * _CARD, height=box.height - _CARD)
-    for size in (24, 22, 20, 18, 16, 14):
-        if (kept := those_within(paragraphs, room, size, 0.7 * size)) == tuple(paragraphs):
-            break
-    height = height_of(kept, room.width, size) + 0.7 * size * (len(kept) - 1) + 2 * _CARD
-    frame = text_box(slide, box._replace(height=min(height, box.height)), fill=CAUTION_FILL, margin=_CARD)
-    frame.vertical_anchor = MSO_ANCHOR.MIDDLE
-    write(frame, kept, size, colour=CAUTION_INK)
-    for each in frame.paragraphs[:-1]:
-        each.space_after = Pt(0.7 * size)
+def _draw_table(slide: Any, box: Box, table: pd.DataFrame) -> None:
+    """In type that a room can read. Rows that do not fit are counted, and go to the notes."""
+    fitted = SlideTable.fitted(table, box, sizes=(20, 18, 16, 14), padding=TIGHT)
+    if len(fitted.pages(box.height)) > 1:
+        foot, box = box.cut_bottom(20)
+        box = box.cut_bottom(6)[1]
+        smallest = SlideTable.fitted(table, box, sizes=(14,), padding=TIGHT)
+        fitted = smallest.shortened(box.height).pages(box.height)[0]
+        left = len(table) - len(fitted.rows)
+        pointer = (
+            f"And {left} more: read them in this slide’s notes." if left else "In full in this slide’s notes."
+        )
+        write(text_box(slide, foot), [pointer], 14, bold=True)
+        rows = (" | ".join(map(str, row)) for row in table.to_numpy())
+        write(slide.notes_slide.notes_text_frame, rows, 12)
+    fitted.draw(slide, box)
 
 
 def _add_section(slides: Slides, section: Section) -> None:

@@ -1,4 +1,4 @@
-"""The ratios, cut down to a slide each. Each function gives the slide's section, and the one in full."""
+"""The ratios, cut down to a slide each."""
 
 from dataclasses import replace
 
@@ -11,18 +11,23 @@ from ...results import words
 from ...results.added_terms import in_order, pairs_of
 from ...results.family import family_of
 from ...results.model import terms_with_ratios
-from ...results.section import Section
 from ...results.strata import no_ratio
-from ...results.transitions import cause_specific, transitions_of
+from ...results.transitions import transitions_of
 from ..bundle import Bundle
 from . import titles
-from .claims import as_checked, doubted_terms
+from .claims import UNRANDOMISED, as_checked, doubted_terms
+from .forest import plot_rows
+from .point import TalkingPoint
 
 _MOST_ROWS, _MOST_TALL_ROWS, _LONG_LABEL = 8, 6, 55
 """A row of a forest plot is tall if it has several transitions, or a label of two lines."""
 
 
-def effects(bundle: Bundle) -> tuple[Section, Section] | None:
+def points(bundle: Bundle) -> list[TalkingPoint]:
+    return [each for each in (_effects(bundle), _subgroups(bundle)) if each]
+
+
+def _effects(bundle: Bundle) -> TalkingPoint | None:
     """The arm and the therapy, and then the model's own order. Rows are never picked by their result."""
     model, source = bundle.model, bundle.sections["effects"]
     plot, description = source.plot, model.description
@@ -31,7 +36,7 @@ def effects(bundle: Bundle) -> tuple[Section, Section] | None:
     first = {description.arm, description.therapy}
     order = sorted(range(len(plot.terms)), key=lambda at: first.isdisjoint(plot.terms[at].covariates))
     shown = _first_rows(plot, order)
-    message = family_of(model).example("an event" if model.death else "the event")
+    message = "Each ratio holds the other factors equal."
     if others := len(terms_with_ratios(model)) - len(shown.labels):
         message += f" The model has {titles.count(others, 'more term')}"
         event, rest = plot.series[0], order[len(shown.labels) :]
@@ -50,18 +55,29 @@ def effects(bundle: Bundle) -> tuple[Section, Section] | None:
         plot=shown,
         table=None,
         remarks=(
-            "Each ratio holds the other covariates equal.",
             *filter(None, [no_ratio(model)]),
-            *words.association(description),
-            *([cause_specific(model)] if model.death else []),
+            *_not_effects(model, shown),
+            *["Each ratio is of a rate among those still at risk, not of a chance."] * bool(model.death),
             *([words.lag_sentence(model)] if model.options.lag else []),
             *words.narrow_intervals(model),
         ),
     )
-    return as_checked(bundle.query, section, f"The model’s {family_of(model).ratio}s"), source
+    return TalkingPoint(as_checked(bundle.query, section, f"The model’s {family_of(model).ratio}s"), source)
 
 
-def subgroups(bundle: Bundle) -> tuple[Section, Section] | None:
+def _not_effects(model: Model, plot: ForestPlot) -> list[str]:
+    description = model.description
+    if not description.randomised or description.arm is None:
+        return [UNRANDOMISED]
+    others = any(term.covariates != (description.arm,) for term in plot.terms)
+    later = description.therapy is not None and model.strata != description.arm
+    return [
+        *["Only the arm was randomised: the rest shows an association, not an effect."] * others,
+        *["With later therapy held equal, the arm’s ratio is not the trial’s own result."] * later,
+    ]
+
+
+def _subgroups(bundle: Bundle) -> TalkingPoint | None:
     """One interaction: that of the arm, or else of the therapy, or else the first. It is never picked by its result."""
     model = transitions_of(bundle.model)[0].model
     if not (pairs := pairs_of(model)):
@@ -77,24 +93,18 @@ def subgroups(bundle: Bundle) -> tuple[Section, Section] | None:
         message += f" The model has {titles.count(len(pairs) - 1, 'more interaction')}."
     one, other = (words.in_sentence(each.label) for each in in_order(model, pair))
     p = model.tests().set_index("name").p[":".join(pair)]
-    title = titles.subgroups(one, other, p, bundle.query.level)
+    randomised = bool(model.description.randomised) and in_order(model, pair)[0].name == model.description.arm
+    title = titles.subgroups(one, other, p, bundle.query.level, randomised=randomised)
     tested = [term for term in model.terms if term.covariates == pair]
     section = replace(source, key="subgroups", title=title, message=message, plot=shown, table=None)
-    return as_checked(bundle.query, section, f"The model’s ratios for {one}, by {other}", tested), source
+    return TalkingPoint(
+        as_checked(bundle.query, section, f"The model’s ratios for {one}, by {other}", tested), source
+    )
 
 
 def _first_rows(plot: ForestPlot, order: list[int]) -> ForestPlot:
     tall = len(plot.series) > 1 or max(map(len, plot.labels)) > _LONG_LABEL
-    rows = order[: _MOST_TALL_ROWS if tall else _MOST_ROWS]
-    return replace(
-        plot,
-        labels=tuple(plot.labels[at] for at in rows),
-        terms=plot.terms and tuple(plot.terms[at] for at in rows),
-        series=tuple(
-            replace(each, value=each.value[rows], lower=each.lower[rows], upper=each.upper[rows])
-            for each in plot.series
-        ),
-    )
+    return plot_rows(plot, order[: _MOST_TALL_ROWS if tall else _MOST_ROWS])
 
 
 def _with_no_single_ratio(model: Model, drawn: tuple[Term, ...]) -> list[str]:

@@ -12,7 +12,7 @@ from pptx.util import Pt
 from ...figures.forest import ForestPlot
 from ...results import words
 from .scatter import Series, add_chart, element, place_axes, show_legend, stroke
-from .tables import SlideTable
+from .tables import TIGHT, SlideTable, clipped
 from .text import Box, rgb
 
 _AXIS, _LEGEND = 52, 28
@@ -47,6 +47,7 @@ class Forest:
             x_title=plot.x_title,
             about=f"Forest plot: {plot.x_title}",
             stamp=stamp,
+            stamp_right=bool(plot.columns),
             extra={"terms, from the top": plot.labels[rows.start : rows.stop]},
         )
         drawn = list(chart.series)
@@ -101,24 +102,43 @@ class Forest:
         across.crosses_at = 1
 
 
+def plot_rows(plot: ForestPlot, rows: list[int]) -> ForestPlot:
+    """Some of a plot's rows, in this order."""
+    return replace(
+        plot,
+        labels=tuple(plot.labels[at] for at in rows),
+        terms=plot.terms and tuple(plot.terms[at] for at in rows),
+        series=tuple(
+            replace(each, value=each.value[rows], lower=each.lower[rows], upper=each.upper[rows])
+            for each in plot.series
+        ),
+        columns={name: tuple(cells[at] for at in rows) for name, cells in plot.columns.items()},
+    )
+
+
 def whole_forest(plot: ForestPlot, box: Box) -> Forest:
-    """A short plot in the largest type in which it fits the box, beside the numbers of its first series."""
-    for size in (16, 14, 12, 10):
-        table = _table(plot, box, size, numbered=True)
+    """A short plot in the largest type in which it fits the box, beside its columns or its first series' numbers."""
+    for size in (16, 14, 13, 12):
+        table = replace(_table(plot, box, size, numbered=True), padding=TIGHT)
         height = _room(plot, table, box) / len(table.rows)
         if max(map(table.row_height, table.rows)) <= height:
             break
+    else:  # A row that grew would leave its point behind.
+        rows = [[clipped(row[0], table.widths[0], size, height), *row[1:]] for row in table.rows]
+        table = replace(table, rows=rows)
     return Forest(plot, table, range(len(table.rows)), min(height, _TALLEST_ROW))
 
 
 def _table(plot: ForestPlot, box: Box, size: float, *, numbered: bool) -> SlideTable:
-    header, shares = ["Term", ""], [0.36, 0.64]
-    rows = [[label, ""] for label in plot.labels]
-    if numbered:
-        only = plot.series[0]
-        header, shares = [*header, only.name], [0.42, 0.35, 0.23]
-        texts = map(words.ratio_interval, only.value, only.lower, only.upper)
-        rows = [[*row, text] for row, text in zip(rows, texts, strict=True)]
+    columns, shares = plot.columns, [0.36, 0.64]
+    if columns:
+        own = [0.17 if len(max(cells, key=len)) > 14 else 0.15 for cells in columns.values()]
+        shares = [0.28, 0.72 - sum(own), *own]
+    elif numbered:
+        only, shares = plot.series[0], [0.42, 0.35, 0.23]
+        columns = {only.name: tuple(map(words.ratio_interval, only.value, only.lower, only.upper))}
+    rows = [[label, "", *cells] for label, *cells in zip(plot.labels, *columns.values(), strict=True)]
+    header = ["Subgroup" if plot.columns else "Factor", "", *columns]
     return SlideTable(header=header, rows=rows, widths=[share * box.width for share in shares], size=size)
 
 

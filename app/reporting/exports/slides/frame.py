@@ -18,6 +18,7 @@ from aftcore.findings import has_code
 
 from ...results.section import Section
 from ..bundle import Bundle
+from .claims import MISFIT
 from .text import (
     BLUE,
     BOLD,
@@ -196,9 +197,9 @@ class Slides:
 
         alerts = [f"{self.bundle.stamp}."] if self.bundle.stamp else []
         if has_code(self.bundle.model.warnings, "misfit") and not alerted:
-            alerts.append("The model does not fit these data: see the slide after the title.")
+            alerts.append(MISFIT)
         elif self.bundle.model.warnings:
-            alerts.append("This model has warnings: see the slide after the title.")
+            alerts.append("This model has warnings: see the verdict.")
         if alerts:
             write(text_box(slide, _FOOTER), ["  ".join(alerts)], 12, colour="#9a3412", bold=True)
         self._number(slide)

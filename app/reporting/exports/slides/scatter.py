@@ -15,9 +15,11 @@ from pptx.util import Pt
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from ..cells import workbook
-from .text import FAINT, RULE, Box, rgb, storable, style, write
+from .text import FAINT, RULE, Box, rgb, storable, style, width_of, write
 
 _SHEET = "Sheet1"
+
+STAMP_SIZE = 12
 
 
 class Series(NamedTuple):
@@ -100,11 +102,13 @@ def add_chart(
     about: str,
     stamp: str,
     extra: Mapping[str, Sequence[str]] | None = None,
+    stamp_right: bool = False,
 ) -> Any:
     """An XY chart, `dressed`."""
     points = _ScatterData(series, {**(extra or {}), **({"caution": [stamp]} if stamp else {})})
     frame = slide.shapes.add_chart(XL_CHART_TYPE.XY_SCATTER_LINES_NO_MARKERS, *box.emu, points)
-    foot = Box(box.left + 2, box.top + box.height - 18, 0, 0)
+    indent = box.width - width_of(stamp, STAMP_SIZE) - 12 if stamp_right else 2
+    foot = Box(box.left + indent, box.top + box.height - 18, 0, 0)
     return dressed(frame, box, size=size, x_title=x_title, about=about, stamp=stamp, stamp_at=foot)
 
 
@@ -130,7 +134,7 @@ def dressed(frame: Any, box: Box, *, size: float, x_title: str, about: str, stam
 def _add_stamp(chart: Any, box: Box, stamp: str, place: Box) -> None:
     """The synthetic label is the chart's title, so that it goes wherever the chart is pasted."""
     chart._chartSpace.chart.get_or_add_autoTitleDeleted().val = False  # While true, it can hide any title.
-    write(chart.chart_title.text_frame, [stamp], 9, colour=FAINT)
+    write(chart.chart_title.text_frame, [stamp], STAMP_SIZE, colour=FAINT)
     title = chart.chart_title._element
     title.replace(title.xpath("c:layout")[0], _layout(place, box))
     title.xpath("c:overlay")[0].set("val", "1")

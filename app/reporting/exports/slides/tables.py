@@ -12,11 +12,13 @@ from pptx.util import Pt
 
 from ...figures.heat import GAIN, LOSS, HeatPlot
 from ..printed_map import coarse, heat_table
-from .text import BLUE, BOLD, Box, height_of, rgb, width_of, write
+from .text import BLUE, BOLD, Box, height_of, rgb, width_of, wrapped, write
 
 _SIZES = (18, 16, 14, 13, 12)
 _SIDE, _ABOVE = 5, 4
 """A cell's margins."""
+TIGHT = 2
+"""The margin above and below where a table must fit one slide."""
 _MOST_SPARE = 14
 """The most that a row grows to use a slide's spare room."""
 _NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
@@ -33,13 +35,17 @@ class SlideTable:
     widths: Sequence[float]
     size: float
     fills: Sequence[Sequence[Any]] = ()
+    padding: float = _ABOVE
 
     @classmethod
-    def fitted(cls, frame: pd.DataFrame, box: Box, *, sizes: Sequence[float] = _SIZES) -> "SlideTable":
+    def fitted(
+        cls, frame: pd.DataFrame, box: Box, *, sizes: Sequence[float] = _SIZES, padding: float = _ABOVE
+    ) -> "SlideTable":
         """In the largest type that needs no more slides than the smallest does."""
         header, rows = list(map(str, frame.columns)), frame.astype(str).to_numpy().tolist()
         tables = [
-            cls(header=header, rows=rows, widths=_widths(header, rows, box.width, s), size=s) for s in sizes
+            cls(header=header, rows=rows, widths=_widths(header, rows, box.width, s), size=s, padding=padding)
+            for s in sizes
         ]
         roomy = [t for t in tables if _column_widths(header, rows, t.size)[0].sum() <= box.width] or tables[
             -1:
@@ -49,7 +55,7 @@ class SlideTable:
     def row_height(self, row: Sequence[str]) -> float:
         cells = zip(row, self.widths, strict=True)
         weight = BOLD if row is self.header else 1
-        return 2 * _ABOVE + max(
+        return 2 * self.padding + max(
             height_of([text], (width - 2 * _SIDE) / weight, self.size) for text, width in cells
         )
 
@@ -61,6 +67,15 @@ class SlideTable:
             used += self.row_height(row)
         spans = map(slice, starts, [*starts[1:], None])
         return [replace(self, rows=self.rows[span], fills=self.fills[span]) for span in spans]
+
+    def shortened(self, height: float) -> "SlideTable":
+        """With each cell cut to the lines that this height holds under the header."""
+        room = height - self.row_height(self.header) - 2 * self.padding
+        rows = [
+            [clipped(text, width, self.size, room) for text, width in zip(row, self.widths, strict=True)]
+            for row in self.rows
+        ]
+        return replace(self, rows=rows)
 
     def draw(self, slide: Any, box: Box, *, row_height: float | None = None) -> None:
         rows = [self.header, *self.rows]
@@ -78,7 +93,7 @@ class SlideTable:
 
     def _fill(self, cell: Any, text: str, row: int, column: int) -> None:
         cell.margin_left = cell.margin_right = Pt(_SIDE)
-        cell.margin_top = cell.margin_bottom = Pt(_ABOVE - 1)
+        cell.margin_top = cell.margin_bottom = Pt(self.padding - 1)
         cell.vertical_anchor = MSO_ANCHOR.MIDDLE
         look = {} if row else {"colour": "#ffffff", "bold": True}
         # An empty cell would keep the default type, and make its row taller.
@@ -92,6 +107,14 @@ class SlideTable:
         if self.fills:
             for paragraph in cell.text_frame.paragraphs:
                 paragraph.alignment = PP_ALIGN.CENTER
+
+
+def clipped(text: str, width: float, size: float, height: float) -> str:
+    """A cell's text, cut short if it needs more than this height."""
+    most = max(int(height / height_of([""], width, size)), 1)
+    if len(wrapped(text, width - 2 * _SIDE, size)) <= most:
+        return text
+    return f"{' '.join(wrapped(text, width - 2 * _SIDE - 2 * size, size)[:most])}…"
 
 
 def _shade(cell: Any, colour: Any, opacity: float = 1.0) -> None:

@@ -1,4 +1,4 @@
-"""The slides' titles. Each gives a result's direction only where its interval does, and never a cause."""
+"""The slides' titles. Each gives a direction only where its interval does, and a cause only for a randomised arm."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -8,7 +8,7 @@ from aftcore.diagnostics import Validation
 from aftcore.diagnostics.validation.verdict import ranks_poorly
 from aftcore.findings import has_code
 from aftcore.model.labels import is_unconditional
-from aftcore.prediction import Contrast, Estimate, Outlook
+from aftcore.prediction import Estimate, Outlook
 from aftcore.terms import Level, Term
 
 from ...figures.forest import ForestPlot
@@ -16,7 +16,7 @@ from ...results import estimates, words
 from ...results.cases import Query
 from ...results.family import family_of
 
-_LONGEST = 140
+_LONGEST = 160
 """The most letters in a title that names covariates."""
 
 _WHERE = {
@@ -46,25 +46,6 @@ def prediction(query: Query, seen: Outlook, who: str = "such patients") -> str:
     return _flagged(words.opening(title), seen.extrapolated)
 
 
-def difference(query: Query, side: str, other: str, change: Contrast) -> str:
-    chance = f"chance of {query.chance.being} {_at_horizon(query)}"
-    if change.survival.includes_zero:
-        title = f"{side} vs {other}: no clear difference in the {chance}"
-    else:
-        title = (
-            f"{side} goes with a {'higher' if change.survival.value > 0 else 'lower'} {chance} than {other}"
-        )
-    return _flagged(words.opening(title), change.extrapolated)
-
-
-def hundred(query: Query, counts: Sequence[str], *, unclear: bool, extrapolated: bool) -> str:
-    """`counts` are those of each scenario, in words, and `unclear` says that they may not differ."""
-    first, *others = counts
-    title = f"Of 100, {first} would {query.chance.would} {_at_horizon(query)}"
-    title += "".join(f", against {other}" for other in others) + ": no clear difference" * unclear
-    return _flagged(title, extrapolated)
-
-
 def state_probabilities(query: Query, counts: Sequence[int], extrapolated: bool) -> str:
     _, event, death = (estimates.of_100(count / 100) for count in counts)
     title = (
@@ -92,10 +73,20 @@ def effects(model: Model, plot: ForestPlot, *, partial: bool, doubted: Collectio
     measure = family.of(model.description.outcome)
     rows = [at for at, term in enumerate(plot.terms) if term in model.terms and term.name not in doubted]
     ratios, clear = plot.series[0], {family.more: list[str](), family.less: list[str]()}
+    randomised = (model.description.arm,) if model.description.randomised else None
+    causes = {family.more: list[str](), family.less: list[str]()}
     for at in rows:
         if ratios.drawn[at] and (way := family.side(ratios.lower[at], ratios.upper[at])):
-            clear[way].append(_factor(model, plot.terms[at], plot.labels[at]))
+            found = causes if plot.terms[at].covariates == randomised else clear
+            found[way].append(_factor(model, plot.terms[at], plot.labels[at]))
+    effect = "; ".join(
+        f"{words.joined(names)} {'gives' if len(names) == 1 else 'give'} a {way} {measure}"
+        for way, names in causes.items()
+        if names
+    )
     if not any(clear.values()):
+        if effect:
+            return words.opening(effect)
         if not rows or any(term.name in doubted for term in plot.terms):
             return f"The model’s {family.ratio}s"
         title = f"no factor{' shown here' * partial} clearly goes with {family.either_way} {measure}"
@@ -103,38 +94,50 @@ def effects(model: Model, plot: ForestPlot, *, partial: bool, doubted: Collectio
             title = f"leaving {words.in_sentence(model.description[model.strata].label)} aside, {title}"
         return words.opening(title)
     (way, names), *others = ((way, names) for way, names in clear.items() if names)
-    title = f"{words.joined(names)} {'goes' if len(names) == 1 else 'go'} with a {way} {measure}"
+    lead, measure = (f"{effect}; ", "one") if effect else ("", measure)
+    title = f"{lead}{words.joined(names)} {'goes' if len(names) == 1 else 'go'} with a {way} {measure}"
     title += "".join(f", and {words.joined(more)} with a {other} one" for other, more in others)
     if len(title) <= _LONGEST:
         return words.opening(title)
+    if effect:
+        rest = count(sum(map(len, clear.values())), "other factor")
+        return words.opening(f"{effect}; the plot has {rest} with a clear association")
     title = f"Of {count(len(plot.terms), 'factor')}{' shown here' * partial}, {len(names)} "
     title += f"{'goes' if len(names) == 1 else 'go'} with a {way} {measure}"
     return title + "".join(f", and {len(more)} with a {other} one" for other, more in others)
 
 
-def subgroups(one: str, other: str, p: float, level: float) -> str:
+def subgroups(one: str, other: str, p: float, level: float, *, randomised: bool = False) -> str:
     """`p` is that of the test of interaction."""
+    link = "effect of" if randomised else "association with"
     if math.isnan(p):
-        return f"These data cannot say whether the association with {one} differs with {other}"
+        return f"These data cannot say whether the {link} {one} differs with {other}"
     evidence = "evidence" if p < 1 - level else "no clear evidence"
-    return f"There is {evidence} that the association with {one} differs with {other}"
+    return f"There is {evidence} that the {link} {one} differs with {other}"
 
 
-def timing(therapy: str, verdict: str) -> str:
-    return {
-        "matters": f"There is evidence that the association with {therapy} depends on its timing",
-        "unclear": f"There is no clear evidence that the association with {therapy} depends on its timing",
-        "untested": f"These data cannot say whether the timing of {therapy} matters",
-    }[verdict]
+def timing(therapy: str, patterns: Sequence[str]) -> str:
+    """`patterns` say how, such as "It seems to fade"."""
+    title = f"The association with {therapy} depends on its timing"
+    return title + f": {'; '.join(map(words.in_sentence, patterns))}" * bool(patterns)
+
+
+def _gained(query: Query, gain: Estimate) -> str:
+    """Such as "about 1.2 months more event-free time". `gain` is signed so that more is better."""
+    time = f"{query.chance.gained.format('time')} by {query.scale.say(query.settings.horizon)}"
+    if gain.includes_zero:
+        return f"no clear difference in {time}"
+    size, way = abs(gain.value), "more" if gain.value > 0 else "less"
+    slight = not round(query.scale.shown(size), query.scale.decimals)
+    return f"{'slightly' if slight else f'about {query.scale.say(size)}'} {way} {time}"
 
 
 def waiting(query: Query, gain: Estimate, extrapolated: bool) -> str:
-    """`gain` is that of starting now, signed so that more is better."""
-    time = query.chance.gained.format("time")
-    found = "no clear difference in" if gain.includes_zero else "more" if gain.value > 0 else "less"
-    return _flagged(
-        f"On the model’s assumptions, starting now rather than waiting goes with {found} {time}", extrapolated
-    )
+    return _flagged(f"Starting now rather than waiting goes with {_gained(query, gain)}", extrapolated)
+
+
+def course(query: Query, given: str, gain: Estimate, extrapolated: bool) -> str:
+    return _flagged(f"A course of {given} goes with {_gained(query, gain)}", extrapolated)
 
 
 def pins(pinned: Mapping[str, tuple[Query, Outlook]]) -> str:
