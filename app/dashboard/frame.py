@@ -7,7 +7,7 @@ import streamlit as st
 
 from aftcore import AftcoreError
 
-from . import privacy
+from . import comparing, privacy
 from .browser_files import FILES
 from .ui import alerts, header, headings, pages, tab_token
 from .upload.model_choice import show_choice
@@ -37,6 +37,8 @@ def render() -> None:
         return
     with header.render(name):
         show_choice(name)
+        if name in ("trial", "export"):
+            comparing.compare_in_sight()
     # Only what is drawn within `run` belongs to the page, and is cleared as soon as the user leaves it.
     chosen.run()
 

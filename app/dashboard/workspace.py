@@ -47,6 +47,8 @@ class Workspace:
         The fit with all three timing terms, once it has been tried.
     before_adoption
         For a model with an adopted timing term, the model from which it came.
+    trial_horizon
+        The time at which the arms are compared, once the user has moved it from the comparison's own.
     own
         The user's last model and data, kept while they look at the demo.
     shelved
@@ -63,6 +65,7 @@ class Workspace:
     timing: TimingSections = field(default_factory=TimingSections)
     timing_fit: TimingFit | None = None
     before_adoption: WeakKeyDictionary[Model, Model] = field(default_factory=WeakKeyDictionary)
+    trial_horizon: float | None = None
     own: tuple[Model, Trial | None] | None = None
     shelved: dict[Description, _Shelved] = field(default_factory=dict)
     validation: ValidationRequest = field(init=False)
@@ -115,6 +118,8 @@ def use(model: Model, trial: Trial | None = None) -> None:
         work.own = work.model, work.trial
     work.shelved[work.model.description] = _Shelved(work.settings, work.pins, _axis(work.model))
     work.settings, work.pins = _unshelved(model, work.shelved.get(model.description))
+    if model.comparison is not work.model.comparison:
+        work.trial_horizon = None
     work.model, work.trial, work.checks, work.parts = model, trial, None, {}
     work.timing, work.timing_fit = TimingSections(), None
     # The callbacks of past widgets still hold the old request.
@@ -122,6 +127,27 @@ def use(model: Model, trial: Trial | None = None) -> None:
     work.validation.forget()
     work.validation = ValidationRequest(model)
     privacy.collect_after_run()
+
+
+def amend(model: Model) -> None:
+    """Put the same fit in use with a comparison, or an answer on randomising. Its checks and settings still hold."""
+    work = current()
+    if earlier := work.before_adoption.get(work.model):
+        work.before_adoption[model] = earlier
+    work.model, work.timing = model, TimingSections()
+
+
+def with_trial_of(model: Model, earlier: Model) -> Model:
+    """A refit with the comparison, and the answer on randomising, of an earlier fit of the same data."""
+    own, theirs = model.description, earlier.description
+    if (model.provenance.digest, own.arm) != (earlier.provenance.digest, theirs.arm):
+        return model
+    if theirs.randomised is not None and own.randomised != theirs.randomised:
+        model = model.with_randomised(theirs.randomised)
+    read_alike = (own, model.provenance.mapping) == (theirs, earlier.provenance.mapping)
+    if read_alike and earlier.comparison and model.comparison is None:
+        model = model.with_comparison(earlier.comparison)
+    return model
 
 
 def return_to_own() -> None:
@@ -146,14 +172,18 @@ def adopt(kind: str) -> None:
     """Add a timing term to the model in use, which needs its data. If that fails, nothing changes."""
     work = current()
     assert work.trial is not None
-    adopted = adopt_timing(work.model, work.trial, kind)
+    adopted = with_trial_of(adopt_timing(work.model, work.trial, kind), work.model)
     work.before_adoption[adopted] = work.model
     _change_timing(adopted)
 
 
 def undo_adoption() -> None:
     work = current()
-    _change_timing(work.before_adoption.get(work.model, work.model))
+    earlier = work.before_adoption.get(work.model, work.model)
+    restored = with_trial_of(earlier, work.model)
+    if earlier in work.before_adoption:
+        work.before_adoption[restored] = work.before_adoption[earlier]
+    _change_timing(restored)
 
 
 def _change_timing(model: Model) -> None:

@@ -29,7 +29,7 @@ def main():
     ):
         page = open_page(launch(playwright), server.url)
         take(page, "predict")
-        for title, height in (("Timing", 1130), ("Model", 768)):
+        for title, height in (("Trial", 768), ("Timing", 1130), ("Model", 768)):
             go_to(page, title)
             take(page, title.lower(), height=height)
         go_to(page, "Check")

@@ -45,10 +45,12 @@ def press(page, name):
 
 
 def fit(page):
-    """Press the button, and return the curves on which the dashboard lands."""
+    """Press the button, and go on from the trial's result to the curves of Predict."""
     page.get_by_role("button", name="Fit the model").click()
     page.wait_for_url(lambda url: not url.endswith("/upload"))
     settle(page)
+    assert page.url.endswith("/trial")
+    go_to(page, "Predict")
     return curves(page)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 TITLES = {
+    "trial": "Trial",
     "predict": "Predict",
     "timing": "Timing",
     "model": "Model",

@@ -1,5 +1,6 @@
 """Showing sections, charts and tables. They are redrawn in place, so zoom holds and nothing flickers."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -16,6 +17,20 @@ def show_section(section: Section, *, titled: bool = True, height: int | str | N
     """Show a section. `height` is its plot's, in pixels or as a CSS length."""
     parts, plot = markup.parts(), section.chart_data(workspace.current().model)
     _view(section.key, head=parts.head(section, titled), plot=plot, height=height, foot=parts.foot(section))
+
+
+def show_with_horizon(
+    section: Section, horizons: dict[str, Any], *, key: str, height: str, on_horizon: Callable[[], None]
+) -> None:
+    """Show a section with the slider of `horizon_slider`. Its state, under `view-KEY`, holds the `horizon` chosen."""
+    parts, plot = markup.parts(), section.chart_data(workspace.current().model)
+    data = {"head": parts.head(section, False), "plot": plot, "height": height, "foot": parts.foot(section)}
+    mount(
+        "view",
+        key=f"view-{key}",
+        data=data | {"key": key, "horizons": horizons},
+        on_horizon_change=on_horizon,
+    )
 
 
 def chart(figure: Figure, *, key: str) -> None:

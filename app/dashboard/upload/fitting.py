@@ -15,7 +15,7 @@ from aftcore.model._inherited_findings import with_choices_of
 from aftcore.model.choosing import lag_too_long
 
 from ...reporting.results.times import TimeScale
-from .. import workspace
+from .. import comparing, workspace
 from ..ui import alerts, pages
 from .added_terms_form import TermRequest
 from .family_form import FamilyRequest
@@ -27,10 +27,10 @@ _USUAL_SHAPE = {"spacing": "quantile", "stabilise": True} | dict.fromkeys(
 
 
 def fit_and_show(trial: Trial, baseline: BaselineName, terms: TermRequest, family: FamilyRequest) -> None:
-    """Fit a trial, and go to the curves."""
+    """Fit a trial, and go to its result."""
     keywords = terms.death.keywords(trial) | family.keywords(trial.description)
     if _fit_and_use(partial(aftcore.fit, trial, baseline=baseline, **keywords), trial, terms):
-        pages.go_to("predict")
+        pages.go_to("trial")
 
 
 def refit_in_use(terms: TermRequest | None = None, **changes: Any) -> bool:
@@ -67,10 +67,11 @@ def _fit_and_use(
             too_long = error.code == "lag_too_long"
             alerts.error(lag_too_long(terms.lag or 0.0).text if terms and too_long else error.text)
             return False
-    earlier = workspace.current().model
-    workspace.use(
-        with_choices_of(model, earlier) if earlier.provenance.digest == trial.digest else model, trial
-    )
+        earlier = workspace.current().model
+        if earlier.provenance.digest == trial.digest:
+            model = workspace.with_trial_of(with_choices_of(model, earlier), earlier)
+        workspace.use(model, trial)
+        comparing.compare_if_lacking(_say)
     return True
 
 

@@ -85,7 +85,7 @@ function renderPanel({ data, parentElement, setStateValue }) {
   link.update(data, setStateValue);
 }
 
-function renderView({ data, parentElement }) {
+function renderView({ data, parentElement, setStateValue }) {
   for (const [parent, { view }] of views) {
     if (!view.chart.isConnected) {
       view.dispose();
@@ -93,6 +93,7 @@ function renderView({ data, parentElement }) {
     }
   }
   views.set(parentElement, { view: views.get(parentElement)?.view ?? new View(parentElement), data });
+  views.get(parentElement).view.onHorizon = (time) => setStateValue("horizon", time);
   showIfCurrent(views.get(parentElement));
 }
 

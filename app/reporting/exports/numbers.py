@@ -45,7 +45,7 @@ def number_tables(bundle: Bundle) -> dict[str, pd.DataFrame]:
         ),
         (
             "Medians",
-            "‘median’ and ‘restricted mean’ are lengths of time from τ. ‘median since the start’ adds τ.",
+            "A patient’s ‘median’ and ‘restricted mean’ are times from τ. ‘median since the start’ adds τ.",
         ),
     ]
     tables: dict[str, pd.DataFrame] = {}

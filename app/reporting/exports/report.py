@@ -15,6 +15,8 @@ from ..results.chances import offered
 from ..results.general_text import general_sections
 from ..results.live import live_facts, live_settings
 from ..results.section import Section
+from ..results.trial_horizons import horizon_slider, horizon_stops
+from ..results.trial_view import TrialView, outcome_words
 from .bundle import Bundle, patient_section
 from .printed_map import heat_caption, heat_table
 
@@ -48,8 +50,12 @@ def report_html(bundle: Bundle) -> bytes:
 def _data(bundle: Bundle) -> dict[str, Any]:
     """What report.js reads."""
     query = bundle.query
+    views = {key: _view(bundle, section) for key, section in bundle.sections.items()}
+    for outcome in outcome_words(bundle.model):
+        view = TrialView(bundle.model, query.level, outcome, bundle.trial_horizon)
+        views[view.key]["horizons"] = horizon_slider(view, horizon_stops(view))
     return {
-        "views": {key: _view(bundle, section) for key, section in bundle.sections.items()},
+        "views": views,
         "general": {name: _general_text(bundle, name) for name in offered(bundle.model)},
         "facts": _without_extremes(live_facts(bundle.model, query.level), bundle),
         "settings": live_settings(replace(query.settings, view="pair")),

@@ -28,7 +28,8 @@ def result_sentence(view: TrialView) -> str:
     verdict, chances = verdict_clause(view), _chances_clause(view)
     if len(view.names) > 2 and view.test_clause:
         verdict += f" (all arms: {view.test_clause})"
-    text = ": ".join(filter(None, [verdict, chances])) or f"There is no estimate {view.by_horizon}"
+    verdict = verdict and f"over the whole follow-up, {verdict}"
+    text = "; ".join(filter(None, [verdict, chances])) or f"There is no estimate {view.by_horizon}"
     return f"{words.opening(text)}."
 
 
@@ -38,7 +39,7 @@ def verdict_clause(view: TrialView) -> str:
     if test is None:
         return ""
     if test.p >= 1 - view.level:
-        return f"overall, no clear difference in {ending}"
+        return f"no clear difference in {ending}"
     sides: dict[str, list[str]] = {}
     for name, contrast in zip(view.spoken[1:], view.contrasts, strict=True):
         _, lower, upper = view.ratio(contrast)

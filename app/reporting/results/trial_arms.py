@@ -43,7 +43,7 @@ def arms_section(view: TrialView, *, standardised: bool = False) -> Section:
 def at_horizon(view: TrialView) -> Section:
     """The words and the table, which are all that the horizon changes."""
     return Section(
-        key=f"trial_{view.outcome}",
+        key=view.key,
         title=view.said.name + (", by arm" if view.result.arm else ""),
         message=result_sentence(view),
         message_first=True,

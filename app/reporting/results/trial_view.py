@@ -52,6 +52,11 @@ class TrialView:
         return self.model.comparison
 
     @property
+    def key(self) -> str:
+        """Of its section."""
+        return f"trial_{self.outcome}"
+
+    @property
     def compared(self) -> OutcomeByArm:
         return self.result.outcomes[self.outcome]
 

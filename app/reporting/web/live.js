@@ -29,6 +29,7 @@
 
 import { drawChart } from "./chart.js";
 import { figureOf, sketchOf } from "./figure.js";
+import { HorizonSlider } from "./horizon.js";
 import { make } from "./panel.js";
 import { sketch, unsketch } from "./sketch.js";
 
@@ -60,6 +61,7 @@ export class View {
     this.chart = part("aft-chart");
     this.foot = part("aft-foot");
     this.inSight = true;
+    this.onHorizon = null;
     this.resizing = new ResizeObserver(() => this.drawnSize !== this.size() && this.draw());
     this.scrolling = new IntersectionObserver((entries) => {
       this.inSight = entries.at(-1).isIntersecting;
@@ -84,12 +86,32 @@ export class View {
     this.mark(() => false);
     this.plot = given.plot;
     this.chart.hidden = !given.plot;
+    if (given.horizons) this.showHorizons(given.horizons);
     if (!given.plot) return;
-    const figure = figureOf(given.plot);
+    const figure = figureOf(this.plot);
     this.ownHeight = figure.layout.height;
     const height = given.height ?? this.ownHeight;
     this.chart.style.height = typeof height === "number" ? `${height}px` : height;
     this.draw(figure);
+  }
+
+  // A section of the trial's result has a slider of its own. `onHorizon` hears where it comes to rest.
+  showHorizons(horizons) {
+    if (!this.slider) {
+      const moved = (stop) => (this.showStop(stop), this.draw());
+      this.slider = new HorizonSlider({ moved, rested: (stop) => this.onHorizon?.(stop.time) });
+      this.chart.before(this.slider.element);
+      this.chart.parentElement.classList.add("aft-with-horizon");
+    }
+    this.slider.show(horizons);
+    this.showStop(this.slider.stop);
+  }
+
+  showStop({ head, table, mark }) {
+    this.head.innerHTML = this.head.written = head;
+    this.foot.querySelector(".aft-table").outerHTML = table;
+    this.foot.written = null;
+    this.plot &&= { ...this.plot, marks: [mark] };
   }
 
   // Shows what can be computed here for other settings, and marks the rest as stale. Out of sight, it waits for rest.
