@@ -126,7 +126,7 @@ class Bundle:
             cautions_section(model, checked=checked),
             methods_section(model, query.level),
             self._provenance(),
-            *repeating_sections(model, query.level, self.name),
+            *repeating_sections(model, query.level, self.name, self.trial_horizon),
         ]
         trial = [
             *arms_sections(model, query.level, horizon=self.trial_horizon),

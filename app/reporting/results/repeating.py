@@ -3,7 +3,7 @@
 import inspect
 import shlex
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import pandas as pd
@@ -29,10 +29,14 @@ _FLAG_FOR_EACH = ("where", "therapy_rows", "recode", "order", "accept", "interac
 _ONE_CONDITION = ("event", "exact", "death")
 
 
-def repeating_sections(model: Model, level: float, title: str = "") -> list[Section]:
-    """None for a model that records no reading of a table. `title` is a new name for the trial."""
+def repeating_sections(
+    model: Model, level: float, title: str = "", horizon: float | None = None
+) -> list[Section]:
+    """None for a model that records no reading of a table. `title` and `horizon` replace the model's own."""
     if not model.provenance.mapping:
         return []
+    if horizon is not None and model.comparison:
+        model = replace(model, comparison=replace(model.comparison, horizon=horizon))
     command = commands(model, level, title)
     rows = [*([("Command line", command)] if command else []), ("Python", python(model, level, title))]
     parts, history = _files(model)

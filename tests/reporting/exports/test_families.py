@@ -166,19 +166,22 @@ def test_timing_follows_the_likelihood_ratio_everywhere():
 @pytest.mark.parametrize(
     ("warning", "retitled"),
     [
-        (MISFIT, {"prediction", "difference", "icon_arrays", "effects", "waiting"}),
-        (Finding("Held.", "held_values"), {"prediction", "difference", "icon_arrays", "waiting"}),
+        (MISFIT, {"prediction", "effects", "course", "verdict"}),
+        (Finding("Held.", "held_values"), {"prediction", "course", "verdict"}),
         (
             Finding("One.", "one_patient", ["systemic_therapy"], facts={"term": "systemic_therapy"}),
-            {"difference", "icon_arrays", "effects", "waiting"},
+            {"prediction", "effects", "course", "verdict"},
         ),
-        (Finding("Few.", "few_events"), set()),
+        (Finding("Few.", "few_events"), {"verdict"}),
     ],
 )
 def test_a_title_claims_nothing_that_a_check_contradicts(warning, retitled):
     plain, warned = talk_of(demo.model()), talk_of(demo.model().with_warning(warning))
     assert {key for key in plain if warned[key].title != plain[key].title} == retitled
-    assert {key for key in plain if warned[key].alerts} == (retitled if warning is MISFIT else set())
+    alerted = {"misfit": retitled - {"verdict"}, "one_patient": {"prediction", "course"}}
+    assert {key for key in plain if warned[key].alerts != plain[key].alerts} == alerted.get(
+        warning.code, set()
+    )
 
 
 def test_misfit_is_on_every_slide_and_stands_beside_the_headlines_in_place_of_a_banner():

@@ -48,6 +48,8 @@ def _verdict(bundle: Bundle, rows: Sequence[VerdictRow]) -> TalkingPoint:
         title = tally(adverse) + ", so do not rely on its predictions" * any(
             row.grade == "failed" for row in adverse
         )
+    elif doubts:
+        title = f"The model has {titles.count(len(doubts), 'warning')}"
     elif "agreement" in unrun:
         title = "The model’s curves have yet to be checked against the data"
     else:
