@@ -50,6 +50,7 @@ def render() -> None:
         trial=work.trial,
         timing_fit=work.timing_fit,
         validation=work.validation.result,
+        trial_horizon=work.trial_horizon,
         name=_trial_name(work.model),
     )
     _downloads(bundle)

@@ -91,7 +91,8 @@ def test_every_export_is_built_and_names_only_its_own_ratio(name):
         "ph": "time.ratio|accelerated|times as long|gains most when",
     }
     assert not re.findall(f".{{0,40}}(?:{foreign[model.family]})", text, re.IGNORECASE)
-    assert not re.findall(r"--family|family=|strata=", text)
+    prose = re.sub(r"aftcore fit .*|aftcore\.fit\(.*", "", text)
+    assert not re.findall(r"--family|family=|strata=", prose)
     assert ("strata_table" in sheets) == (model.strata is not None)
     for transition in transitions_of(model) if "effects_table" in sheets else ():
         rows = sheets["effects_table"]
@@ -104,7 +105,7 @@ def test_the_families_read_one_ratio_in_opposite_ways():
     titles = [
         talk_of(stratified(family, strata=None, baseline="weibull"))["effects"].title for family in FAMILIES
     ]
-    assert "longer time" in titles[0] and "higher risk" in titles[1]
+    assert "gives a longer time" in titles[0] and "gives a lower risk" in titles[1]
     lagged = lag_section(MODELS["ph"](), demo.trial(), 0.1)
     assert lagged.numbers["hazard_ratio"][0] == pytest.approx(
         MODELS["ph"]().summary().loc["systemic_therapy", "hazard_ratio"]

@@ -37,7 +37,7 @@ def test_the_command_names_the_trial_in_every_file(aftcore_command, suffix):
 def test_the_page_keeps_the_name_and_leaves_the_model_as_it_is():
     page = Dashboard("export")
     model = page.work.model
-    page.set(page.app.text_input[0].key, "Trial 7")
+    page.app.text_input[0].set_value("Trial 7").run()
     page.go_to("model")
     page.go_to("export")
     assert page.app.text_input[0].value == "Trial 7" and page.work.model is model

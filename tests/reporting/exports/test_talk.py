@@ -45,7 +45,13 @@ def test_a_model_with_everything_has_ten_slides_and_keeps_its_cautions():
     pins = {f"Aged {age}": settings.with_value("age", float(age)) for age in (40, 50, 60, 70)}
     checks = (verdict_section(model, None), *bundle("awkward").checks[2:])
     deck = slides(deck_pptx(Bundle(Query(model, settings), pins, checks, validation=result)))
-    begin = ["Melanoma", "Of 1,500", "WBRT lowered", "Overall, no clear", "Intracranial failure or death: no"]
+    begin = [
+        "Melanoma",
+        "Of 1,500",
+        "WBRT lowered",
+        "No clear difference",
+        "Intracranial failure or death: no",
+    ]
     begin += [
         "WBRT gives",
         "Fewer than 1 of 100",
@@ -136,7 +142,7 @@ def test_a_constant_effect_shows_what_a_course_gains_and_no_number_for_waiting()
 
 
 def test_many_covariates_are_cut_in_the_models_order_and_the_rest_are_counted():
-    (slide,) = (each for each in talk("crowded") if "time ratio" in slide_text(each))
+    (slide,) = (each for each in talk("crowded") if "Each ratio" in slide_text(each))
     labels, rows = list(bundle("crowded").model.term_labels.values()), slide_table(slide)[1:]
     assert [row[0] for row in rows] == labels[: len(rows)]
     assert f"has {len(labels) - len(rows)} more terms" in slide_text(slide)
@@ -146,7 +152,7 @@ def test_an_effect_that_differs_by_subgroup_has_its_slide():
     model = aftcore.fit(demo.trial(), baseline="weibull", interactions=["sex:age", "wbrt:age"])
     deck = slides(deck_pptx(Bundle(Query(model, Settings.default(model)))))
     ratios, groups = (
-        each for each in deck if "ime ratio" in slide_text(each) or "interaction" in slide_text(each)
+        each for each in deck if "Each ratio holds" in slide_text(each) or "interaction" in slide_text(each)
     )
     assert "No single ratio describes WBRT, sex and age" in slide_text(ratios)
     assert model.tests().set_index("name").p["wbrt:age"] > 0.05

@@ -83,7 +83,7 @@ def test_every_slide_chart_and_figure_of_the_demo_is_labelled():
 
 def test_every_slide_points_to_the_models_warnings():
     deck = slides(exported("awkward", ".pptx"))
-    assert WARNING in str(slide_table(*slides(exported("awkward", ".pptx"), "Verdict")))
+    assert WARNING in str(slide_table(slides(exported("awkward", ".pptx"), "Verdict:")[0]))
     assert all("This model has warnings" in slide_text(slide) for slide in deck)
 
 

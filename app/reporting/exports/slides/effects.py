@@ -88,7 +88,7 @@ def _subgroups(bundle: Bundle) -> TalkingPoint | None:
     shown = _first_rows(source.plot, list(range(len(source.plot.labels))))
     message = f"The ratios are of the {family_of(model).of(model.description.outcome)}. {source.message}"
     if more := len(source.plot.labels) - len(shown.labels):
-        message += f" The appendix has {titles.count(more, 'more comparison')}."
+        message += f" The report has {titles.count(more, 'more comparison')}."
     if len(pairs) > 1:
         message += f" The model has {titles.count(len(pairs) - 1, 'more interaction')}."
     one, other = (words.in_sentence(each.label) for each in in_order(model, pair))

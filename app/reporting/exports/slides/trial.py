@@ -104,7 +104,7 @@ def _subgroups(bundle: Bundle) -> Iterator[TalkingPoint]:
         title, _, rest = source.message.rpartition(" (")
         remarks = [rest.replace(")", "")]
     if left := len(sizes) - len(ends):
-        remarks.append(f"The appendix has {titles.count(left, 'more characteristic')}.")
+        remarks.append(f"The report has {titles.count(left, 'more characteristic')}.")
     ending = outcome_words(bundle.model)["survival"].ending
     shown = plot_rows(plot, list(range(ends[-1] if ends else most)))
     section = replace(
