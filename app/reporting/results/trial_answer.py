@@ -39,7 +39,7 @@ def verdict_clause(view: TrialView) -> str:
     if test is None:
         return ""
     if test.p >= 1 - view.level:
-        return f"no clear difference in {ending}"
+        return "no clear difference between the arms"
     sides: dict[str, list[str]] = {}
     for name, contrast in zip(view.spoken[1:], view.contrasts, strict=True):
         _, lower, upper = view.ratio(contrast)
@@ -52,7 +52,7 @@ def verdict_clause(view: TrialView) -> str:
         if view.ratio_name and side != "unclear"
     ]
     if not clauses:
-        return f"the arms differ in {ending}"
+        return "the arms’ curves differ"
     return " and ".join(clauses) + f" against {view.spoken[0]}" * (len(view.names) > 2)
 
 
@@ -86,17 +86,18 @@ def result_headlines(view: TrialView) -> tuple[Headline, ...]:
         )
         if not view.modelled:
             found.append(_headline("time", who + gain, view.gain(contrast), time, f" {view.scale.unit}"))
-        tile = _headline("ratio", who + ratio, view.ratio(contrast), _ratio)
-        if view.ratio_name is None:
-            tile = tile._replace(detail="none describes these curves")
-        if alone and view.test_clause:
-            tile = tile._replace(detail=f"{tile.detail}; {view.test_clause}")
-        found.append(tile)
+        test = view.test_clause if alone else ""
+        if view.ratio_name:
+            tile = _headline("ratio", who + ratio, view.ratio(contrast), _ratio)
+            found.append(tile._replace(detail="; ".join(filter(None, [tile.detail, test]))))
+        elif test:
+            kind, p = test.split(" ", 1)
+            found.append(Headline(f"{kind} test", p, "of the whole follow-up", "ratio"))
     return tuple(each._replace(name=words.opening(each.name)) for each in found)
 
 
 def _contrast_names(view: TrialView) -> tuple[str, str, str]:
-    gained = f"time {'saved' if view.rising else 'gained'} by {view.say(view.time)}"
+    gained = f"time {'saved' if view.rising else 'gained'} {_period(view)}"
     change = f"{'model’s ' * view.modelled}difference {view.by_horizon}"
     return change, gained, (view.ratio_name or "ratio").replace("_", " ")
 
@@ -114,13 +115,16 @@ def _one_group(view: TrialView) -> tuple[Headline, ...]:
 
 
 def _arm_names(view: TrialView) -> tuple[str, str, str]:
-    start = view.result.times[0]
-    period = f"{f'from {view.say(start)} ' if start else ''}to {view.say(view.time)}"
     return (
         f"{words.opening(view.said.state)} {view.by_horizon}{' (model)' * view.modelled}",
         "Reaches 50%" if view.rising else "Median",
-        f"{'Mean time lost' if view.rising else 'Restricted mean'} {period}",
+        f"{'Mean time lost' if view.rising else 'Restricted mean'} {_period(view)}",
     )
+
+
+def _period(view: TrialView) -> str:
+    start = view.result.times[0]
+    return f"{f'from {view.say(start)}' if start else 'up'} to {view.say(view.time)}"
 
 
 def _headline(
