@@ -20,9 +20,10 @@ from ..results.baseline import baseline_sections
 from ..results.cases import Query
 from ..results.family import family_of
 from ..results.methods import cautions_section, methods_section
-from ..results.model import cohort_section, details_section, effects_section
+from ..results.model import details_section, effects_section
 from ..results.pins import pinned_lines, pins_section
 from ..results.prediction import Prediction
+from ..results.repeating import repeating_sections
 from ..results.rescue import rescue_sections
 from ..results.section import Section
 from ..results.settings import Settings
@@ -30,6 +31,9 @@ from ..results.timing_evidence import TimingFit, evidence_section
 from ..results.timing_ratios import ratio_sections
 from ..results.timing_sections import timing_sections
 from ..results.transitions import death_counts
+from ..results.trial_arms import arms_sections
+from ..results.trial_patients import cohort_section
+from ..results.trial_subgroups import subgroup_sections
 
 _SUMMARIES = ("check_verdict", "check_events")
 """The Check page always shows these, so they do not mean that the model was held against its data."""
@@ -58,6 +62,10 @@ class Bundle:
         The model's scores on another cohort, or by cross-validation.
     appendix
         Whether the slides go on to give every result. The other kinds of file always do.
+    trial_horizon
+        The time at which the arms are compared, if not the comparison's own. It is one of the comparison's `times`.
+    name
+        The trial's name, in place of the model's own title.
     """
 
     query: Query
@@ -68,6 +76,8 @@ class Bundle:
     timing_fit: TimingFit | None = None
     validation: Validation | None = None
     appendix: bool = False
+    trial_horizon: float | None = None
+    name: str = ""
 
     @property
     def model(self) -> Model:
@@ -75,7 +85,7 @@ class Bundle:
 
     @property
     def title(self) -> str:
-        return self.model.description.title or f"Time to {self.model.description.outcome}"
+        return self.name or self.model.description.title or f"Time to {self.model.description.outcome}"
 
     @property
     def subtitle(self) -> str:
@@ -109,7 +119,6 @@ class Bundle:
             *term_sections(model, query.level),
             *joint_test_sections(model),
             *baseline_sections(query),
-            cohort_section(model),
         ]
         validated = validation_sections(model, self.validation) if self.validation else []
         checked = any(check.key not in _SUMMARIES for check in (*self.checks, *validated))
@@ -117,8 +126,15 @@ class Bundle:
             cautions_section(model, checked=checked),
             methods_section(model, query.level),
             self._provenance(),
+            *repeating_sections(model, query.level, self.name, self.trial_horizon),
+        ]
+        trial = [
+            *arms_sections(model, query.level, horizon=self.trial_horizon),
+            *subgroup_sections(model, query.level),
+            cohort_section(model),
         ]
         chapters = [
+            Chapter("Trial", trial),
             Chapter("Prediction", self._prediction()),
             Chapter("Timing", [*self._timing_evidence(), *timing_sections(query)]),
             Chapter("Model", fitted),

@@ -91,7 +91,8 @@ def test_every_export_is_built_and_names_only_its_own_ratio(name):
         "ph": "time.ratio|accelerated|times as long|gains most when",
     }
     assert not re.findall(f".{{0,40}}(?:{foreign[model.family]})", text, re.IGNORECASE)
-    assert not re.findall(r"--family|family=|strata=", text)
+    prose = re.sub(r"aftcore fit .*|aftcore\.fit\(.*", "", text)
+    assert not re.findall(r"--family|family=|strata=", prose)
     assert ("strata_table" in sheets) == (model.strata is not None)
     for transition in transitions_of(model) if "effects_table" in sheets else ():
         rows = sheets["effects_table"]
@@ -104,7 +105,7 @@ def test_the_families_read_one_ratio_in_opposite_ways():
     titles = [
         talk_of(stratified(family, strata=None, baseline="weibull"))["effects"].title for family in FAMILIES
     ]
-    assert "longer time" in titles[0] and "higher risk" in titles[1]
+    assert "gives a longer time" in titles[0] and "gives a lower risk" in titles[1]
     lagged = lag_section(MODELS["ph"](), demo.trial(), 0.1)
     assert lagged.numbers["hazard_ratio"][0] == pytest.approx(
         MODELS["ph"]().summary().loc["systemic_therapy", "hazard_ratio"]
@@ -166,19 +167,22 @@ def test_timing_follows_the_likelihood_ratio_everywhere():
 @pytest.mark.parametrize(
     ("warning", "retitled"),
     [
-        (MISFIT, {"prediction", "difference", "icon_arrays", "effects", "waiting"}),
-        (Finding("Held.", "held_values"), {"prediction", "difference", "icon_arrays", "waiting"}),
+        (MISFIT, {"prediction", "effects", "course", "verdict"}),
+        (Finding("Held.", "held_values"), {"prediction", "course", "verdict"}),
         (
             Finding("One.", "one_patient", ["systemic_therapy"], facts={"term": "systemic_therapy"}),
-            {"difference", "icon_arrays", "effects", "waiting"},
+            {"prediction", "effects", "course", "verdict"},
         ),
-        (Finding("Few.", "few_events"), set()),
+        (Finding("Few.", "few_events"), {"verdict"}),
     ],
 )
 def test_a_title_claims_nothing_that_a_check_contradicts(warning, retitled):
     plain, warned = talk_of(demo.model()), talk_of(demo.model().with_warning(warning))
     assert {key for key in plain if warned[key].title != plain[key].title} == retitled
-    assert {key for key in plain if warned[key].alerts} == (retitled if warning is MISFIT else set())
+    alerted = {"misfit": retitled - {"verdict"}, "one_patient": {"prediction", "course"}}
+    assert {key for key in plain if warned[key].alerts != plain[key].alerts} == alerted.get(
+        warning.code, set()
+    )
 
 
 def test_misfit_is_on_every_slide_and_stands_beside_the_headlines_in_place_of_a_banner():
