@@ -9,7 +9,7 @@ from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.settings import Settings
 from aftcore_app.reporting.results.trial_answer import result_sentence
 from aftcore_app.reporting.results.trial_view import TrialView
-from tests.browser.driving import go_to, new_page, section, settle
+from tests.browser.driving import go_to, section, settle
 
 
 def shows_a_year(shown):
@@ -28,13 +28,9 @@ def test_the_horizon_moves_the_result_and_outlasts_a_change_of_page(page):
     shows_a_year(section(page, "trial_arms"))
 
 
-def test_the_report_opens_with_the_trial_and_its_slider_needs_no_server(browser, tmp_path):
-    file, model = tmp_path / "report.html", demo.model()
-    file.write_bytes(report_html(Bundle(Query(model, Settings.default(model), 0.95))))
-    page = new_page(browser)
-    page.goto(file.as_uri())
+def test_the_report_opens_with_the_trial_and_its_slider_needs_no_server(open_report):
+    model = demo.model()
+    page = open_report(report_html(Bundle(Query(model, Settings.default(model), 0.95))))
     first = page.locator("[data-key]").first
     first.get_by_label("Compare at").fill("11")
     shows_a_year(first)
-    assert not page.errors
-    page.close()

@@ -45,6 +45,7 @@ def result(page, check):
 
 def test_the_page_says_why_it_left_the_papers_model_shows_both_and_goes_back_and_forth():
     page = fitted()
+    page.go_to("predict")
     chosen = page.work.model
     assert chosen.strata == "arm" and not misfits(page) and "strata by arm" in page.text("banner")
     assert plain(departure(chosen)) in page.app.caption.values and "both_models" not in page.views

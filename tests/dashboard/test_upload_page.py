@@ -37,7 +37,7 @@ def censoring(page):
 def test_an_spss_file_gives_the_model_of_the_csv(page):
     page.upload(shared("data/heart.sav"))
     page.fit()
-    assert "prediction" in page.views
+    assert "trial_arms" in page.views
     assert [line.name for line in Prediction(page.work.query).curves().plot.lines] == [
         "No transplant",
         "Transplant",

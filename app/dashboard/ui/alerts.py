@@ -15,8 +15,8 @@ _NOT_OF_THE_TRIAL = ("misfit", "one_patient", "held_values")
 
 def banners(model: Model, page: str) -> list[str]:
     """The warnings atop a page, but for those that its headlines or its verdict give. Those of the checks share one."""
-    given = WARNINGS_WITH_A_ROW if page == "check" else ("misfit",) if page in _WITH_HEADLINES else ()
-    given = _NOT_OF_THE_TRIAL if page == "trial" else given
+    own: dict[str, tuple[str, ...]] = {"check": WARNINGS_WITH_A_ROW, "trial": _NOT_OF_THE_TRIAL}
+    given = own.get(page, ("misfit",) if page in _WITH_HEADLINES else ())
     shown = [each for each in model.warnings if each.code not in given]
     shared = "\n".join(each for each in shown if each.code in _OF_THE_CHECKS)
     return [*(each for each in shown if each.code not in _OF_THE_CHECKS), *filter(None, [shared])]

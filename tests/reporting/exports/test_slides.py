@@ -89,7 +89,7 @@ def test_a_long_forest_plot_goes_on_with_each_point_on_its_own_row():
 
 
 def test_a_long_table_loses_no_row():
-    parts = slides(exported("crowded", ".pptx"), "The patients behind")
+    parts = slides(exported("crowded", ".pptx"), "The patients")
     assert len(parts) > 1
     assert [row for slide in parts for row in slide_table(slide)[1:]] == example(
         "crowded"
