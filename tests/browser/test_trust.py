@@ -86,7 +86,7 @@ def test_ten_browsers_keep_their_own_answers_while_one_fits(browser, server, pag
             in section(other, "prediction").locator(".aft-message").inner_text()
         )
         assert other.locator(".aft-section [aria-busy]").count() == 0
-    assert list(curves(fitter)) == ["This patient"]
+    assert list(curves(fitter, "trial_arms")) == ["All patients"]
 
     go_to(first, "Your data")
     assert "private.csv" not in first.locator("body").inner_text()
