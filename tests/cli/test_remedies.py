@@ -57,4 +57,5 @@ def test_an_export_has_the_warnings_and_no_flag(version, name, aftcore_command, 
         with zipfile.ZipFile(tmp_path / name) as parts:
             content = b"".join(map(parts.read, parts.namelist()))
     assert b"Took 999 in" in content
-    assert not re.search(rb"--(event|where|covariates|encoding)|In Python", content)
+    # The command that repeats the analysis has flags. A remedy's follow a colon, or "use".
+    assert not re.search(rb"(:|[Uu]se|with) --(event|where|covariates|encoding)|In Python", content)

@@ -59,10 +59,9 @@ class RoleGuesser:
                 self._set(role, name)
         self._main(main, owns_rows=second is None or bool(identity and repeats(identity)))
         self._onset(main)
-        for condition in (*options.where, *(options.therapy_rows or []), *options.recode):
-            if condition.column.casefold() in {
-                (name or "").casefold() for name in (options.id, options.history_id)
-            }:
+        chosen = [condition.column for condition in (*options.where, *(options.therapy_rows or []))]
+        for column in (*chosen, *(each.column for each in options.recode)):
+            if column.casefold() in {(name or "").casefold() for name in (options.id, options.history_id)}:
                 raise InputError(
                     "Rows cannot be chosen by id, nor ids recoded, since the model file records that. Add a yes/no "
                     "column for the choice, or change the file."

@@ -45,8 +45,6 @@ def repeating_sections(
         if command
         else "The command line cannot express how these data were read."
     ]
-    if _recoded_ids(model):
-        remarks.append("Add the corrections to identifiers, which the model file has and no export holds.")
     if has_code(model.notes, "family_chosen"):
         remarks.append("The data chose this kind of model. The family “auto” makes that choice afresh.")
     section = Section(
@@ -139,15 +137,7 @@ def _reading(model: Model, title: str) -> dict[str, Any]:
         keywords["randomised"] = model.description.randomised
     if title:
         keywords["title"] = title
-    if withheld := _recoded_ids(model):
-        keywords["recode"] = [each for each in keywords["recode"] if each not in withheld]
     return keywords
-
-
-def _recoded_ids(model: Model) -> list[str]:
-    mapping = model.provenance.mapping
-    columns = tuple(f"{mapping[role]}[".casefold() for role in ("id", "history_id") if mapping.get(role))
-    return [each for each in mapping.get("recode", ()) if each.casefold().startswith(columns)]
 
 
 def _fitting(model: Model) -> dict[str, Any]:

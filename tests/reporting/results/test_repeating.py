@@ -115,13 +115,6 @@ def test_what_flags_cannot_say_is_left_to_python(aftcore_command):
     assert not repeating.repeating_sections(unread, 0.95)
 
 
-def test_a_corrected_identifier_is_not_shown(aftcore_command):
-    _, model = fitted({"recode": {"id": {"P007": "P700"}}}, {})
-    (section,) = repeating.repeating_sections(model, 0.95)
-    assert "P007" in str(model.provenance.mapping) and "P007" not in section.table.to_csv()
-    assert any("identifiers" in each for each in section.remarks)
-
-
 def test_every_keyword_is_spelt_as_the_command_takes_it():
     for option in fit_command.params:
         if option.secondary_opts:
