@@ -12,7 +12,7 @@ from aftcore.model._trial_result import ArmContrast, ArmSummary, ratio_limits
 from aftcore.trial.description import SYNTHETIC_LABEL
 
 from .columns import column_options
-from .output import echo_json, echo_notes
+from .output import echo_json, echo_notes, stages_of
 from .patient import level_option
 from .wording import note_lines, warning_lines
 
@@ -36,9 +36,8 @@ _TESTS = {
 def command(trial: Trial, horizon: float | None, seed: int, as_json: bool, level: float) -> None:
     """Compare a trial's arms: chances, medians, the log-rank test, ratios and subgroups."""
     echo_notes(note_lines(trial.notes))
-    result = trial_result(
-        trial, horizon=horizon, level=level, seed=seed, progress=lambda s: echo_notes([f"{s}..."])
-    )
+    with stages_of("Comparing") as tell:
+        result = trial_result(trial, horizon=horizon, level=level, seed=seed, progress=tell)
     own = dict.fromkeys(each for outcome in result.outcomes for each in result.cautions(outcome))
     of_data = [*[f"{SYNTHETIC_LABEL}."] * trial.description.synthetic, *warning_lines(trial.warnings)]
     echo_notes([*of_data, *warning_lines(own)])

@@ -17,7 +17,7 @@ from ..reporting.checks import coefficient_labels as meanings
 from ..reporting.results.transitions import cause_specific, deaths_sentence, transitions_of
 from .columns import column_options
 from .model_options import term_options
-from .output import echo_json, echo_notes, fit_json
+from .output import echo_json, echo_notes, fit_json, stages_of
 from .paths import check_output, write
 from .patient import level_option
 from .wording import cautions, note_lines
@@ -68,21 +68,23 @@ def command(
     given = click.get_current_context().params
     check_output(output, [given["file"], given["history_file"]], trial.file_digests or [trial.digest])
     echo_notes(note_lines(trial.notes))
-    model = aftcore.fit(trial, progress=lambda stage: echo_notes([f"{stage}..."]), **terms, **options)
-    model = with_stability_check(model, trial)
+    lacking = []
+    with stages_of("Fitting") as tell:
+        model = with_stability_check(aftcore.fit(trial, progress=tell, **terms, **options), trial)
+        try:
+            model = (
+                model.with_comparison(trial_result(trial, level=level, progress=tell)) if output else model
+            )
+        except aftcore.AftcoreError as error:
+            lacking.append(f"The file will lack the trial's own result. {error.text}")
     echo_notes([*note_lines(note for note in model.notes if note not in trial.notes), *cautions(model)])
     if as_json:
         echo_json(fit_json(model, level=level))
     else:
         click.echo(_summary(model, level))
     if output:
-        echo_notes(["Comparing the arms..."] * (trial.description.arm is not None))
-        try:
-            model = model.with_comparison(trial_result(trial, level=level))
-        except aftcore.AftcoreError as error:
-            echo_notes([f"The file will lack the trial's own result. {error.text}"])
         write(output, model.to_json().encode(), model.provenance.data_digests)
-        echo_notes([f"Saved {output}."])
+        echo_notes([*lacking, f"Saved {output}."])
 
 
 def _summary(model: Model, level: float) -> str:

@@ -64,6 +64,24 @@ def echo_notes(notes: Iterable[str]) -> None:
 
 
 @contextmanager
+def stages_of(label: str) -> Iterator[Callable[[str], None]]:
+    """Gives a function to call with each stage. On a terminal each replaces the last; a log gets the label alone."""
+    live = sys.stderr.isatty()
+    width = shutil.get_terminal_size().columns - 1
+
+    def show(stage: str) -> None:
+        if live:
+            click.echo(f"\r{' '.join(stage.split())[:width]:{width}}", err=True, nl=False)
+
+    click.echo(f"{label}...", err=True, nl=not live)
+    try:
+        yield show
+    finally:
+        show("")
+        click.echo("\r" * live, err=True, nl=False)
+
+
+@contextmanager
 def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
     """Gives a function to call with the number done so far."""
     with click.progressbar(length=total, label=label, file=sys.stderr, show_pos=True) as bar:

@@ -10,7 +10,9 @@ from aftcore import AftcoreError
 from . import comparing, privacy
 from .browser_files import FILES
 from .ui import alerts, header, headings, pages, tab_token
+from .ui.changes import show_changes
 from .upload.model_choice import show_choice
+from .validation.level import follow_level
 
 _LIVE = ("panel", "controls")
 _SHEETS = {"predict": _LIVE, "timing": _LIVE, "model": _LIVE, "present": (*_LIVE, "stage")}
@@ -36,9 +38,12 @@ def render() -> None:
     if not tab_token.resume():
         return
     with header.render(name):
+        show_changes()
         show_choice(name)
         if name in ("trial", "export"):
             comparing.compare_in_sight()
+        if name in ("check", "export"):
+            follow_level()
     # Only what is drawn within `run` belongs to the page, and is cleared as soon as the user leaves it.
     chosen.run()
 

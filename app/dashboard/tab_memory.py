@@ -42,11 +42,12 @@ def has_moved() -> bool:
     return is_claimed() and _work().sessions[-1] != streamlit_internals.session_id()
 
 
-def claim(token: object) -> None:
-    """Give this session the work under a tab's token, and take it from any other session."""
+def claim(token: object) -> bool:
+    """Give this session the work under a tab's token, and take it from any other. False if that work is gone."""
     _start_sweeping()
     st.session_state["work"] = work = _STORE.claim(token, streamlit_internals.session_id(), time.time())
     _dismiss(work.sessions[:-1])
+    return not token or token == work.token
 
 
 def token() -> str:
@@ -73,14 +74,20 @@ def _dismiss(sessions: Iterable[str]) -> None:
         streamlit_internals.dismiss(session)
 
 
+def drop_abandoned() -> bool:
+    """Drop the work that no browser has had open for hours, and say whether there was any."""
+    # The wall clock, unlike the monotonic one, runs on while the computer sleeps.
+    abandoned = _STORE.drop_abandoned(streamlit_internals.is_open, time.time())
+    _dismiss(session for work in abandoned for session in work.sessions)
+    return bool(abandoned)
+
+
 @cache
 def _start_sweeping() -> None:
     def sweep() -> None:
         while True:
             time.sleep(_SWEEP_EVERY)
-            # The wall clock, unlike the monotonic one, runs on while the computer sleeps.
-            if abandoned := _STORE.drop_abandoned(streamlit_internals.is_open, time.time()):
-                _dismiss(session for work in abandoned for session in work.sessions)
+            if drop_abandoned():
                 time.sleep(1)  # The sessions are closed on another thread.
                 gc.collect()
 

@@ -44,6 +44,8 @@ class ValidationRequest:
         rename, keywords: For `read_cohort`.
         layout: A key of LAYOUTS.
         landmark, horizon: In the unit that people see; None for the default.
+        seed: Of cross-validation. Another cohort's page has no seed, and always takes 0.
+        level_tried: The last confidence level at which a finished result was to be computed again.
         refusal: Why the last files were not taken.
         uploader: Names the uploader. Each drop gets a fresh, empty one.
     """
@@ -57,6 +59,7 @@ class ValidationRequest:
     horizon: float | None = None
     seed: int = 0
     result: Validation | None = None
+    level_tried: float | None = None
     refusal: str = ""
     uploader: str = field(default_factory=lambda: uuid4().hex)
     _reading: Reading | None = None
@@ -150,16 +153,28 @@ class ValidationRequest:
         within = scale.at_most(usual, last)
         return landmark, within if within > landmark else last
 
-    def run(self, cohort: Trial, level: float, progress: Callable[[int, int], None] | None = None) -> None:
-        """Score the cohort of the files or, with no file, cross-validate on the model's own."""
-        self.result, (landmark, horizon), scale = None, self.times(cohort), TimeScale.of(self.model)
+    def run(
+        self,
+        cohort: Trial,
+        level: float,
+        progress: Callable[[int, int], None] | None = None,
+        *,
+        keep: bool = False,
+    ) -> None:
+        """Score the cohort of the files or, with no file, cross-validate on the model's own.
+
+        With `keep`, any earlier result stays until there is a new one.
+        """
+        self.result = self.result if keep else None
+        (landmark, horizon), scale = self.times(cohort), TimeScale.of(self.model)
         if horizon <= landmark:
             say = length_in(scale, digits=6)
             raise InputError(
                 f"The horizon, {say(horizon)}, must be after the landmark, {say(landmark)}. Both count "
                 f"from {scale.zero}."
             )
-        score = validate if self.files else cross_validate
+        score, seed = (validate, 0) if self.files else (cross_validate, self.seed)
         self.result = score(
-            self.model, cohort, horizon, landmark=landmark, seed=self.seed, level=level, progress=progress
+            self.model, cohort, horizon, landmark=landmark, seed=seed, level=level, progress=progress
         )
+        self.level_tried = None

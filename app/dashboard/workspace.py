@@ -1,8 +1,12 @@
 """The model in use in one tab, with its data, settings and results. It is kept in `tab_memory`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from aftcore import Model, Trial
 from aftcore.diagnostics import adopt_timing
@@ -50,7 +54,13 @@ class Workspace:
     trial_horizon
         The time at which the arms are compared, once the user has moved it from the comparison's own.
     own
-        The user's last model and data, kept while they look at the demo.
+        The user's last model and data, kept while they look at the demo or at a model file.
+    fitted
+        Whether the model in use was fitted here, and so may not have been saved.
+    proposed
+        What puts a new fit in use, while the user decides whether to let go of what is `at_stake`.
+    pins_set_aside
+        How many pins the last change of model took off the page, until the user has been told.
     shelved
         The settings and pins made for other models, for when one of those returns.
     """
@@ -67,6 +77,9 @@ class Workspace:
     before_adoption: WeakKeyDictionary[Model, Model] = field(default_factory=WeakKeyDictionary)
     trial_horizon: float | None = None
     own: tuple[Model, Trial | None] | None = None
+    fitted: bool = False
+    proposed: Callable[[], None] | None = None
+    pins_set_aside: int = 0
     shelved: dict[Description, _Shelved] = field(default_factory=dict)
     validation: ValidationRequest = field(init=False)
 
@@ -76,6 +89,17 @@ class Workspace:
     @property
     def query(self) -> Query:
         return Query(self.model, self.settings, self.level)
+
+    @property
+    def at_stake(self) -> list[str]:
+        """The results that took the user time, and that another model would clear."""
+        checks, validation = self.checks, self.validation
+        held = {
+            "the slower checks": checks and set(checks.checks.finished) - set(checks.checks.quick),
+            "the bootstrap": checks and checks.resampled,
+            "the validation": validation.result or validation.files,
+        }
+        return [name for name, found in held.items() if found]
 
 
 def current() -> Workspace:
@@ -108,16 +132,22 @@ def _is_given(model: Model, trial: Trial | None) -> bool:
 
 def use(model: Model, trial: Trial | None = None) -> None:
     """Put a model in use. Without `trial`, it keeps the data at hand if it was fitted to them."""
-    work = current()
+    work, fitted = current(), trial is not None
     if trial is None:
         at_hand = work.trial and was_fitted_to(model, work.trial, strict=True)
         trial = work.trial if at_hand else demo.data_for(model)
-    if not demo.is_demo(model):
+    work.proposed = None
+    if (trial is None) == (work.trial is None) and _same_fit(model, work.model):
+        amend(with_trial_of(model, work.model))
+        return
+    if fitted and not demo.is_demo(model):
         work.own = None
-    elif not demo.is_demo(work.model):
+    elif not fitted and not _is_given(work.model, work.trial) and (work.fitted or work.own is None):
         work.own = work.model, work.trial
+    work.fitted, pins = fitted, work.pins
     work.shelved[work.model.description] = _Shelved(work.settings, work.pins, _axis(work.model))
     work.settings, work.pins = _unshelved(model, work.shelved.get(model.description))
+    work.pins_set_aside = 0 if work.pins is pins else len(pins)
     if model.comparison is not work.model.comparison:
         work.trial_horizon = None
     work.model, work.trial, work.checks, work.parts = model, trial, None, {}
@@ -126,6 +156,44 @@ def use(model: Model, trial: Trial | None = None) -> None:
     work.validation.files.clear()
     work.validation.forget()
     work.validation = ValidationRequest(model)
+    privacy.collect_after_run()
+
+
+def _same_fit(one: Model, other: Model) -> bool:
+    def kind(model: Model) -> tuple[object, ...]:
+        source, shape = model.provenance, model.joint_covariance.shape
+        return (
+            model.description,
+            source.digest,
+            source.mapping,
+            model.terms,
+            model.options,
+            model.info.censoring,
+            shape,
+        )
+
+    return kind(one) == kind(other) and all(
+        np.allclose(own.parameters, theirs.parameters, rtol=1e-9, atol=0)
+        for own, theirs in zip(one.transitions.values(), other.transitions.values(), strict=True)
+    )
+
+
+def propose(model: Model, put_in_use: Callable[[], None]) -> None:
+    """Put a new fit in use. If that would clear results which took time, the user is asked first."""
+    work = current()
+    if work.at_stake and not _same_fit(model, work.model):
+        work.proposed = put_in_use
+    else:
+        put_in_use()
+
+
+def accept_proposed() -> None:
+    if put_in_use := current().proposed:
+        put_in_use()
+
+
+def drop_proposed() -> None:
+    current().proposed = None
     privacy.collect_after_run()
 
 
@@ -153,6 +221,7 @@ def with_trial_of(model: Model, earlier: Model) -> Model:
 def return_to_own() -> None:
     if own := current().own:
         use(*own)
+        current().own = None
 
 
 def _axis(model: Model) -> tuple[TimeScale, float]:
@@ -174,7 +243,7 @@ def adopt(kind: str) -> None:
     assert work.trial is not None
     adopted = with_trial_of(adopt_timing(work.model, work.trial, kind), work.model)
     work.before_adoption[adopted] = work.model
-    _change_timing(adopted)
+    propose(adopted, partial(_change_timing, adopted))
 
 
 def undo_adoption() -> None:
@@ -183,7 +252,7 @@ def undo_adoption() -> None:
     restored = with_trial_of(earlier, work.model)
     if earlier in work.before_adoption:
         work.before_adoption[restored] = work.before_adoption[earlier]
-    _change_timing(restored)
+    propose(restored, partial(_change_timing, restored))
 
 
 def _change_timing(model: Model) -> None:

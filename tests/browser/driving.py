@@ -27,12 +27,12 @@ class Server:
 
 
 @contextlib.contextmanager
-def serving(folder, *arguments, command=AFTCORE, **options):
-    """Run the dashboard from `folder`, on a free port."""
+def serving(folder, *arguments, command=AFTCORE, port=0, **options):
+    """Run the dashboard from `folder`, by default on a free port."""
     log = folder / "server.log"
     with log.open("w") as errors:
         process = subprocess.Popen(
-            [*command, *map(str, arguments), "--port", "0", "--no-browser"],
+            [*command, *map(str, arguments), "--port", str(port), "--no-browser"],
             cwd=folder,
             stdout=subprocess.PIPE,
             stderr=errors,

@@ -156,6 +156,8 @@ def test_work_outlasts_a_reload_in_its_own_tab_alone_until_it_is_forgotten(brows
     assert held() == ["cohort", "own"]
 
     press(tab, "Forget my data")
+    assert held() == ["cohort", "own"]
+    press(tab, "Yes, forget it all")
     eventually(held, [])
     assert SYNTHETIC_LABEL in reloaded(tab)
     assert not tab.errors

@@ -41,8 +41,9 @@ def test_pins_are_overlaid_saved_and_opened_again(page):
     file = download(page, in_menu(page, MENU).get_by_role("button", name="Save scenarios to a file"))
     press(page, "Go back to it")
     assert slider(page, "Age").input_value() == "30"
-    press(page, "Remove")
-    assert FORMULA not in curves(page)
+    in_menu(page, MENU).get_by_role("button", name="Remove", exact=True).first.dblclick(delay=150)
+    settle(page)
+    assert end_labels(page)[2:] == list(ages)[1:]
     page.keyboard.press("Escape")
     page.get_by_role("button", name="Reset", exact=True).click()
     settle(page)

@@ -102,3 +102,14 @@ def test_a_redraw_fetches_and_resends_no_script_and_a_link_leads_to_its_page(bro
     assert page.url == f"{server.url}/timing"
     assert section(page, "prediction").count() == 0
     page.close()
+
+
+def test_an_open_tab_says_that_the_server_stopped_and_then_that_its_work_is_gone(browser, tmp_path):
+    with serving(tmp_path) as server:
+        page = open_page(browser, server.url)
+    page.get_by_role("dialog", name="aftcore has stopped").wait_for()
+    assert "internet" not in page.locator("body").inner_text()
+    with serving(tmp_path, port=urlsplit(server.url).port):
+        page.get_by_text("aftcore was restarted").wait_for()
+        assert not page.locator(".aft-stopped").is_visible()
+        page.context.close()

@@ -33,6 +33,13 @@ def holding(table):
     return request
 
 
+def test_the_seed_of_the_folds_plays_no_part_for_another_cohort():
+    request = holding(exact_table(2))
+    request.set("seed", 7)
+    request.run(request.reading.cohort, 0.95)
+    assert request.result.seed == 0
+
+
 @pytest.mark.parametrize(
     "change",
     [

@@ -30,11 +30,11 @@ def menu() -> None:
             if full
             else "A pin keeps the selected arm’s curve, with its planned therapy, on the Predict page."
         )
-        for position, (name, settings) in enumerate(work.pins.items()):
+        for name, settings in work.pins.items():
             row = st.container(horizontal=True, vertical_alignment="center")
             row.markdown(plain(name), width="stretch")
-            row.button("Go back to it", key=f"pin-show-{position}", on_click=_show, args=[settings])
-            row.button("Remove", key=f"pin-remove-{position}", on_click=_unpin, args=[name])
+            row.button("Go back to it", key=f"pin-show-{name}", on_click=_show, args=[settings])
+            row.button("Remove", key=f"pin-remove-{name}", on_click=_unpin, args=[name])
         st.download_button(
             "Save scenarios to a file",
             lambda: scenarios_json(work.model, work.settings, work.pins),
@@ -57,8 +57,11 @@ def _free_name(wanted: str = "") -> str:
 
 def _pin() -> None:
     work = workspace.current()
-    if len(work.pins) < MAX_PINS:
-        work.pins[_free_name(st.session_state["pin-name"].strip())] = work.settings
+    name = st.session_state["pin-name"].strip()
+    # The same scenario is pinned again only under a name of its own.
+    repeated = work.settings in work.pins.values() and (not name or work.pins.get(name) == work.settings)
+    if len(work.pins) < MAX_PINS and not repeated:
+        work.pins[_free_name(name)] = work.settings
 
 
 def _unpin(name: str) -> None:

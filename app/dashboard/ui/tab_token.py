@@ -32,7 +32,7 @@ def resume() -> bool:
         if answer.get("question") != question:
             _tell_tab(question=question)
             return False
-        tab_memory.claim(answer.get("token"))
+        session["lost"] = not tab_memory.claim(answer.get("token"))
     _tell_tab(token=tab_memory.token())
     return True
 
@@ -46,12 +46,11 @@ def confirm_forgetting() -> None:
 
 
 def forget_button() -> None:
-    st.button(
-        "Forget my data",
-        on_click=st.session_state.update,
-        args=[{"forget": True}],
-        help="Drop your files, model, checks and pins from memory. This cannot be undone.",
-    )
+    with st.popover("Forget my data"):
+        st.markdown("This drops your files, model, checks and pins from memory. It cannot be undone.")
+        st.button(
+            "Yes, forget it all", type="primary", on_click=st.session_state.update, args=[{"forget": True}]
+        )
 
 
 def _tell_tab(**data: str) -> None:

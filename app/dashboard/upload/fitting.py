@@ -70,7 +70,7 @@ def _fit_and_use(
         earlier = workspace.current().model
         if earlier.provenance.digest == trial.digest:
             model = workspace.with_trial_of(with_choices_of(model, earlier), earlier)
-        workspace.use(model, trial)
+        workspace.propose(model, partial(workspace.use, model, trial))
         comparing.compare_if_lacking(_say)
     return True
 

@@ -28,10 +28,11 @@ def numbers_zip(bundle: Bundle) -> bytes:
 def number_tables(bundle: Bundle) -> dict[str, pd.DataFrame]:
     """`about`, then each section's tables by name.
 
-    The synthetic label and the model's warnings fill a last column, so they stay with any rows that are copied.
-    So do a section's own warnings.
+    The time unit fills a column, so that it stays with any rows that are copied. The synthetic label, the model's
+    warnings and a section's own fill the last.
     """
     level = words.level_name(bundle.query.level)
+    unit = bundle.query.scale.unit
     limits = f"‘lower’ and ‘upper’ are {level} confidence limits."
     if bundle.validation and bundle.validation.level != bundle.query.level:
         limits += f" Those of the validation are {words.level_name(bundle.validation.level)}."
@@ -41,7 +42,8 @@ def number_tables(bundle: Bundle) -> dict[str, pd.DataFrame]:
         ("Limits", limits),
         (
             "Units",
-            "A chance is a share of 1. ‘inf’ is a median that is not reached, or a limit without bound.",
+            f"Times are in {unit}, unless a label says otherwise. A chance is a share of 1. ‘inf’ is a "
+            "median that is not reached, or a limit without bound.",
         ),
         (
             "Medians",
@@ -56,7 +58,8 @@ def number_tables(bundle: Bundle) -> dict[str, pd.DataFrame]:
         if own:
             texts.insert(0, section.title)
         about += [(", ".join(own) or section.title, text) for text in texts if text]
-        tables |= {name: table.assign(caution=caution) if caution else table for name, table in own.items()}
+        for name, table in own.items():
+            tables[name] = table.assign(time_unit=unit, **{"caution": caution} if caution else {})
     first = [("Caution", text) for text in words.cautions(bundle.model)]
     return {"about": pd.DataFrame([*first, *about], columns=["topic", "text"]), **tables}
 

@@ -49,7 +49,8 @@ def gain(start, length):
 
 
 def assert_rows(rows, *scenario):
-    """The last columns are time, value, lower, upper, extrapolated and caution."""
+    """The last columns are time, value, lower, upper, extrapolated, the unit and caution."""
+    assert set(rows.pop("time_unit")) == {"months"}
     assert len(rows) > 20
     expected = predicted(rows.iloc[:, -6], *scenario)
     assert_allclose(rows.iloc[:, -5:-2], expected[["survival", "lower", "upper"]], atol=1e-9)
