@@ -43,18 +43,20 @@ def test_demo_then_upload_then_model_file(page):
     assert curves(page) == drawn
 
 
-def test_the_papers_basis_is_one_click_away(page):
+def test_the_papers_basis_is_chosen_on_the_model_page(page):
+    go_to(page, "Model")
     page.get_by_text("Paper’s basis").click()
     settle(page)
+    go_to(page, "Predict")
     assert_predicts(curves(page)[UNTREATED], demo.model("gaussian"), PAPER_PATIENT, landmark=6)
 
 
 def test_the_demo_with_deaths_is_one_click_away_and_one_back(page):
     before = curves(page)
-    page.get_by_text("With deaths", exact=True).click()
+    page.get_by_text("Demo with deaths", exact=True).click()
     settle(page)
     banner = section(page, "banner").inner_text()
     assert "with deaths" in banner and SYNTHETIC_LABEL in banner
-    page.get_by_text("Spline", exact=True).click()
+    page.get_by_text("Demo with deaths", exact=True).click()
     settle(page)
     assert curves(page) == before

@@ -4,18 +4,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 import aftcore
-from aftcore import Model
 from aftcore.trial.description import SYNTHETIC_LABEL
 
 from ...reporting import markup
-from ...reporting.results import words
-from ...reporting.results.family import family_of
 from ...reporting.results.transitions import death_counts
 from .. import demo, workspace
 from . import alerts, headings, pages, results, scenarios, tab_token
 from .opening import json_opener
-
-_DEMO_NAMES = {"spline": "Spline", "gaussian": "Paper’s basis", demo.DEATHS: "With deaths"}
 
 
 def render(page: str) -> DeltaGenerator:
@@ -24,8 +19,7 @@ def render(page: str) -> DeltaGenerator:
     model, description = work.model, work.model.description
     with st.container(horizontal=True, vertical_alignment="center", key="header"):
         deaths = sum(death_counts(model).values())
-        died = f"{deaths} died, " if deaths else ""
-        detail = f"{model.info.patients} patients, {died}{_kind(model)}"
+        detail = f"{model.info.patients} patients" + (f", {deaths} died" if deaths else "")
         stamp = SYNTHETIC_LABEL if description.synthetic else ""
         # The upload page shows other data, which must not seem to be the model's.
         title = ("Model in use: " if page == "upload" else "") + (description.title or "Your trial")
@@ -48,29 +42,12 @@ def render(page: str) -> DeltaGenerator:
     return notices
 
 
-def _kind(model: Model) -> str:
-    """The family, baseline and strata. With no term, there is no ratio to name."""
-    ratios = f"{family_of(model).ratio}s, " if model.terms else ""
-    strata = f", strata by {model.description[model.strata].label}" if model.strata else ""
-    return f"{ratios}{words.BASELINE_NAMES[model.baseline.name]} baseline{strata}"
-
-
 def _demo_switch() -> None:
     def switch() -> None:
-        if name := st.session_state["demo-baseline"]:
-            workspace.use(demo.model(name))
+        workspace.use(demo.model(demo.DEATHS) if st.session_state["demo-deaths"] else demo.model())
 
-    model = workspace.current().model
-    in_use = model.baseline.name if model.death is None else demo.DEATHS
-    st.session_state["demo-baseline"] = in_use if in_use in demo.MODELS else None
-    st.segmented_control(
-        "Demo",
-        demo.MODELS,
-        format_func=_DEMO_NAMES.__getitem__,
-        key="demo-baseline",
-        on_change=switch,
-        label_visibility="collapsed",
-    )
+    st.session_state["demo-deaths"] = workspace.current().model.death is not None
+    st.toggle("Demo with deaths", key="demo-deaths", on_change=switch)
 
 
 def _model_menu() -> None:

@@ -10,6 +10,7 @@ from .. import workspace
 from ..ui.panel import beside_controls
 from ..ui.results import show_section
 from ..upload.added_terms_form import TermRequest, show_terms, terms_title
+from ..upload.baseline_form import show_baselines
 from ..upload.family_form import FAMILY_TITLE, FamilyRequest, show_family
 from ..upload.fitting import refit_and_show
 
@@ -32,6 +33,7 @@ def render() -> None:
             with st.expander(section.title):
                 show_section(section, titled=False)
     st.divider()
+    show_baselines()
     _baseline()
     _family()
     with st.expander("For the statistician: knots, smoothing and convergence"):
