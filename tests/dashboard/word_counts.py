@@ -5,6 +5,8 @@ from html.parser import HTMLParser
 
 from streamlit.testing.v1.element_tree import Block
 
+from aftcore_app.reporting.results.controls import control_groups
+
 _FOLDED = ("expander", "expandable", "popover", "status")
 _UNSEEN = ("table", "svg", "style")
 
@@ -33,15 +35,41 @@ def _of_view(view):
         yield from ("Compare at", slider["stops"][slider["at"]]["mark"]["label"])
 
 
-def _texts(node):
+def _of_control(control, *, bare):
+    yield control["label"]
+    if control["kind"] == "slider":
+        yield f"{control['value']:g} {control['unit']}"
+        yield "" if bare else control.get("seen", {}).get("caption", "")
+    elif control["kind"] == "choice":
+        options = control["options"]
+        listed = len(options) > 3 or len("".join(options)) > 26
+        yield from [options[control["value"]]] if listed else options
+
+
+def _of_panel(panel, work):
+    """What web/panel.js draws. A list shows only the option chosen, and a folded group only its title."""
+    only = panel["only"]
+    for group in control_groups(work.model, work.settings):
+        specs = [each.spec for each in group.controls if each.spec["id"] not in panel["but"]]
+        specs = [each for each in specs if not only or each["id"] in only]
+        if specs and not only:
+            yield group.title
+        if only or not group.folded:
+            for spec in specs:
+                yield from _of_control(spec, bare=bool(only))
+
+
+def _texts(node, work):
     if node.type in _FOLDED:
         yield getattr(node, "label", None) or node.proto.popover.label
     elif isinstance(node, Block):
         for child in node.children.values():
-            yield from _texts(child)
+            yield from _texts(child, work)
     elif node.type == "bidi_component":
         if node.proto.component_name == "aftcore_view":
             yield from _of_view(json.loads(node.proto.json))
+        elif node.proto.component_name == "aftcore_panel":
+            yield from _of_panel(json.loads(node.proto.json), work)
     else:
         proto = node.proto
         hidden = getattr(getattr(proto, "label_visibility", None), "value", 0)
@@ -51,5 +79,6 @@ def _texts(node):
 
 
 def words_on(page):
-    """The words of a `Dashboard`'s page. A script draws the patient's controls, so theirs are not among them."""
-    return [word for text in _texts(page.app.main) for word in text.split() if any(map(str.isalnum, word))]
+    """The words of a `Dashboard`'s page, its controls included."""
+    texts = _texts(page.app.main, page.work)
+    return [word for text in texts for word in text.split() if any(map(str.isalnum, word))]
