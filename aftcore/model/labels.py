@@ -38,9 +38,18 @@ def has_origin(covariate: Covariate) -> bool:
     return covariate.low <= 0 <= covariate.high
 
 
-def at_origin(description: Description, terms: Sequence[Term], name: str) -> list[str]:
+def _shown_origin(covariate: Covariate) -> str:
+    return covariate.show(origin(covariate))
+
+
+def at_origin(
+    description: Description,
+    terms: Sequence[Term],
+    name: str,
+    held_at: Callable[[Covariate], str] = _shown_origin,
+) -> list[str]:
     """The condition that its partners put on a covariate's main effect, if it has any."""
-    held = [f"{c.label} is {c.show(origin(c))}" for c in partners(description, terms, name)]
+    held = [f"{c.label} is {held_at(c)}" for c in partners(description, terms, name)]
     return [f"where {' and '.join(held)}"] if held else []
 
 
@@ -71,8 +80,17 @@ def is_unconditional(description: Description, terms: Sequence[Term], term: Term
     return not (timed or is_curved(terms, term) or partners(description, terms, term.covariate))
 
 
-def labels_among(description: Description, terms: Sequence[Term], say: Say | None = None) -> dict[str, str]:
-    """Each term in plain words, by its name, with the conditions that the other terms put on it."""
+def labels_among(
+    description: Description,
+    terms: Sequence[Term],
+    say: Say | None = None,
+    *,
+    held_at: Callable[[Covariate], str] = _shown_origin,
+) -> dict[str, str]:
+    """Each term in plain words, by its name, with the conditions that the other terms put on it.
+
+    `held_at` words the value of a partner in an interaction.
+    """
     say = say or description.length
 
     def label(term: Term) -> str:
@@ -83,6 +101,6 @@ def labels_among(description: Description, terms: Sequence[Term], say: Say | Non
         parts = [f"{description[name].label}: straight part" if curved else description.label_of(term, say)]
         if name == description.therapy:
             parts += course_conditions(terms, say)
-        return ", ".join(parts + at_origin(description, terms, name))
+        return ", ".join(parts + at_origin(description, terms, name, held_at))
 
     return {term.name: label(term) for term in terms}

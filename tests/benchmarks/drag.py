@@ -87,11 +87,12 @@ def main(titles):
             for title in titles:
                 driving.go_to(page, title)
                 if title == "Timing":
-                    driving.section(page, "waiting").evaluate("each => each.scrollIntoView()")
+                    driving.section(page, "course").evaluate("each => each.scrollIntoView()")
                 elif title == "Predict" and deaths:
                     driving.section(page, "fates").evaluate("each => each.scrollIntoView({block: 'end'})")
                 measure(page, f"{title}, with death" if deaths else title)
                 if title == "Timing":
+                    driving.unfold(page, "on a map")
                     driving.section(page, "gain").evaluate("each => each.scrollIntoView()")
                     measure(page, "Timing's map, with death" if deaths else "Timing's map", therapy=False)
         assert not page.errors, page.errors

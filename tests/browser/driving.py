@@ -115,6 +115,16 @@ def section(page, key):
     return page.locator(f".st-key-view-{key}")
 
 
+def unfold(page, label):
+    """Open the fold whose line holds this text, unless it is open."""
+    for line in page.locator("details:not([open]) > summary").filter(has_text=label).all()[:1]:
+        line.click()
+        page.wait_for_function(
+            "() => !document.getAnimations().some(each => each.effect.target.matches('details'))"
+        )
+    settle(page)
+
+
 def traces(page, key="prediction"):
     """The Plotly traces of a section's chart, once it is drawn."""
     chart = section(page, key).locator(".js-plotly-plot")

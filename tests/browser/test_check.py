@@ -42,7 +42,6 @@ def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_rep
     open_tab(page, "Baselines")
     assert len(curves(page, "check_baselines")) == 4
     press(page, "Log-normal")
-    assert "log-normal baseline" in section(page, "banner").inner_text()
     assert section(page, "check_baselines").get_by_text("Log-normal (in use)").is_visible()
     assert section(page, "check_stability").count() == 0, "a check of the earlier model is still shown"
     go_to(page, "Predict")

@@ -8,7 +8,17 @@ import aftcore
 from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard import demo
 from tests.browser.answers import PAPER_PATIENT, UNTREATED, assert_predicts
-from tests.browser.driving import bands, curves, download, in_menu, open_file, section, set_slider, settle
+from tests.browser.driving import (
+    bands,
+    curves,
+    download,
+    go_to,
+    in_menu,
+    open_file,
+    section,
+    set_slider,
+    settle,
+)
 from tests.browser.uploading import upload_and_fit
 from tests.fitting.public import public_trial
 from tests.support import shared

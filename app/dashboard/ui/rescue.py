@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from uuid import uuid4
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from aftcore import FitError, InputError, Model, Trial
 
@@ -26,21 +27,22 @@ class _KeptComparison:
         screen = rescue.screen_of(self.model, self.trial)
         self.suspect = rescue.is_suspect(self.model, screen)
         self.screen = rescue.screen_section(self.model, screen)
-        self.title = rescue.folded_title(screen)
+        self.line = rescue.line_in_sight(self.model, screen)
         self.opening_lag = rescue.opening_lag(self.model, screen) if screen else 0.0
         self.lag = self.opening_lag if self.suspect else None
         self.results: dict[tuple[float, float], Section | str] = {}
         self.key = f"rescue-{uuid4().hex}"
 
 
-def show_rescue(model: Model, trial: Trial | None) -> None:
-    """Show nothing for a model with no timed therapy. The model in use is never changed."""
-    if model.description.therapy is None:
-        return
+def show_rescue(
+    model: Model, trial: Trial | None, *, in_sight: DeltaGenerator, folded: DeltaGenerator
+) -> None:
+    """One line in sight if a screen fires or is blind, and otherwise all folded. The model in use is never changed."""
     parts = workspace.current().parts
     kept = parts["rescue"] = parts.get("rescue") or _KeptComparison(model, trial)
-    with st.container(border=True) if kept.suspect else st.expander(kept.title):
-        show_section(kept.screen, titled=kept.suspect)
+    icon = ":material/warning:" if kept.suspect else None
+    with in_sight.expander(kept.line, icon=icon) if kept.line else folded:
+        show_section(kept.screen)
         if trial is not None:
             _show_comparison(kept, trial)
 

@@ -1,4 +1,4 @@
-"""The Timing page: tests of the timing terms, and predictions by a therapy's start and duration."""
+"""The Timing page: what a course of therapy gains, or whether to wait, and the evidence on timing."""
 
 from dataclasses import replace
 
@@ -9,39 +9,63 @@ from aftcore.diagnostics import TimingAnswer
 from aftcore.diagnostics._timing_tests import timing_terms
 
 from ...reporting.results.family import family_of
-from ...reporting.results.timing_evidence import TimingFit, answer_rows, evidence_of, evidence_section
+from ...reporting.results.section import Section
+from ...reporting.results.timing_evidence import (
+    TimingFit,
+    answer_rows,
+    evidence_line,
+    evidence_of,
+    evidence_section,
+)
 from ...reporting.results.timing_ratios import ratio_sections
 from .. import workspace
-from ..ui import alerts, pages
+from ..ui import alerts, folds, pages
 from ..ui.panel import beside_controls
 from ..ui.rescue import show_rescue
 from ..ui.results import show_section
 from ..ui.text import plain
 
-
-def render() -> None:
-    work = workspace.current()
-    # One container, so that the sliders keep their place on the page whatever it holds.
-    with st.container():
-        if work.model.description.therapy is not None:
-            fit = _timing_fit()
-            _evidence(fit)
-            _ratios(fit)
-            show_rescue(work.model, work.trial)
-    _explore()
+_HEIGHT = "clamp(280px, 100vh - 30rem, 520px)"
 
 
 @st.fragment
-def _explore() -> None:
-    """All that a drag redraws."""
+def render() -> None:
+    work = workspace.current()
+    timed = work.model.description.therapy is not None
     with beside_controls("timing", but=["view"]):
-        work = workspace.current()
-        if work.model.description.therapy is None:
-            st.info(
-                "This model has no therapy that starts and stops. These plots show the outlook as time passes."
-            )
-        for section in work.timing.of(work.query):
-            show_section(section)
+        sections = work.timing.of(work.query)
+        first, *others = (replace(section, remarks=()) for section in sections)
+        show_section(first, height=_HEIGHT if timed else None)
+        # The evidence does not follow the controls, so it is drawn outside them, and a drag does not fade it.
+        evidence_place = st.container()
+        if timed:
+            gain, *others = others
+            with st.expander("Every start and length, on a map"):
+                show_section(gain)
+        with st.expander("The outlook as time passes, as in the paper") if timed else st.container():
+            _show_with_cautions_once(others, said=first.cautions)
+        last_place = st.container()
+    remarks = [remark for section in sections for remark in section.remarks]
+    if not timed:
+        with last_place:
+            folds.how_to_read(remarks)
+        return
+    with evidence_place:
+        fit = _timing_fit()
+        evidence = evidence_section(work.model, fit, work.level)
+        _evidence(fit, evidence)
+    with last_place:
+        folds.how_to_read(remarks)
+        statistician = folds.for_the_statistician()
+    with statistician:
+        _tests(fit, evidence)
+    show_rescue(work.model, work.trial, in_sight=evidence_place, folded=statistician)
+
+
+def _show_with_cautions_once(sections: list[Section], said: tuple[str, ...]) -> None:
+    for section in sections:
+        show_section(replace(section, cautions=tuple(each for each in section.cautions if each not in said)))
+        said += section.cautions
 
 
 def _timing_fit() -> TimingFit:
@@ -55,64 +79,70 @@ def _timing_fit() -> TimingFit:
     return fit
 
 
-def _evidence(fit: TimingFit) -> None:
+def _evidence(fit: TimingFit, section: Section) -> None:
+    """One line, which unfolds into the three questions and their answers."""
     work = workspace.current()
-    section, source = evidence_section(work.model, fit, work.level), fit.model or work.model
+    name = f"timing plots {fit.status} {work.level}"
+    if name not in work.parts:
+        work.parts[name] = ratio_sections(work.model, fit, work.level)
+    with st.expander(plain(evidence_line(work.model, fit, work.level))):
+        if section.table is None:
+            st.markdown(plain(section.message))
+        else:
+            for question, answer in section.table[["Question", "Answer"]].to_numpy():
+                st.markdown(f"**{question}** {plain(answer)}")
+            if work.trial is not None:
+                st.caption("To add one of these to the model, open “For the statistician”.")
+        if fit.status == "large":
+            st.button("Test it now", key="fit-timing")
+        elif work.trial is None:
+            pages.link("upload", "Load this model’s data under Your data, to test timing →")
+        if plots := work.parts[name]:
+            for column, plot in zip(st.columns(len(plots)), plots, strict=True):
+                with column:
+                    show_section(plot, height=280)
+
+
+def _tests(fit: TimingFit, section: Section) -> None:
+    work = workspace.current()
+    if section.table is None:
+        return
     show_section(replace(section, table=None, remarks=()))
-    if section.table is not None:
-        evidence, heading = evidence_of(source, work.level), family_of(source).heading
-        for answer, row in zip(evidence.answers, answer_rows(source, evidence), strict=True):
-            question, estimate, sentence, action = st.columns(
-                [2.1, 2.3, 5.4, 1.2], vertical_alignment="center"
-            )
-            question.markdown(f"**{row.question}**")
-            ratio = f"{heading} **{plain(row.estimate)}**" if answer.estimated else row.estimate.capitalize()
-            estimate.markdown(ratio + (f"  \n:small[{plain(row.compared)}]" if row.compared else ""))
-            sentence.markdown(plain(row.sentence))
-            with action:
-                _action(answer)
-        st.caption(plain(" ".join(section.remarks)))
+    source = fit.model or work.model
+    evidence, heading = evidence_of(source, work.level), family_of(source).heading
+    for answer, row in zip(evidence.answers, answer_rows(source, evidence), strict=True):
+        question, estimate, action = st.columns([3, 5, 1.5], vertical_alignment="center")
+        question.markdown(f"**{row.question}**")
+        ratio = f"{heading} **{plain(row.estimate)}**" if answer.estimated else row.estimate.capitalize()
+        estimate.markdown(f"{ratio} {plain(row.compared)}")
+        with action:
+            _action(answer)
+    st.caption(plain(" ".join(section.remarks)))
     if error := st.session_state.pop("adoption-error", ""):
         alerts.error(f"The term was not adopted, and the model in use is unchanged. {error}")
-    if fit.status == "large":
-        st.button("Fit the timing terms", key="fit-timing")
-    elif work.trial is None:
-        pages.link("upload", "Load this model’s data under Your data, to test and adopt timing terms →")
 
 
 def _action(answer: TimingAnswer) -> None:
+    """Another model changes the header too, so each action runs the whole page again."""
     work = workspace.current()
     former = work.before_adoption.get(work.model)
     if answer.kind not in timing_terms(work.model):
-        if answer.estimated and work.trial is not None:
-            st.button(
-                "Adopt",
-                key=f"adopt-{answer.kind}",
-                on_click=_adopt,
-                args=(answer.kind,),
-                help="Refit with this term. Every page and export then uses it.",
-                width="stretch",
-            )
-    elif former is not None and answer.kind not in timing_terms(former):
-        st.button(
-            "Undo", key="undo-adoption", on_click=workspace.undo_adoption, type="primary", width="stretch"
-        )
-    else:
+        offered = answer.estimated and work.trial is not None
+        told = "Refit with this term. Every page and export then uses it."
+        if offered and st.button("Adopt", key=f"adopt-{answer.kind}", help=told, width="stretch"):
+            _adopt(answer.kind)
+    elif former is None or answer.kind in timing_terms(former):
         st.caption("In the model")
+    elif st.button("Undo", key="undo-adoption", type="primary", width="stretch"):
+        workspace.undo_adoption()
+        st.rerun()
 
 
 def _adopt(kind: str) -> None:
     try:
-        with st.spinner("Fitting the model with this term"):
+        with st.spinner("Fitting"):
             workspace.adopt(kind)
     except AftcoreError as error:
         st.session_state["adoption-error"] = error.text
-
-
-def _ratios(fit: TimingFit) -> None:
-    work = workspace.current()
-    if sections := ratio_sections(work.model, fit, work.level):
-        with st.expander("Plots of the effect over time", expanded=bool(timing_terms(work.model))):
-            for column, section in zip(st.columns(len(sections)), sections, strict=True):
-                with column:
-                    show_section(section, height=280)
+    else:
+        st.rerun()

@@ -20,7 +20,7 @@ from ..results.baseline import baseline_sections
 from ..results.cases import Query
 from ..results.family import family_of
 from ..results.methods import cautions_section, methods_section
-from ..results.model import details_section, effects_section
+from ..results.model import details_section
 from ..results.pins import pinned_lines, pins_section
 from ..results.prediction import Prediction
 from ..results.repeating import repeating_sections
@@ -34,6 +34,7 @@ from ..results.transitions import death_counts
 from ..results.trial_arms import arms_sections
 from ..results.trial_patients import cohort_section
 from ..results.trial_subgroups import subgroup_sections
+from .model_answer import answered_effects
 
 _SUMMARIES = ("check_verdict", "check_events")
 """The Check page always shows these, so they do not mean that the model was held against its data."""
@@ -115,7 +116,7 @@ class Bundle:
         """In reading order."""
         query, model = self.query, self.model
         fitted = [
-            effects_section(model, query.level),
+            answered_effects(model, query.level),
             *term_sections(model, query.level),
             *joint_test_sections(model),
             *baseline_sections(query),
@@ -133,10 +134,11 @@ class Bundle:
             *subgroup_sections(model, query.level),
             cohort_section(model),
         ]
+        answer, *over_time = timing_sections(query)
         chapters = [
             Chapter("Trial", trial),
             Chapter("Prediction", self._prediction()),
-            Chapter("Timing", [*self._timing_evidence(), *timing_sections(query)]),
+            Chapter("Timing", [answer, *self._timing_evidence(), *over_time]),
             Chapter("Model", fitted),
             Chapter("Checks", list(self.checks)),
             Chapter("Validation", validated),

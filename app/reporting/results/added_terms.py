@@ -80,6 +80,16 @@ def _test(model: Model, name: str) -> str:
     return f"{words.p_clause(test.p)}, on {df} degree{'s' * (df > 1)} of freedom"
 
 
+def _answer(model: Model, name: str, level: float, claim: str) -> str:
+    """What the test of this name says of a claim, in words."""
+    p = model.tests().set_index("name").p[name]
+    if math.isnan(p):
+        return f"These data cannot say whether {claim}."
+    if p < 1 - level:
+        return f"There is evidence that {claim} ({words.p_clause(p)})."
+    return f"There is no clear evidence that {claim} ({words.p_clause(p)}), which does not rule it out."
+
+
 def _held(model: Model, name: str, but: str = "") -> list[str]:
     """The values of a covariate's partners at which its ratios hold."""
     patient = Scenario.reference(model.description).patient
@@ -132,8 +142,7 @@ def _subgroups(model: Model, pair: tuple[str, ...], level: float, key: str) -> S
     return Section(
         key=key,
         title=f"The effect of {one}, by {other}",
-        message=f"Does the effect of {one} differ with {other}? Test of interaction: "
-        f"{_test(model, ':'.join(pair))}.",
+        message=_answer(model, ":".join(pair), level, f"the effect of {one} differs with {other}"),
         plot=ForestPlot(
             labels=labels,
             series=(Ratios(name=family.heading, value=value, lower=lower, upper=upper),),
@@ -150,7 +159,10 @@ def _subgroups(model: Model, pair: tuple[str, ...], level: float, key: str) -> S
         ),
         numbers=effects.assign(label=labels),
         cautions=(unseen,) if incomplete else (),
-        remarks=(" ".join(remarks),),
+        remarks=(
+            " ".join(remarks),
+            f"Test of interaction of {one} and {other}: {_test(model, ':'.join(pair))}.",
+        ),
     )
 
 
@@ -175,8 +187,8 @@ def _curve(model: Model, term: Nonlinear, level: float, key: str) -> Section:
     return Section(
         key=key,
         title=f"The {family.ratio} along {label}",
-        message=f"Each value is compared with {reference}.{overall} Test of a departure from a straight line: "
-        f"{_test(model, term.name)}.",
+        message=f"{_answer(model, term.name, level, f'the effect of {label} departs from a straight line')} "
+        f"Each value is compared with {reference}.",
         plot=LinePlot(
             lines=(
                 Line(name=family.heading, x=x, y=y, lower=lower, upper=upper),
@@ -188,7 +200,10 @@ def _curve(model: Model, term: Nonlinear, level: float, key: str) -> Section:
             y_range=(0, float(top)),
             marks=(Mark(median, "Reference"),),
         ),
-        remarks=(" ".join(remarks),),
+        remarks=(
+            " ".join(remarks),
+            f"Test of a departure from a straight line in {label}: {_test(model, term.name)}.{overall}",
+        ),
     )
 
 

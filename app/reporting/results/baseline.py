@@ -69,14 +69,14 @@ def baseline_sections(query: Query, *, current: bool = False) -> list[Section]:
     return [
         Section(
             key="baseline_survival",
-            title="Baseline survival",
+            title="The outlook over time",
             message=f"The {who}’s chance of being {free}{groups}{given}.",
             plot=curve,
             remarks=(*remarks(ends[:1]), *who_is_at_risk(curve, usual)),
         ),
         Section(
             key="baseline_hazard",
-            title="Baseline hazard",
+            title="The risk over time",
             message=f"The {who}’s {rates}{groups}.",
             plot=replace(
                 axes, lines=hazards, y_title=f"Events per patient per {scale.singular}", y_range=(0, top)

@@ -40,9 +40,10 @@ def gain_section(query: Query, plot: HeatPlot | None = None) -> Section:
             *query.chance.cautions,
         ),
         remarks=(
-            f"Point at a cell for its {interval}. {association}",
+            f"Point at a cell of the map for its {interval}.",
             *(each + drawn for each in courses),
             *legend,
+            *words.association(model.description),
         ),
         printed_remarks=(f"In brackets, the {interval}. {association}", *courses, *legend),
     )

@@ -9,12 +9,15 @@ from aftcore.terms import Interaction, TimedTerm
 from . import alerts, plans, state_probabilities, words
 from .cases import Query
 from .chances import split_cautions, split_warnings
+from .course import ANY_START, course_title
 from .gain import gain_title
 from .landmarks import landmark_cautions
 from .numbers_at_risk import BORROWED, who_is_at_risk, with_numbers_at_risk
 from .pins import pins_cautions, pins_section
 from .section import Section
 from .settings import Settings
+from .timing_sections import compares_starts
+from .waiting import WAITING_TITLE
 
 
 def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section]:
@@ -78,17 +81,22 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
         ),
     ]
     if description.therapy is not None:
+        starts = compares_starts(model)
         alone = "Other courses to come are left out."
         grey = "A star marks an extrapolation, and a grey cell a plan that fewer than ten patients followed."
         legend = (*plans.trial_courses(model, query.scale), *chance.gain_remarks())
         sections += [
             Section(
-                key="waiting",
-                title="Start now or wait",
+                key="waiting" if starts else "course",
+                title=WAITING_TITLE if starts else course_title(query),
                 alerts=alerts.beside_chances(model),
-                cautions=(_start_caution(query, "this comparison"), *stop, *chance.cautions),
+                cautions=(
+                    _start_caution(query, "this comparison") if starts else ANY_START,
+                    *stop,
+                    *chance.cautions,
+                ),
                 remarks=(
-                    f"{alone} What happens during the wait is counted. {bands}",
+                    f"{alone}{' What happens during the wait is counted.' * starts} {bands}",
                     *chance.gain_remarks(),
                     *chance.remarks,
                 ),

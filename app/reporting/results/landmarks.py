@@ -42,7 +42,7 @@ def unused_caution(settings: Settings) -> str:
     return f"These curves leave out {words.joined(names)} that you set." if names else ""
 
 
-def _paper_remark(query: Query) -> str:
+def _paper_remarks(query: Query) -> tuple[str, ...]:
     description, scale, settings = query.model.description, query.scale, query.settings
     said = []
     if description.therapy is not None:
@@ -55,7 +55,7 @@ def _paper_remark(query: Query) -> str:
         )
     whose = "" if description.arm is None else ", for the selected arm"
     said.append(f"Bands give the {words.level_name(query.level)} confidence interval{whose}.")
-    return " ".join([*said, *words.association(description)])
+    return (" ".join(said), *words.association(description))
 
 
 def _banded(line: Line) -> Line:
@@ -92,7 +92,7 @@ def panels_section(query: Query) -> Section:
         message=f"Each panel follows patients who are still {query.free} at the time τ.",
         plot=PanelPlot(panels),
         cautions=landmark_cautions(query),
-        remarks=(_paper_remark(query), *query.why_dotted(scenarios)),
+        remarks=(*_paper_remarks(query), *query.why_dotted(scenarios)),
     )
 
 
@@ -135,5 +135,5 @@ def ahead_section(query: Query) -> Section:
         message=f"For a patient who is {query.free} at the time τ, the chance of {chance.being} {later}.",
         plot=plot,
         cautions=landmark_cautions(query),
-        remarks=(_paper_remark(query), *query.why_dotted(scenarios)),
+        remarks=(*_paper_remarks(query), *query.why_dotted(scenarios)),
     )

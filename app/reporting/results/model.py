@@ -10,8 +10,10 @@ from aftcore.baselines import Baseline, Gaussian, Spline
 from aftcore.baselines._stratified import each_stratum
 from aftcore.diagnostics import interval_conclusion
 from aftcore.findings import has_code
-from aftcore.model.labels import has_origin, is_curved, labels_among, partners
+from aftcore.model._typical_effects import typical_effects
+from aftcore.model.labels import has_origin, is_curved, labels_among, origin, partners
 from aftcore.terms import After, Begun, Interaction, Level, MainEffect, Since, Term
+from aftcore.trial.description import Covariate
 
 from ..figures.forest import ForestPlot, Ratios
 from . import words
@@ -30,19 +32,27 @@ from .transitions import (
 
 
 def effects_section(model: Model, level: float) -> Section:
-    """The Wald table with a reading of each term, and a forest plot of those that compare patients in the data."""
+    """The Wald table with a reading of each term, and a forest plot of those that compare patients in the data.
+
+    A main effect is shown where a number with which it interacts is typical. The `numbers` are those of `summary`.
+    """
     description, family, terms = model.description, family_of(model), terms_with_ratios(model)
     title = f"What goes with {family.either_way} {family.measure}"
     if not terms:
         return Section(key="effects", title=title, message=no_ratio(model) or "This model has no covariates.")
-    labels = labels_among(description, terms, words.length_in(TimeScale.of(model)))
+    say = words.length_in(TimeScale.of(model))
+    labels = labels_among(description, terms, say, held_at=_held_at)
     transitions = transitions_of(model)
     summaries = {each.name: tested_summary(each.model, level) for each in transitions}
+    shown = {
+        each.name: typical_effects(each.model, level=level).combine_first(summaries[each.name])
+        for each in transitions
+    }
     drawn = [term for term in terms if _stands_alone(model, term)]
 
     def ratios(each: TransitionView) -> Ratios:
         value, lower, upper = (
-            summaries[each.name]
+            shown[each.name]
             .reindex([term.name for term in drawn])[[model.ratio, "lower", "upper"]]
             .to_numpy()
             .T
@@ -56,7 +66,7 @@ def effects_section(model: Model, level: float) -> Section:
         x_title=ratio_axis(model, level),
     )
     rows = [
-        [labels[term.name], each.title, *_cells(each.model, term, summaries[each.name].loc[term.name])]
+        [labels[term.name], each.title, *_cells(each.model, term, shown[each.name].loc[term.name])]
         for term in terms
         for each in transitions
         if term in each.model.terms
@@ -67,7 +77,7 @@ def effects_section(model: Model, level: float) -> Section:
         rows, columns=["Term", "Transition", ratio, "Coefficient", "Standard error", "p", reading]
     )
     numbers = pd.concat(summaries, names=["transition"]).reset_index()
-    numbers["label"] = numbers["term"].map(labels)
+    numbers["label"] = numbers["term"].map(labels_among(description, terms, say))
 
     message = f"{family.example('a transition')} {cause_specific(model)}"
     if len(transitions) == 1:
@@ -76,7 +86,7 @@ def effects_section(model: Model, level: float) -> Section:
         table = table.drop(columns="Transition")
         numbers = numbers.drop(columns="transition")
     if len(drawn) < len(terms):
-        message += " Some terms cannot be read alone in that way, and are in the table only."
+        message += " Some terms cannot be read alone in that way, and are only in the table of ratios."
     return Section(
         key="effects",
         title=title,
@@ -87,6 +97,10 @@ def effects_section(model: Model, level: float) -> Section:
         cautions=words.terms_left_out(model),
         remarks=(" ".join(_remarks(model)),),
     )
+
+
+def _held_at(partner: Covariate) -> str:
+    return words.roughly(partner, origin(partner) if partner.choices else partner.typical)
 
 
 def terms_with_ratios(model: Model) -> list[Term]:
@@ -149,7 +163,7 @@ def _stands_alone(model: Model, term: Term) -> bool:
     """Whether a term's ratio compares two patients such as the data hold."""
     if isinstance(term, MainEffect):
         others = partners(model.description, model.terms, term.covariates[0])
-        return not is_curved(model.terms, term) and all(map(has_origin, others))
+        return not is_curved(model.terms, term) and all(has_origin(each) for each in others if each.choices)
     return isinstance(term, After)
 
 

@@ -47,11 +47,13 @@ def is_suspect(model: Model, screen: RescueScreen | None) -> bool:
     return screen.starts.fires or screen.ends.fires
 
 
-def folded_title(screen: RescueScreen | None) -> str:
-    """So that a screen which is blind does not pass for one that is quiet."""
+def line_in_sight(model: Model, screen: RescueScreen | None) -> str:
+    """Empty if the screens are quiet. One that is blind must not pass for that."""
+    if is_suspect(model, screen):
+        return "Therapy may have been begun or stopped because of the event, which would bias this result"
     if screen is None or (screen.starts.total and not screen.scanned):
-        return f"{TITLE} These data cannot show whether it was begun as rescue."
-    return TITLE
+        return "These data cannot show whether therapy was begun because a patient got worse"
+    return ""
 
 
 def opening_lag(model: Model, screen: RescueScreen) -> float:

@@ -11,7 +11,7 @@ from aftcore.diagnostics import TimingAnswer, TimingEvidence, fit_all_timing, ti
 from aftcore.diagnostics._timing_tests import mean_start, timing_terms
 from aftcore.terms import Since
 
-from . import alerts, words
+from . import words
 from .family import family_of
 from .section import Section
 from .times import TimeScale
@@ -128,7 +128,7 @@ def evidence_section(model: Model, fit: TimingFit, level: float) -> Section:
     source = fit.model or model
     if fit.model is None and not timing_terms(model):
         message = f"{why} The model in use assumes that the effect is constant, and ends with the course."
-        return Section(key=key, title=title, message=message, alerts=alerts.misfit(model))
+        return Section(key=key, title=title, message=message)
     evidence, interval = evidence_of(source, level), f"{words.level_name(level)} confidence interval"
     rows, family = answer_rows(source, evidence), family_of(model)
     joint = {"term": "joint test", "df": evidence.df, "statistic": evidence.statistic, "p": evidence.p}
@@ -148,7 +148,6 @@ def evidence_section(model: Model, fit: TimingFit, level: float) -> Section:
         key=key,
         title=title,
         message=_joint(source, evidence),
-        alerts=alerts.misfit(model),
         table=pd.DataFrame(
             rows, columns=["Question", "Comparison", f"{family.heading} ({interval})", "Answer"]
         ),
@@ -161,6 +160,23 @@ def evidence_section(model: Model, fit: TimingFit, level: float) -> Section:
     )
 
 
+def evidence_line(model: Model, fit: TimingFit, level: float) -> str:
+    """The evidence in a few words, for a reader who goes no further."""
+    if fit.model is None and not timing_terms(model):
+        return "Whether timing matters has not been tested"
+    evidence = evidence_of(fit.model or model, level)
+    if evidence.verdict == "matters":
+        held = timing_terms(model)
+        clear = [each.kind for each in evidence.answers if each.verdict in ("longer", "shorter")]
+        heeded = held and all(kind in held for kind in clear)
+        return "The data suggest that timing matters" + (
+            "" if heeded else ", and this model does not allow for that"
+        )
+    if evidence.verdict == "untested":
+        return "These data cannot say whether timing matters"
+    return "The data show no clear effect of timing, which does not rule one out"
+
+
 def _unheeded(model: Model, evidence: TimingEvidence) -> tuple[str, ...]:
     if evidence.verdict != "matters" or timing_terms(model):
         return ()
@@ -171,16 +187,12 @@ def _joint(model: Model, evidence: TimingEvidence) -> str:
     if evidence.verdict == "untested":
         return "These data can answer none of the three questions."
     therapy = words.in_sentence(model.description[str(model.description.therapy)].label)
-    test = (
-        "Only one question has an estimate",
-        "Two questions have an estimate. Together",
-        "All three questions together",
-    )
+    test = ("the one question with an estimate", "the two questions with an estimate", "all three questions")
     estimated = sum(answer.estimated for answer in evidence.answers)
-    lead = f"{test[estimated - 1]} ({words.p_clause(evidence.p)})"
+    tested = f"({words.p_clause(evidence.p)}, for {test[estimated - 1]})"
     if evidence.verdict == "matters":
-        return f"{lead}: there is evidence that the effect of {therapy} depends on timing."
-    return f"{lead}: no clear evidence that the effect of {therapy} depends on timing. That does not rule it out."
+        return f"There is evidence that the effect of {therapy} depends on timing {tested}."
+    return f"There is no clear evidence that the effect of {therapy} depends on timing {tested}. That does not rule it out."
 
 
 def _row(model: Model, answer: TimingAnswer, *, alone: bool) -> AnswerRow:

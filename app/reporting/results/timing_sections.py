@@ -4,9 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from aftcore import Model
+from aftcore.terms import Begun
+
 from ..figures.lines import LinePlot, Mark
 from . import alerts
 from .cases import Query
+from .course import course_section
 from .gain import colour_reach, gain_plot, gain_section
 from .landmarks import ahead_section, as_in_the_paper, panels_section, unused_caution
 from .section import Section
@@ -16,6 +20,25 @@ from .waiting import waiting_section
 Part = TypeVar("Part")
 
 
+def compares_starts(model: Model) -> bool:
+    """Only a model whose effect depends on the start can say when to start."""
+    return any(isinstance(term, Begun) for term in model.terms)
+
+
+def timing_answer(query: Query) -> Section | None:
+    """The clinician's question and its answer, which follow the live controls. None without a timed therapy."""
+    return None if query.model.description.therapy is None else _leading(query, _question(query))
+
+
+def _question(query: Query) -> Section:
+    return waiting_section(query) if compares_starts(query.model) else course_section(query)
+
+
+def _leading(query: Query, section: Section) -> Section:
+    remarks = (*section.remarks, *query.chance.remarks)
+    return replace(section, alerts=alerts.beside_chances(query.model), remarks=remarks)
+
+
 class TimingSections:
     """Gives the timing sections, and keeps each costly part until something that it depends on changes."""
 
@@ -23,9 +46,9 @@ class TimingSections:
         self._parts: dict[str, tuple[object, Any]] = {}
 
     def of(self, query: Query) -> list[Section]:
+        """The first holds the answer, and what is wrong with it."""
         first, *others = self._sections(query)
-        remarks = (*first.remarks, *query.chance.remarks)
-        return [replace(first, alerts=alerts.beside_chances(query.model), remarks=remarks), *others]
+        return [_leading(query, first), *others]
 
     def _sections(self, query: Query) -> list[Section]:
         plain = as_in_the_paper(query, first_landmark(query.model))
@@ -42,7 +65,7 @@ class TimingSections:
         )
         unplanned = replace(query, settings=replace(query.settings, delay=0.0, duration=0.0))
         plot = self._kept("map", unplanned, lambda: gain_plot(query, reach))
-        return [waiting_section(query), gain_section(query, plot), *curves]
+        return [_question(query), gain_section(query, plot), *curves]
 
     def _kept(self, name: str, inputs: object, make: Callable[[], Part]) -> Part:
         if name not in self._parts or self._parts[name][0] != inputs:

@@ -10,7 +10,7 @@ const MONTHS = [1, 2, 3, 6, 12];
 const IN_A_DRAG = 7; // The most rows and columns.
 const NO_LIMITS = { limits: false };
 
-function roundBelow(limit, choices) {
+export function roundBelow(limit, choices) {
   const most = limit * (1 + 1e-9);
   const decimal = [1, 2, 5].map((digit) => Number(`${digit}e${Math.floor(Math.log10(most))}`));
   return choices.findLast((each) => each <= most) ?? decimal.findLast((each) => each <= most);

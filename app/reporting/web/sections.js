@@ -2,4 +2,5 @@
 
 import "./prediction.js";
 import "./timing.js";
+import "./course.js";
 import "./gain.js";

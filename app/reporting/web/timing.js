@@ -2,7 +2,7 @@
 
 import { headline, underHeadline } from "./headlines.js";
 import { register } from "./live.js";
-import { difference, opening, timeParts } from "./numbers.js";
+import { difference, fixed, opening, timeParts } from "./numbers.js";
 
 // A change in the restricted mean, signed so that more is better.
 export const gainOf = ({ rising }, { value, lower, upper }) =>
@@ -22,49 +22,49 @@ export function unless(ignored, answer) {
   };
 }
 
-// The user's wait and course, or else round ones.
-export function waitAndCourse({ facts, scale, settings }) {
-  const half = scale.modelTime(scale.stride / 2);
-  const usual = scale.atMost(half, settings.ahead / 2);
-  const room = (facts.plans ? (facts.plans.latest_start ?? 0) : Infinity) - settings.landmark;
-  return [
-    settings.delay || (scale.shown(room) > scale.step / 10 ? scale.atMost(usual, room) : usual),
-    settings.duration || facts.default.duration || half,
-  ];
+// The patient with a course of the planned length, if it has any.
+export function withCourse(query, start) {
+  const [{ scenario }, { name }, { duration }] = [query.untreated, query.facts.therapy, query.settings];
+  const periods = { ...scenario.periods, [name]: [...scenario.periods[name], [start, start + duration]] };
+  return duration ? { ...scenario, periods } : scenario;
 }
 
-function waitingHeadlines(query, change, waiting) {
-  const { chance, scale } = query;
-  const tile = (key, name, value, detail) => headline(key, opening(`${name}: now vs ${waiting}`), value, detail, change);
-  const { survival, restricted_mean: mean } = change;
-  const [[time, times], [size, sizes]] = [timeParts(scale, gainOf(chance, mean), { signed: true }), difference(survival)];
-  const same = survival.value === 0 && survival.upper - survival.lower < 1e-9;
-  const [value, limits] = same ? ["The same", "by the model’s form, not by evidence"] : [size, underHeadline(sizes, survival)];
-  const gained = `${chance.gained.replace("{}", "time")} by ${scale.say(query.horizon)}`;
-  return [
-    tile("time", gained, `${time} ${scale.unit}`, underHeadline(times, mean)),
-    tile("chance", `${chance.short} ${atTime(query)}`, value, limits),
-  ];
-}
-
-// The patient with the course begun now, and begun after the wait.
+// The patient with the course begun now; and begun after the wait, or with no wait, never.
 export function nowAndLater(query) {
-  const [{ scenario }, { name }, [wait, duration]] = [query.untreated, query.facts.therapy, waitAndCourse(query)];
-  return [scenario.landmark, scenario.landmark + wait].map((start) => ({
-    ...scenario,
-    periods: { ...scenario.periods, [name]: [...scenario.periods[name], [start, start + duration]] },
-  }));
+  const { landmark, delay } = query.settings;
+  return [withCourse(query, landmark), delay ? withCourse(query, landmark + delay) : query.untreated.scenario];
+}
+
+// A change in the restricted mean, with the way that it goes. `how` ends its name.
+export function timeHeadline(query, how, mean, flags) {
+  const { chance, scale } = query;
+  const name = opening(`${chance.gained.replace("{}", "time")} by ${scale.say(query.horizon)}`);
+  if (!query.settings.duration) return headline("time", name, "No course is set", "Move the duration above 0", { extrapolated: false });
+  const gain = gainOf(chance, mean);
+  const [size, way] = [Math.abs(gain.value), gain.value > 0 ? "more" : "less"];
+  const value = Number(fixed(scale.shown(size), scale.decimals)) ? `About ${scale.say(size)} ${way}` : "About the same";
+  return headline("time", `${name}, ${how}`, value, underHeadline(timeParts(scale, gain, { signed: true })[1], gain), flags);
+}
+
+function waitingHeadlines(query, change, other) {
+  const [{ survival, restricted_mean: mean }, compared] = [change, `starting now rather than ${other}`];
+  const time = timeHeadline(query, compared, mean, change);
+  if (!query.settings.duration) return [time];
+  const [size, sizes] = difference(survival, { prose: true });
+  const same = survival.value === 0 && survival.upper - survival.lower < 1e-9;
+  const [value, limits] = same ? ["The same", "by the model’s form, not by evidence"] : [opening(size), underHeadline(sizes, survival)];
+  return [time, headline("chance", `${query.chance.short} ${atTime(query)}, ${compared}`, value, limits, change)];
 }
 
 function waiting(query, given) {
-  const { scale, settings: { landmark } } = query;
-  const [[wait], [now, later]] = [waitAndCourse(query), nowAndLater(query)];
-  const looks = [given.lines[0], { ...given.lines[1], name: `Wait ${scale.say(wait)}` }];
+  const { scale, settings: { landmark, delay } } = query;
+  const [now, later] = nowAndLater(query);
+  const looks = [given.lines[0], { ...given.lines[1], name: delay ? `Wait ${scale.say(delay)}` : "No course" }];
   const lines = [now, later].map((scenario, at) => query.line({ scenario, look: looks[at] }));
-  const shades = [{ ...given.shades[0], start: scale.shown(landmark), stop: scale.shown(landmark + wait) }];
+  const shades = [{ start: scale.shown(landmark), stop: scale.shown(landmark + delay), label: delay ? "the wait" : "" }];
   return {
     plot: query.plot(given, lines, { marks: [query.horizonMark()], shades, room_for: given.lines }),
-    headlines: waitingHeadlines(query, query.contrast(now, later), `waiting ${scale.say(wait)}`),
+    headlines: waitingHeadlines(query, query.contrast(now, later), delay ? `waiting ${scale.say(delay)}` : "no course"),
   };
 }
 

@@ -9,7 +9,7 @@ import { significant, timeInterval } from "./numbers.js";
 import { make } from "./panel.js";
 import { controlGroups, therapyPeriods, treatsBefore } from "./settings.js";
 import { patch } from "./sketch.js";
-import { atTime, gainOf, nowAndLater, strideLater, waitAndCourse } from "./timing.js";
+import { atTime, gainOf, nowAndLater, strideLater, withCourse } from "./timing.js";
 
 const OFF = "#85898f44";
 const MOST_COLUMNS = 11;
@@ -191,12 +191,21 @@ function stack(query) {
 
 const such = ({ planned: { arm } }) => `For such a patient${arm ? ` with ${arm}` : ""}`;
 
+function course(query) {
+  const { scale, settings: { landmark, delay } } = query;
+  return {
+    message: `${such(query)}, ${free(query)} at ${scale.say(landmark)}, who starts at ${scale.say(landmark + delay)}.`,
+    cautions: extrapolation(query, "This gain", [withCourse(query, landmark + delay), query.untreated.scenario]),
+  };
+}
+
 function waiting(query) {
   const { scale, settings } = query;
-  const [wait, duration] = waitAndCourse(query);
-  const course = scale.shown(settings.landmark + duration) >= scale.span ? "that goes on" : `of ${scale.say(duration)}`;
-  const said = [`${such(query)}, ${free(query)} at ${scale.say(settings.landmark)}, and one course ${course}.`];
-  if (wait >= settings.ahead) said.push("The later course has not begun by the time looked at.");
+  const { delay: wait, duration } = settings;
+  const lasting = scale.shown(settings.landmark + duration) >= scale.span ? "that goes on" : `of ${scale.say(duration)}`;
+  const said = [`${such(query)}, ${free(query)} at ${scale.say(settings.landmark)}, and one course ${lasting}.`];
+  if (!wait) said.push("Set a wait, to compare with a later start.");
+  else if (wait >= settings.ahead) said.push("The later course has not begun by the time looked at.");
   if (settings.courses.some(([start, stop]) => start < settings.landmark && settings.landmark <= stop)) {
     said.push("The patient is on therapy now, so starting now carries that course on, and waiting breaks it.");
   }
@@ -230,4 +239,4 @@ const ahead = (query) => ({
 
 const panels = (query) => ({ message: `Each panel follows patients who are still ${free(query)} at the time τ.` });
 
-export const WORDING = { patient, prediction, outlook, icon_arrays: iconArrays, fates: stack, waiting, gain, ahead, panels };
+export const WORDING = { patient, prediction, outlook, icon_arrays: iconArrays, fates: stack, course, waiting, gain, ahead, panels };
