@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import aftcore
+from aftcore.diagnostics import adopt_timing
 from aftcore.findings import Finding
 from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard import demo
@@ -24,12 +25,26 @@ from tests.support import ROOT
 
 pytestmark = pytest.mark.slow
 
-FOLLOWING = ("patient", "prediction", "fates", "outlook", "icon_arrays", "waiting", "gain", "ahead", "panels")
+FOLLOWING = (
+    "patient",
+    "prediction",
+    "fates",
+    "outlook",
+    "icon_arrays",
+    "course",
+    "waiting",
+    "gain",
+    "ahead",
+    "panels",
+)
 COURSE = {"landmark": 9, "ahead": 21, "duration": 5, "delay": 2.5}
 
 # A model, and values by control id. A τ of 40 months is beyond the data.
 MOVES = {
-    "one event": (demo.model, {"value:wbrt": 1, "value:age": 48, "courses": [[0, 3]], **COURSE}),
+    "one event": (
+        lambda: adopt_timing(demo.model(), demo.trial(), "begun"),
+        {"value:wbrt": 1, "value:age": 48, "courses": [[0, 3]], **COURSE},
+    ),
     "deaths": (lambda: demo.model(demo.DEATHS), {"chance": 1, "landmark": 40, "duration": 8}),
     "hazard ratios and strata": (stratified, {"value:wbrt": 1, "value:age": 48, **COURSE}),
     "version 1": (lambda: aftcore.load(ROOT / "tests/stored/v1/gaussian.json"), COURSE),
@@ -129,7 +144,9 @@ def test_moved_controls_give_pythons_results_and_reset_the_exported_ones(open_re
     text = report.locator("body").inner_text()
     assert (SYNTHETIC_LABEL in text) == model.description.synthetic and "association" in text
     assert not [
-        key for key in ("prediction", "waiting", "gain") if key in first and first[key]["message"] in text
+        key
+        for key in ("prediction", "course", "waiting", "gain")
+        if key in first and first[key]["message"] in text
     ]
 
     report.locator("#reset").click()

@@ -15,6 +15,7 @@ from tests.browser.driving import (
     settle,
     slider,
     traces,
+    unfold,
 )
 from tests.examples import example
 from tests.support import numbers_in
@@ -102,6 +103,7 @@ def test_the_numbers_are_the_models_and_survive_a_change_of_page(page):
     page.keyboard.press("Tab")
     settle(page)
     go_to(page, "Model")
+    unfold(page, "For the statistician")
     page.get_by_text("90%", exact=True).click()
     settle(page)
     go_to(page, "Predict")

@@ -18,7 +18,7 @@ from aftcore_app.reporting.results.pins import pinned_lines, pins_section
 from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.settings import Settings
 from aftcore_app.reporting.results.state_probabilities import states
-from tests.browser.driving import go_to, new_page, point_on, section, settle, slider
+from tests.browser.driving import go_to, new_page, point_on, section, settle, slider, unfold
 from tests.examples import example, stratified
 from tests.reporting.figures import figures
 
@@ -220,6 +220,8 @@ def test_a_drag_needs_no_server_and_an_older_answer_changes_nothing(page):
 
 def test_the_map_follows_a_drag_over_the_one_that_python_drew(page):
     go_to(page, "Timing")
+    unfold(page, "on a map")
+    unfold(page, "as in the paper")
     chart = section(page, "gain").locator(".js-plotly-plot")
     chart.scroll_into_view_if_needed()
     settle(page)

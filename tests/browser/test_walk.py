@@ -7,7 +7,7 @@ import pytest
 from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard.ui.pages import TITLES
 from aftcore_app.reporting.results.model import effects_section
-from tests.browser.driving import curves, end_labels, go_to, new_page, open_model, settle
+from tests.browser.driving import curves, end_labels, go_to, new_page, open_model, settle, unfold
 from tests.browser.uploading import upload_and_fit
 from tests.examples import FORMULA, LINK, TAG, example
 from tests.support import shared
@@ -25,6 +25,8 @@ def walk(page):
     texts = {}
     for title in TITLES.values():
         go_to(page, title)
+        if title == "Timing":
+            unfold(page, "as in the paper")
         for key in PLOTS.get(title, ()):
             points = [point for curve in curves(page, key).values() for point in curve.values()]
             assert points

@@ -35,7 +35,7 @@ def gain_section(query: Query, plot: HeatPlot | None = None) -> Section:
         message=_planned_gain(query),
         plot=plot,
         cautions=(
-            plans.start_caution(query, "this map"),
+            plans.start_caution(query),
             *query.unseen_stop([(settings.landmark, settings.landmark + plot.y[0] / scale.factor)]),
             *query.chance.cautions,
         ),

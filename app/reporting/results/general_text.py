@@ -17,7 +17,7 @@ from .pins import pins_cautions, pins_section
 from .section import Section
 from .settings import Settings
 from .timing_sections import compares_starts
-from .waiting import WAITING_TITLE
+from .waiting import BY_OBSERVATION, WAITING_TITLE
 
 
 def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section]:
@@ -91,7 +91,7 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
                 title=WAITING_TITLE if starts else course_title(query),
                 alerts=alerts.beside_chances(model),
                 cautions=(
-                    _start_caution(query, "this comparison") if starts else ANY_START,
+                    BY_OBSERVATION if starts else ANY_START,
                     *stop,
                     *chance.cautions,
                 ),
@@ -104,7 +104,7 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
             Section(
                 key="gain",
                 title=gain_title(query),
-                cautions=(_start_caution(query, "this map"), *stop, *chance.cautions),
+                cautions=(_start_caution(query), *stop, *chance.cautions),
                 remarks=(
                     " ".join([f"Point at a cell for {interval}. {grey} {alone}", *association]),
                     *legend,
@@ -120,7 +120,7 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
     return sections
 
 
-def _start_caution(query: Query, subject: str) -> str:
+def _start_caution(query: Query) -> str:
     """`plans.start_caution`; or, where the settings decide whether an early start is built in, the condition."""
     model = query.model
     timed = any(isinstance(term, TimedTerm) for term in model.terms)
@@ -128,11 +128,11 @@ def _start_caution(query: Query, subject: str) -> str:
     competing = model.death is not None
     by_patient = competing and any(isinstance(term, Interaction) for term in model.terms)
     if timed or model.family == "ph" or query.chance.name != "survival" or not (changing or by_patient):
-        return plans.start_caution(query, subject)
+        return plans.start_caution(query)
     both = " and the therapy moves both risks the same way" if competing else ""
     return (
         "The direction is an assumption, built into the model: with a constant effect, a helpful therapy gains most "
         f"when begun at once, as long as nothing else changes in the time ahead{both}. Any other direction also "
-        f"follows from the model’s form, not from a comparison of starts in the data, so {subject} cannot tell when "
+        f"follows from the model’s form, not from a comparison of starts in the data, so this map cannot tell when "
         "to treat."
     )

@@ -93,8 +93,8 @@ def trial_courses(model: Model, scale: TimeScale) -> tuple[str, ...]:
     )
 
 
-def start_caution(query: Query, subject: str) -> str:
-    """How far a difference between starts comes from the data. `subject` is what shows it, such as "this map"."""
+def start_caution(query: Query) -> str:
+    """How far a difference between starts comes from the data."""
     model = query.model
     if any(isinstance(term, Begun) for term in model.terms):
         anyway = (
@@ -110,7 +110,7 @@ def start_caution(query: Query, subject: str) -> str:
     if any(isinstance(term, TimedTerm) for term in model.terms):
         return (
             "This model follows the effect along or after a course, but takes it to be the same whenever the "
-            f"course begins. So the effect of the start is still an assumption, and {subject} cannot tell when "
+            "course begins. So the effect of the start is still an assumption, and this map cannot tell when "
             "to treat."
         )
     if query.chance.name == "survival" and favours_early_start(
@@ -119,22 +119,22 @@ def start_caution(query: Query, subject: str) -> str:
         return (
             "The direction is an assumption, built into the model: with a constant effect, a helpful therapy "
             "always gains most when begun at once. The data give only the size of the gain, so "
-            f"{subject} cannot tell when to treat."
+            "this map cannot tell when to treat."
         )
     if model.family == "ph" and model.death is None:
         return (
             "Here an early start need not gain most: with a constant hazard ratio, a course does most while the risk "
             "is highest. The direction follows from that assumption, not from a comparison of starts in the data, so "
-            f"{subject} cannot tell when to treat."
+            "this map cannot tell when to treat."
         )
     if model.death is not None:
         return (
             "Here an early start need not do best. The direction follows from how the risks of the event and of "
             "death run over time, and from the assumption of a constant effect on each, not from a comparison of "
-            f"starts in the data, so {subject} cannot tell when to treat."
+            "starts in the data, so this map cannot tell when to treat."
         )
     return (
         "Here an early start need not gain most, because the patient’s risk is set to change in the time ahead. "
         "The direction follows from that and from the assumption of a constant effect, not from a comparison of "
-        f"starts in the data, so {subject} cannot tell when to treat."
+        "starts in the data, so this map cannot tell when to treat."
     )

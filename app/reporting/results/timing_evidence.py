@@ -189,10 +189,12 @@ def _joint(model: Model, evidence: TimingEvidence) -> str:
     therapy = words.in_sentence(model.description[str(model.description.therapy)].label)
     test = ("the one question with an estimate", "the two questions with an estimate", "all three questions")
     estimated = sum(answer.estimated for answer in evidence.answers)
-    tested = f"({words.p_clause(evidence.p)}, for {test[estimated - 1]})"
+    claim = (
+        f"the effect of {therapy} depends on timing ({words.p_clause(evidence.p)}, for {test[estimated - 1]})"
+    )
     if evidence.verdict == "matters":
-        return f"There is evidence that the effect of {therapy} depends on timing {tested}."
-    return f"There is no clear evidence that the effect of {therapy} depends on timing {tested}. That does not rule it out."
+        return f"There is evidence that {claim}."
+    return f"There is no clear evidence that {claim}. That does not rule it out."
 
 
 def _row(model: Model, answer: TimingAnswer, *, alone: bool) -> AnswerRow:

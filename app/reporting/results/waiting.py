@@ -18,6 +18,7 @@ from .section import Headline, Section
 from .settings import Settings, cut_offs
 
 WAITING_TITLE = "Start now or wait?"
+BY_OBSERVATION = "Patients who began at different times may have differed in other ways."
 LOOKS = ((2, "diamond"), (6, "diamond-open"))
 """The place in the palette and the symbol of each start. No arm of a two-arm trial has them."""
 
@@ -55,13 +56,14 @@ def waiting_section(query: Query) -> Section:
         plot=replace(query.chance_plot(lines, marks=(mark,)), shades=(shade,), labelled=True),
         numbers=pd.DataFrame(outlook_numbers(query, f"Starting now vs {other}", change)),
         cautions=(
-            start_caution(query, "this comparison"),
+            BY_OBSERVATION,
             *horizon_cautions(query, "The comparison", scenarios),
             *query.unseen_stop([(settings.landmark, settings.landmark + duration)] if duration else []),
             *query.chance.cautions,
         ),
         remarks=(
             f"{query.chance.counted.capitalize()} during the wait are counted.",
+            start_caution(query),
             *reading(query),
             *query.why_dotted(scenarios),
             *query.chance.gain_remarks(),
@@ -91,20 +93,15 @@ def _duration(query: Query) -> float:
     )
 
 
-def _same_by_form(change: Contrast) -> bool:
-    """An interval of no width is not certainty: the model has no term that could tell the two apart."""
-    return change.survival.value == 0 and change.survival.upper - change.survival.lower < 1e-9
-
-
 def _headlines(query: Query, change: Contrast, other: str) -> tuple[Headline, ...]:
     shown, compared = query.chance, f"starting now rather than {other}"
     gain, flag = shown.gain(change.restricted_mean), "; extrapolated" * change.extrapolated
     time = time_headline(query, f"{time_by_horizon(query)}, {compared}", gain, change.extrapolated)
     if not query.settings.duration:
         return (time,)
+    if not query.settings.delay:
+        return Headline("Now or later", "No wait is set", "Move the wait above 0", "wait"), time
     name = f"{shown.short} {shown.at(query.scale.say(query.settings.horizon))}, {compared}"
-    if _same_by_form(change):
-        return time, Headline(name, "The same", f"by the model’s form, not by evidence{flag}", "chance")
     value, limits = estimates.difference(change.survival, prose=True)
     detail = estimates.under_headline(limits, change.survival) + flag
     return time, Headline(name, words.opening(value), detail, "chance")
@@ -120,9 +117,7 @@ def course_words(query: Query) -> str:
 def _message(query: Query) -> str:
     settings = query.settings
     said = [f"{such_a_patient(query)}, and one course {course_words(query)}."]
-    if not settings.delay:
-        said.append("Set a wait, to compare with a later start.")
-    elif settings.delay >= settings.ahead:
+    if settings.delay >= settings.ahead:
         said.append("The later course has not begun by the time looked at.")
     if any(start < settings.landmark <= stop for start, stop in settings.courses):
         said.append(

@@ -4,6 +4,8 @@ import { headline, underHeadline } from "./headlines.js";
 import { register } from "./live.js";
 import { difference, fixed, opening, timeParts } from "./numbers.js";
 
+const NO_FLAGS = { extrapolated: false };
+
 // A change in the restricted mean, signed so that more is better.
 export const gainOf = ({ rising }, { value, lower, upper }) =>
   rising ? { value: -value, lower: -upper, upper: -lower } : { value, lower, upper };
@@ -39,7 +41,7 @@ export function nowAndLater(query) {
 export function timeHeadline(query, how, mean, flags) {
   const { chance, scale } = query;
   const name = opening(`${chance.gained.replace("{}", "time")} by ${scale.say(query.horizon)}`);
-  if (!query.settings.duration) return headline("time", name, "No course is set", "Move the duration above 0", { extrapolated: false });
+  if (!query.settings.duration) return headline("time", name, "No course is set", "Move the duration above 0", NO_FLAGS);
   const gain = gainOf(chance, mean);
   const [size, way] = [Math.abs(gain.value), gain.value > 0 ? "more" : "less"];
   const value = Number(fixed(scale.shown(size), scale.decimals)) ? `About ${scale.say(size)} ${way}` : "About the same";
@@ -50,10 +52,9 @@ function waitingHeadlines(query, change, other) {
   const [{ survival, restricted_mean: mean }, compared] = [change, `starting now rather than ${other}`];
   const time = timeHeadline(query, compared, mean, change);
   if (!query.settings.duration) return [time];
+  if (!query.settings.delay) return [headline("wait", "Now or later", "No wait is set", "Move the wait above 0", NO_FLAGS), time];
   const [size, sizes] = difference(survival, { prose: true });
-  const same = survival.value === 0 && survival.upper - survival.lower < 1e-9;
-  const [value, limits] = same ? ["The same", "by the model’s form, not by evidence"] : [opening(size), underHeadline(sizes, survival)];
-  return [time, headline("chance", `${query.chance.short} ${atTime(query)}, ${compared}`, value, limits, change)];
+  return [time, headline("chance", `${query.chance.short} ${atTime(query)}, ${compared}`, opening(size), underHeadline(sizes, survival), change)];
 }
 
 function waiting(query, given) {

@@ -204,8 +204,7 @@ function waiting(query) {
   const { delay: wait, duration } = settings;
   const lasting = scale.shown(settings.landmark + duration) >= scale.span ? "that goes on" : `of ${scale.say(duration)}`;
   const said = [`${such(query)}, ${free(query)} at ${scale.say(settings.landmark)}, and one course ${lasting}.`];
-  if (!wait) said.push("Set a wait, to compare with a later start.");
-  else if (wait >= settings.ahead) said.push("The later course has not begun by the time looked at.");
+  if (wait >= settings.ahead) said.push("The later course has not begun by the time looked at.");
   if (settings.courses.some(([start, stop]) => start < settings.landmark && settings.landmark <= stop)) {
     said.push("The patient is on therapy now, so starting now carries that course on, and waiting breaks it.");
   }

@@ -189,7 +189,7 @@ def test_misfit_is_on_every_slide_and_stands_beside_the_headlines_in_place_of_a_
     model = demo.model().with_warning(MISFIT)
     bundle = bundle_of(model)
     assert all(MISFIT[:-1] in slide_text(each) for each in slides(FORMATS[".pptx"].write(bundle)))
-    assert bundle.sections["prediction"].alerts == bundle.sections["waiting"].alerts == (MISFIT,)
+    assert bundle.sections["prediction"].alerts == bundle.sections["course"].alerts == (MISFIT,)
     assert [banners(model, page) for page in ("predict", "timing", "present", "model")] == [
         [],
         [],

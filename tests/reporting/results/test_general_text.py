@@ -23,5 +23,5 @@ def test_nothing_depends_on_the_patient_even_where_a_later_change_can_undo_the_e
         for query in (Query(model, first), Query(model, other))
     )
     assert one == two
-    assert all("as long as nothing else changes" in one[key][1][0] for key in ("waiting", "gain"))
+    assert "as long as nothing else changes" in one["gain"][1][0]
     assert "different survivors" in one["pinned"][1][0]

@@ -21,6 +21,7 @@ from aftcore_app.reporting.results.methods import methods_section
 from aftcore_app.reporting.results.model import effects_section
 from aftcore_app.reporting.results.times import TimeScale
 from tests.reporting.figures import figures
+from tests.support import numbers_in
 
 T = "systemic_therapy"
 TRIAL = simulate(250, design="demo", exact=0.3, seed=3)
@@ -74,13 +75,22 @@ def test_no_coefficient_is_read_as_more_than_it_is():
     (arm,), (sex,), (therapy,) = (model.description[name].terms for name in ("wbrt", "sex", T))
     for condition in ("lagged by 1.5 months", "first 3 months", "start at time 0", "where WBRT is"):
         assert condition in rows[therapy][0]
-    assert all(rows[name][-1].startswith("In this case only") for name in (arm, therapy))
-    alone = [sex, "age", "age:nonlinear"]
+    assert all(rows[name][-1].startswith("In this case only") for name in (arm, therapy, sex))
+    alone = ["age", "age:nonlinear"]
     factors = [f"{T}:since", f"{T}:begun", f"{therapy}:{arm}", f"{sex}:age"]
     assert all(rows[name][-1].startswith("Means nothing alone") for name in alone)
     assert all(rows[name][-1].startswith("A factor") for name in factors)
     assert list(section.plot.labels) == [row[0] for name, row in rows.items() if name not in alone + factors]
     assert "delayed" in section.remarks[0]
+
+    age, at = model.description["age"], section.plot.labels.index(rows[sex][0])
+    drawn = section.plot.series[0]
+    assert numbers_in(rows[sex][0]) == pytest.approx([age.typical], abs=0.5)
+    assert_allclose(
+        [drawn.value[at], drawn.lower[at], drawn.upper[at]],
+        combined(model, {sex: 1, f"{sex}:age": age.typical}),
+    )
+    assert section.numbers.set_index("term").coef[sex] == model.summary().coef[sex]
 
 
 def test_the_sections_need_no_data_and_a_plain_model_has_none():
@@ -89,7 +99,7 @@ def test_the_sections_need_no_data_and_a_plain_model_has_none():
     assert [section.key for section in sections] == ["subgroups_1", "subgroups_2", "nonlinear_1"]
     assert all(label.startswith("WBRT") for label in sections[1].plot.labels)
     assert all(figure["data"] for figure in figures(*(section.plot for section in sections)))
-    assert all("of freedom" in section.message for section in sections)
+    assert all("evidence" in section.message and "of freedom" in section.remarks[-1] for section in sections)
     assert joint_test_sections(model)[0].table.iloc[0, 1] == "3"
     assert term_sections(fitted(), 0.9) == []
     methods = methods_section(model, 0.9).message

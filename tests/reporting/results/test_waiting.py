@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import plotly.graph_objects as go
 import pytest
 
@@ -11,10 +12,11 @@ from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.gain import gain_section
 from aftcore_app.reporting.results.plans import slider_counts
 from aftcore_app.reporting.results.settings import Settings
-from aftcore_app.reporting.results.timing_sections import TimingSections, timing_sections
-from aftcore_app.reporting.results.waiting import waiting_section
+from aftcore_app.reporting.results.timing_sections import TimingSections, timing_answer, timing_sections
+from aftcore_app.reporting.results.waiting import waiting_section, with_a_wait
 from tests.prediction.test_plans import fitted, plan
 from tests.reporting.figures import figures
+from tests.support import numbers_in
 
 
 def query(model, **changes):
@@ -22,39 +24,62 @@ def query(model, **changes):
 
 
 @pytest.mark.parametrize(
-    ("options", "said", "same_chance"),
+    ("options", "said"),
     [
-        ({}, "assumption, built into", True),
-        ({"interactions": "arm:drug"}, "assumption, built into", True),
-        ({"lag": 2}, "still an assumption", True),
-        ({"timing": "after"}, "still an assumption", False),
-        ({"timing": "begun"}, "by observation only", False),
+        ({}, "assumption, built into"),
+        ({"interactions": "arm:drug"}, "assumption, built into"),
+        ({"lag": 2}, "still an assumption"),
+        ({"timing": "after"}, "still an assumption"),
+        ({"timing": "begun"}, "by observation only"),
     ],
 )
-def test_the_comparison_and_the_map_follow_the_model(options, said, same_chance):
+def test_the_answer_and_the_map_follow_the_model(options, said):
     model = fitted("staggered", **options)
     asked = query(model, landmark=2.0, ahead=36.0, delay=6.0, duration=6.0)
-    waiting, gain = waiting_section(asked), gain_section(asked)
-    change = contrast(model, plan((2, 8), landmark=2), plan((8, 14), landmark=2), 38)
+    answer, gain = timing_answer(asked), gain_section(asked)
+    now, later = gain.plot.value[0, :2]
+    if options.get("timing") == "begun":
+        change = contrast(model, plan((2, 8), landmark=2), plan((8, 14), landmark=2), 38)
+        assert answer.key == "waiting" and now - later == pytest.approx(
+            change.restricted_mean.value, abs=1e-6
+        )
+    else:
+        change = contrast(model, plan((8, 14), landmark=2), plan(landmark=2), 38)
+        drawn = np.interp(6, answer.plot.lines[0].x, answer.plot.lines[0].y)
+        assert answer.key == "course" and [later, drawn] == pytest.approx(
+            [change.restricted_mean.value] * 2, abs=1e-6
+        )
     for row, estimate in zip(
-        waiting.numbers.itertuples(), (change.survival, change.restricted_mean), strict=True
+        answer.numbers.itertuples(), (change.survival, change.restricted_mean), strict=True
     ):
         assert (row.value, row.lower, row.upper) == pytest.approx(
             (estimate.value, estimate.lower, estimate.upper)
         )
-    assert gain.plot.value[0, 0] - gain.plot.value[0, 1] == pytest.approx(
-        change.restricted_mean.value, abs=1e-6
+    assert answer.headlines[0].value.endswith("more" if change.restricted_mean.value > 0 else "less")
+    assert said in gain.cautions[0]
+
+
+@pytest.mark.parametrize("options", [{}, {"timing": "begun"}])
+def test_no_course_or_wait_stands_in_for_one_that_is_not_set(options):
+    model = fitted("staggered", **options)
+    nothing = timing_answer(query(model, duration=0.0, delay=3.0))
+    assert (
+        not any(numbers_in(each.value) for each in nothing.headlines) and not nothing.numbers["value"].any()
     )
-    assert said in waiting.cautions[0] and said in gain.cautions[0]
-    assert ("the same either way" in waiting.message) == same_chance
+    asked = query(model, landmark=2.0, ahead=12.0, duration=4.0)
+    change = contrast(model, plan((2, 6), landmark=2), plan(landmark=2), 14)
+    assert timing_answer(asked).numbers["value"].iloc[1] == pytest.approx(change.restricted_mean.value)
 
 
-def test_the_wait_keeps_within_the_starts_seen_or_is_flagged():
-    near = waiting_section(query(fitted("staggered"), landmark=9.8))
+def test_a_slides_wait_keeps_within_the_starts_seen_or_is_flagged():
+    def waiting(name, **changes):
+        return waiting_section(with_a_wait(query(fitted(name), **changes)))
+
+    near = waiting("staggered", landmark=9.8)
     assert near.plot.lines[1].name == "Wait 1 month"
-    assert "extrapolation" not in near.message
-    assert "this late" in waiting_section(query(fitted("at once"))).cautions[1]
-    assert "had the therapy" in waiting_section(query(fitted("few"))).cautions[1]
+    assert not near.numbers["extrapolated"].any()
+    assert "this late" in waiting("at once").cautions[1]
+    assert "had the therapy" in waiting("few").cautions[1]
 
 
 def test_the_map_counts_the_courses_and_greys_those_beyond_the_cut_offs():

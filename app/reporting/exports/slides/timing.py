@@ -11,7 +11,6 @@ from ...figures.lines import LinePlot
 from ...results import words
 from ...results.cases import Query
 from ...results.course import course_section, length_of
-from ...results.plans import start_caution
 from ...results.section import Section
 from ...results.settings import Settings
 from ...results.timing_sections import compares_starts
@@ -76,13 +75,11 @@ def _evidence(query: Query, source: Section, therapy: str) -> Section:
 
 def _waiting(query: Query) -> TalkingPoint:
     query = with_a_wait(query)
-    source, long = waiting_section(query), start_caution(query, "this comparison")
-    short = "Patients who began at different times may have differed in other ways."
+    source = waiting_section(query)
     section = replace(
         source,
         title=titles.waiting(query, *_gain(query, source)),
         message=f"{who(query, therapy=False)} Both have one course {course_words(query)}.",
-        cautions=tuple(short if each == long else each for each in source.cautions),
         remarks=(*small_print(query, source.plot), *query.chance.gain_remarks()),
     )
     return TalkingPoint(section, source)
