@@ -47,7 +47,7 @@ def test_axe_finds_no_fault_of_ours(browser, server, tmp_path):
     page.goto(server.url)
     audit_pages("the demo")
     (report := tmp_path / "report.html").write_bytes(
-        download(page, page.get_by_role("button", name="Report"))
+        download(page, page.get_by_role("button", name="Calculator"))
     )
 
     page.emulate_media(color_scheme="dark")

@@ -84,5 +84,5 @@ def test_the_scores_on_a_cohort_are_drawn_and_reach_the_report(page, tmp_path):
     press(page, "Score these patients")
     assert set(curves(page, "validation_calibration")) == {"These patients", "Perfect calibration"}
     go_to(page, "Export")
-    report = download(page, page.get_by_role("button", name="Report"))
+    report = download(page, page.get_by_role("button", name="Calculator"))
     assert b'data-key="validation_scores"' in report and b"300 patients" in report

@@ -60,7 +60,8 @@ def test_the_export_page_gives_the_present_settings_and_the_reports_controls_wor
     page.get_by_text("Add an appendix").click()
     settle(page)
     report, deck, workbook, files = (
-        download(page, page.get_by_role("button", name=name)) for name in ("Report", "Slides", "Excel", "CSV")
+        download(page, page.get_by_role("button", name=name))
+        for name in ("Calculator", "Slides", "Excel", "CSV")
     )
     assert ["Age", "70 years"] in slide_table(slides(deck, "The patient’s settings")[0])
     for content in (workbook, files):

@@ -29,6 +29,8 @@ class _Prose(HTMLParser):
 
 
 def _of_view(view):
+    if view["key"].startswith("unseen-"):
+        return
     for part in ("head", "foot"):
         yield from _Prose(view.get(part) or "").texts
     if slider := view.get("horizons"):
@@ -51,6 +53,7 @@ def _of_panel(panel, work):
     only = panel["only"]
     for group in control_groups(work.model, work.settings):
         specs = [each.spec for each in group.controls if each.spec["id"] not in panel["but"]]
+        specs = [each for each in specs if not each.get("hidden")]
         specs = [each for each in specs if not only or each["id"] in only]
         if specs and not only:
             yield group.title

@@ -19,8 +19,8 @@ from ..ui.text import plain
 
 _OFFERS = {
     "report.html": (
-        "Report",
-        "One file that opens in a browser, with no internet. Its controls still work, and it prints on A4.",
+        "Calculator",
+        "One file that opens in a browser, with no internet. It has every result, controls that work, and prints on A4.",
     ),
     "slides.pptx": (
         "Slides",
@@ -56,7 +56,7 @@ def render() -> None:
     _downloads(bundle)
     st.caption(
         "No file holds a patient’s row or identifier. For a picture of one plot, point at it on any page or in "
-        "the report, and choose PNG or SVG at its top right."
+        "the calculator, and choose PNG or SVG at its top right."
     )
     contents, methods = st.columns(2, gap="large")
     with contents:

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from ...reporting.results.pins import pinned_lines, pins_section
+from ...reporting.results.brief import brief
 from ...reporting.results.prediction import Prediction
 from .. import workspace
+from ..ui import folds
 from ..ui.panel import beside_controls
 from ..ui.results import show_section
 
@@ -13,10 +14,12 @@ from ..ui.results import show_section
 def render() -> None:
     with beside_controls("predict"):
         work = workspace.current()
-        prediction = Prediction(work.query)
-        curves = prediction.curves(pinned_lines(prediction.query, work.pins), view=work.settings.view)
-        show_section(curves, titled=False, height="clamp(380px, 100vh - 20rem, 62vw)")
-        for section in prediction.under_curves():
-            show_section(section)
-        if work.pins:
-            show_section(pins_section(prediction.query, work.pins))
+        (curves, *others), reading, table = brief(Prediction(work.query), work.pins)
+        show_section(curves, titled=False, height="clamp(360px, 100vh - 24rem, 62vw)")
+        # One container, so that the folds keep their place, and stay open, when a section comes or goes.
+        with st.container():
+            for section in others:
+                show_section(section)
+        folds.how_to_read(reading)
+        with folds.for_the_statistician():
+            show_section(table)

@@ -94,6 +94,7 @@ function renderView({ data, parentElement, setStateValue }) {
   }
   views.set(parentElement, { view: views.get(parentElement)?.view ?? new View(parentElement), data });
   views.get(parentElement).view.onHorizon = (time) => setStateValue("horizon", time);
+  views.get(parentElement).view.onCompare = (key) => link?.panel.compare(key);
   showIfCurrent(views.get(parentElement));
 }
 

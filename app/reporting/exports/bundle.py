@@ -21,7 +21,7 @@ from ..results.cases import Query
 from ..results.family import family_of
 from ..results.methods import cautions_section, methods_section
 from ..results.model import details_section, effects_section
-from ..results.pins import pinned_lines, pins_section
+from ..results.pins import pinned_lines, pins_cautions, pins_section
 from ..results.prediction import Prediction
 from ..results.repeating import repeating_sections
 from ..results.rescue import rescue_sections
@@ -112,7 +112,7 @@ class Bundle:
 
     @cached_property
     def chapters(self) -> list[Chapter]:
-        """In reading order."""
+        """In reading order. With no therapy to time, the outlook as time goes by belongs to the prediction."""
         query, model = self.query, self.model
         fitted = [
             effects_section(model, query.level),
@@ -133,10 +133,13 @@ class Bundle:
             *subgroup_sections(model, query.level),
             cohort_section(model),
         ]
+        prediction, timing = self._prediction(), [*self._timing_evidence(), *timing_sections(query)]
+        if model.description.therapy is None:
+            prediction, timing = [*prediction, *timing], []
         chapters = [
             Chapter("Trial", trial),
-            Chapter("Prediction", self._prediction()),
-            Chapter("Timing", [*self._timing_evidence(), *timing_sections(query)]),
+            Chapter("Prediction", prediction),
+            Chapter("Timing", timing),
             Chapter("Model", fitted),
             Chapter("Checks", list(self.checks)),
             Chapter("Validation", validated),
@@ -152,9 +155,10 @@ class Bundle:
     def _prediction(self) -> list[Section]:
         """The patient and the Predict page."""
         query, prediction = self.query, Prediction(self.query)
+        curves = prediction.curves(self.pinned_lines)
         return [
             patient_section(query),
-            prediction.curves(self.pinned_lines),
+            replace(curves, cautions=(*curves.cautions, *pins_cautions(query, self.pins))),
             *prediction.under_curves(),
             *([pins_section(query, self.pins)] if self.pins else []),
         ]

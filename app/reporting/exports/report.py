@@ -1,4 +1,4 @@
-"""The report: one HTML file that opens offline, with the controls of Predict and Timing."""
+"""The calculator: one HTML file that opens offline, with the controls of Predict and Timing."""
 
 import base64
 import hashlib
@@ -11,6 +11,7 @@ from aftcore.prediction.states import ChanceName
 
 from .. import markup
 from ..figures.heat import HeatPlot
+from ..results import alerts
 from ..results.chances import offered
 from ..results.general_text import general_sections
 from ..results.live import live_facts, live_settings
@@ -19,6 +20,9 @@ from ..results.trial_horizons import horizon_slider, horizon_stops
 from ..results.trial_view import TrialView, outcome_words
 from .bundle import Bundle, patient_section
 from .printed_map import heat_caption, heat_table
+
+OLDEST_BROWSERS = "Chrome or Edge 98, Firefox 104, Safari 15.4 or later"
+_FOLDED = ("prediction", "fates", "icon_arrays")
 
 
 def report_html(bundle: Bundle) -> bytes:
@@ -29,6 +33,8 @@ def report_html(bundle: Bundle) -> bytes:
     data = _data(bundle)
     page = markup.templates.get_template("report.html").render(
         bundle=bundle,
+        browsers=OLDEST_BROWSERS,
+        reading=_reading(bundle),
         printed=_printed_tables(bundle),
         data=data,
         # Jinja's own filter sorts keys, and the chances are known by their order.
@@ -91,6 +97,7 @@ def _general_text(bundle: Bundle, chance: ChanceName) -> dict[str, dict[str, str
     query = replace(bundle.query, settings=replace(bundle.query.settings, chance=chance))
     macros: Any = markup.templates.get_template("general_text.html").module
     sections = [replace(patient_section(query), table=None), *general_sections(query, bundle.pins)]
+    sections = [_with_death_in_sight(bundle, each) for each in sections]
     led = {key: bool(section.headlines) for key, section in bundle.sections.items()}
     return {
         each.key: {"head": macros.head(each, led[each.key]), "foot": macros.foot(each, led[each.key])}
@@ -99,10 +106,27 @@ def _general_text(bundle: Bundle, chance: ChanceName) -> dict[str, dict[str, str
     }
 
 
+def _reading(bundle: Bundle) -> list[str]:
+    """The remarks that report.css takes from under the prediction's sections. They hold for any patient."""
+    query = replace(bundle.query, settings=replace(bundle.query.settings, chance="survival"))
+    folded = [each for each in general_sections(query, {}) if each.key in {*_FOLDED} & {*bundle.sections}]
+    others = [chance for name, chance in offered(bundle.model).items() if name != "survival"]
+    said = [text for each in folded for text in each.remarks] + [
+        text for each in others for text in each.remarks
+    ]
+    return list(dict.fromkeys(said))
+
+
+def _with_death_in_sight(bundle: Bundle, section: Section) -> Section:
+    if section.key != "prediction":
+        return section
+    return replace(section, alerts=(*section.alerts, *alerts.death_left_out(bundle.model)))
+
+
 def _view(bundle: Bundle, section: Section) -> dict[str, Any]:
     parts = markup.parts()
     return {
-        "head": parts.head(section),
+        "head": parts.head(_with_death_in_sight(bundle, section)),
         "plot": section.chart_data(bundle.model),
         "foot": parts.foot(section),
     }

@@ -3,6 +3,7 @@
 from aftcore import Model
 
 from . import words
+from .chances import leaves_death_out
 from .times import TimeScale
 
 
@@ -17,6 +18,10 @@ def what_if(model: Model) -> tuple[str, ...]:
     return (
         f"A what-if, not a forecast: it holds {words.joined(held)} as set, from {TimeScale.of(model).zero} on.",
     )
+
+
+def death_left_out(model: Model) -> tuple[str, ...]:
+    return ("As if nobody died first, unless death counts as the event.",) * leaves_death_out(model)
 
 
 def beside_chances(model: Model) -> tuple[str, ...]:

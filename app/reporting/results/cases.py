@@ -1,5 +1,6 @@
 """The paper's four scenarios for one patient, each arm with and without therapy, and their curves."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -22,7 +23,8 @@ from ..figures.lines import Line, LinePlot, Mark, Shade
 from ..figures.style import colour
 from . import words
 from .chances import Chance, offered
-from .settings import Settings
+from .framing import axis_end, framing
+from .settings import Compared, Settings
 from .times import TimeScale
 
 # Shares of the time axis. They are closest near the landmark, where a curve can fall fastest.
@@ -81,11 +83,21 @@ class Case:
 
 @dataclass(frozen=True)
 class Query:
-    """A patient's settings, put to a model at a confidence level."""
+    """A patient's settings, put to a model at a confidence level. `until` ends its time axis, in the unit shown."""
 
     model: Model
     settings: Settings
     level: float = 0.95
+    until: float | None = None
+
+    def framed(self, others: Iterable[Settings] = ()) -> "Query":
+        """On an axis that ends near where the data do, but holds the horizon, and those of the `others`."""
+        horizon = max(each.horizon for each in (self.settings, *others))
+        return replace(self, until=axis_end(self.model, horizon))
+
+    @property
+    def end(self) -> float:
+        return self.until or self.scale.span
 
     @cached_property
     def scale(self) -> TimeScale:
@@ -98,7 +110,7 @@ class Query:
         arms = [(0, "", settings)]
         if description.arm is not None:
             arm = description[description.arm]
-            other = max(arm.choices.index(settings.patient[arm.name]), 1)
+            other = arm.choices.index(settings.patient[arm.name]) or framing(self.model).other_arm
             arms = [
                 (at, words.choice_name(arm, arm.choices[at]), settings.with_value(arm.name, arm.choices[at]))
                 for at in (0, other)
@@ -136,12 +148,21 @@ class Query:
         return next(case for case in self.cases if case.selected)
 
     @property
+    def compared(self) -> Compared:
+        """The difference that is drawn: the chosen one, if there are two."""
+        if not self.planned.treated:
+            return "arm"
+        return self.settings.compared if self.planned.arm else "therapy"
+
+    @property
     def pair(self) -> tuple[Case, ...]:
-        """The planned scenario and its comparator, if it has one: untreated in the same arm, or else the other arm.
+        """The planned scenario and its comparator, if it has one: the other arm, or untreated in the same arm.
 
         Their difference is the second less the first.
         """
-        return (self.untreated, self.planned) if self.planned.treated else tuple(self.cases)
+        if self.compared == "therapy":
+            return self.untreated, self.planned
+        return tuple(case for case in self.cases if case.treated == self.planned.treated)
 
     @cached_property
     def headline(self) -> Chance:
@@ -185,7 +206,7 @@ class Query:
     def times(self, scenario: Scenario, start: float) -> np.ndarray:
         """Times to the end of the axis, with one at each corner of the curve and at the horizon."""
         scale = self.scale
-        end = max(scale.model_time(scale.span), start + scale.model_time(scale.step))
+        end = max(scale.model_time(self.end), start + scale.model_time(scale.step))
         edges = [time for periods in scenario.periods.values() for period in periods for time in period[:2]]
         reaches = [
             supported_until(self.model, scenario, curve=each.curve) for each in {self.headline, self.chance}
@@ -199,12 +220,12 @@ class Query:
         return case.line(table, times * self.scale.factor)
 
     def plot(self, lines: list[Line], *, marks: tuple[Mark, ...] = (), shaded: bool = True) -> LinePlot:
-        """Curves of the headline chance, on the model's fixed axes."""
+        """Curves of the headline chance, on the query's axes."""
         return LinePlot(
             lines=tuple(lines),
             x_title=self.scale.axis_title,
             y_title=self.headline.label,
-            x_range=(min(self.scale.origin, self.scale.shown(self.settings.landmark)), self.scale.span),
+            x_range=(min(self.scale.origin, self.scale.shown(self.settings.landmark)), self.end),
             x_step=self.scale.stride,
             percent=True,
             shades=self.shades() if shaded else (),
@@ -241,7 +262,7 @@ class Query:
         self, scenarios: list[Scenario], *, look: str = "dotted", chance: Chance | None = None
     ) -> tuple[str, ...]:
         """A remark on the extrapolated stretches of these scenarios' curves, if there are any."""
-        end, curve = self.scale.model_time(self.scale.span), (chance or self.chance).curve
+        end, curve = self.scale.model_time(self.end), (chance or self.chance).curve
         reasons = dict.fromkeys(
             r for each in scenarios for r in extrapolation_reasons(self.model, each, end, curve=curve)
         )

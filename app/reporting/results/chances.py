@@ -73,6 +73,11 @@ class Chance:
         return (f"Time lost counts {lost}. Time saved is a fall in time lost, so above 0 is better.",)
 
 
+def leaves_death_out(model: Model) -> bool:
+    """Whether death is neither in the model nor named as its outcome, as it is in "relapse or death"."""
+    return model.death is None and "death" not in model.description.outcome.casefold().split(" or ")
+
+
 def split_warnings(model: Model) -> tuple[str, ...]:
     """The model's own warning about the split between event and death, with its figures."""
     return tuple(str(warning) for warning in model.warnings if warning.code == "split_assumed")
@@ -99,7 +104,7 @@ def offered(model: Model) -> dict[ChanceName, Chance]:
             gain_heading="event-free {} gained",
             mean_unit="{}",
             counted="events",
-            remarks=(DEATH_LEFT_OUT,),
+            remarks=(DEATH_LEFT_OUT,) * leaves_death_out(model),
         )
         return {"survival": free}
     every = (

@@ -35,7 +35,7 @@ def curves_plot(query: Query, pinned: tuple[Line, ...], *, every: bool) -> LineP
 def sides(query: Query) -> tuple[str, str]:
     """What sets the second of the pair apart, and then the first."""
     other, side = query.pair
-    return (side.therapy, other.therapy) if side.treated else (side.arm, other.arm)
+    return (side.therapy, other.therapy) if query.compared == "therapy" else (side.arm, other.arm)
 
 
 def difference_plot(query: Query) -> LinePlot:

@@ -10,8 +10,11 @@ from aftcore.trial.description import Covariate, Value
 
 from .chances import offered
 from .plans import slider_counts
-from .settings import Settings, View, cut_offs, slider_step
-from .times import TimeScale
+from .settings import Compared, Settings, View, cut_offs, slider_step
+from .times import TimeScale, round_below
+
+_SKEWED = 0.15
+"""A number is skewed if its typical value lies within this share of its range from the low end."""
 
 
 class Control(NamedTuple):
@@ -116,7 +119,25 @@ def _value_control(
     low, high = math.ceil(covariate.low / step - 1e-9), math.floor(covariate.high / step + 1e-9)
     spec |= {"kind": "slider", "value": value, "unit": covariate.unit, "singular": covariate.unit}
     spec |= {"low": float(f"{low * step:.14g}"), "high": float(f"{high * step:.14g}"), "step": step}
+    if stops := _stops(covariate, spec["high"]):
+        spec |= {"low": stops[0], "stops": stops}
     return spec, lambda number: _within(spec, number)
+
+
+def _stops(covariate: Covariate, high: float) -> list[float]:
+    """For a skewed number, round values for its slider that put the typical one near the middle."""
+    step, typical = slider_step(covariate), float(covariate.typical) - covariate.low
+    share = typical / (covariate.high - covariate.low)
+    finest = max(round_below(max(typical / 20, step / 100)), 1 if covariate.whole else 0)
+    if share >= _SKEWED or finest >= step:
+        return []
+    low, power = math.ceil(covariate.low / finest - 1e-9) * finest, -math.log2(max(share, 1 / 16))
+    stops = {low, high}
+    for at in range(1, 100):
+        above = (high - low) * (at / 100) ** power
+        grain = max(round_below(max(above / 10, finest)), finest)
+        stops.add(min(max(round((low + above) / grain) * grain, low), high))
+    return sorted({float(f"{each:.12g}") for each in stops})
 
 
 def _chance(model: Model, settings: Settings) -> Control:
@@ -144,7 +165,18 @@ def _view(model: Model, settings: Settings) -> list[Control]:
     views = list(labels)
     spec = {"id": "view", "kind": "choice", "label": "Plot", "options": list(labels.values())}
     spec_now = spec | {"value": views.index(settings.view) if settings.view in views else 0}
-    return [Control(spec_now, lambda old, position: replace(old, view=views[position]))] if views else []
+    plot = [Control(spec_now, lambda old, position: replace(old, view=views[position]))] if views else []
+    return [*plot, _compared(settings)] if "all" in views else plot
+
+
+def _compared(settings: Settings) -> Control:
+    """The large numbers stand for this control, so the panel leaves it out."""
+    keys: list[Compared] = ["arm", "therapy"]
+    spec = {"id": "compared", "kind": "choice", "options": keys, "value": keys.index(settings.compared)}
+    return Control(
+        spec | {"label": "Compared", "hidden": True},
+        lambda old, position: replace(old, compared=keys[position]),
+    )
 
 
 def _courses(model: Model, scale: TimeScale, settings: Settings) -> Control:

@@ -43,6 +43,16 @@ def _slight(difference: Estimate) -> bool:
     return not any(round(100 * each) for each in astuple(difference))
 
 
+def is_small(difference: Estimate) -> bool:
+    """Whether even its limits round to 1 in 100 or less."""
+    return all(abs(round(100 * each)) <= 1 for each in astuple(difference))
+
+
+def about(difference: float) -> str:
+    """A difference between two chances, with no limits."""
+    return f"about {_more_or_fewer(difference)}" if round(100 * difference) else "about as many"
+
+
 def _more_or_fewer(difference: float) -> str:
     return f"{round(abs(100 * difference)) or 'under 1'} {'more' if difference >= 0 else 'fewer'}"
 

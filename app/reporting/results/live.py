@@ -11,8 +11,9 @@ from .cases import GRID, Query
 from .chances import offered
 from .comparison import REACHES
 from .controls import control_groups, offered_views
+from .framing import framing
 from .numbers_at_risk import few_at_risk, with_numbers_at_risk
-from .pins import pin_looks
+from .pins import OTHER_SURVIVORS, pin_looks
 from .settings import Settings
 from .state_probabilities import states
 from .times import TimeScale
@@ -42,6 +43,8 @@ def live_facts(model: Model, level: float = 0.95) -> dict[str, Any]:
         "therapy": therapy and {"name": therapy, "label": description[therapy].label},
         "chances": {name: asdict(chance) for name, chance in offered(model).items()},
         "views": list(offered_views(model)),
+        "data_end": framing(model).data_end,
+        "other_survivors": OTHER_SURVIVORS,
         "reaches": REACHES,
         "states": [(each.chance, each.label.capitalize(), each.colour) for each in states(model)],
         "few_at_risk": {
@@ -85,6 +88,6 @@ def _cases(query: Query) -> list[dict[str, Any]]:
     arm = query.model.description.arm
     return [
         {name: getattr(case, name) for name in ("key", "arm", "therapy", "treated", "selected", "look")}
-        | {"choice": arm and case.scenario.patient[arm], "paired": case in query.pair}
+        | {"choice": arm and case.scenario.patient[arm]}
         for case in query.cases
     ]

@@ -14,6 +14,9 @@ from .prediction import median_heading, outlook_cells, outlook_numbers, table_le
 from .section import Section
 from .settings import Settings
 
+OTHER_SURVIVORS = (
+    "Curves that begin at different times describe different survivors. They do not compare decisions."
+)
 _SYMBOLS = ("diamond-open", "triangle-down", "triangle-up", "diamond")
 
 
@@ -31,7 +34,7 @@ def pin_looks(query: Query) -> list[dict[str, Any]]:
 
 def pinned_lines(query: Query, pins: Mapping[str, Settings]) -> tuple[Line, ...]:
     """Each pin's selected arm with its planned therapy."""
-    lines = []
+    lines, query = [], query.framed(pins.values())
     for (name, settings), look in zip(pins.items(), pin_looks(query), strict=False):
         pinned = _pinned(query, settings)
         lines.append(replace(pinned.chance_line(pinned.planned), name=name, **look))
@@ -42,13 +45,11 @@ def pins_cautions(query: Query, pins: Mapping[str, Settings]) -> tuple[str, ...]
     """What must go with the pins wherever they are drawn."""
     if all(settings.landmark == query.settings.landmark for settings in pins.values()):
         return ()
-    return (
-        "Curves that begin at different times describe different survivors. They do not compare decisions.",
-    )
+    return (OTHER_SURVIVORS,)
 
 
 def pins_section(query: Query, pins: Mapping[str, Settings]) -> Section:
-    model, scale = query.model, query.scale
+    model, scale, query = query.model, query.scale, query.framed(pins.values())
     rows, numbers, outlooks = [], [], []
     for name, settings in pins.items():
         pinned = _pinned(query, settings)

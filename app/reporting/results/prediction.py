@@ -10,7 +10,8 @@ import pandas as pd
 
 from aftcore.prediction import Contrast, Estimate, Outlook
 
-from ..figures.lines import Line
+from ..figures.browser import Plot
+from ..figures.lines import Line, LinePlot
 from . import alerts, comparison, estimates, state_probabilities, words
 from .cases import Case, Query
 from .numbers_at_risk import horizon_cautions, who_is_at_risk, with_numbers_at_risk
@@ -18,6 +19,7 @@ from .section import Headline, IconArray, Section
 from .settings import View
 
 STAR_LEGEND = "* An extrapolation beyond the data."
+_NOT_BEGUN = "The planned therapy has not begun by then."
 
 
 class Difference(NamedTuple):
@@ -33,7 +35,7 @@ class Prediction:
     """The answers to one query, each computed once."""
 
     def __init__(self, query: Query) -> None:
-        self.query, self.scale, self.settings = query, query.scale, query.settings
+        self.query, self.scale, self.settings = query.framed(), query.scale, query.settings
         self.chance = query.chance
         self._interval = f"{words.level_name(query.level)} confidence interval"
 
@@ -84,36 +86,48 @@ class Prediction:
         )
         return words.opening(sentence) + (" (an extrapolation)." if self.planned.extrapolated else ".")
 
+    def answer(self) -> str:
+        """Which way the comparison on show goes. With none, the chance itself."""
+        query = self.query
+        if len(query.pair) < 2:
+            return self.sentence()
+        if query.compared == "therapy" and not self._has_plan:
+            return _NOT_BEGUN
+        side, other, _, change = self.differences[0 if query.compared == "arm" else -1]
+        size = estimates.about(change.survival.value)
+        doubt = ": a small difference" if estimates.is_small(change.survival) else ""
+        if not doubt and change.survival.includes_zero:
+            doubt = ", but the data leave the direction open"
+        return (
+            f"With {side}, {size} in 100 would {self.chance.would} {self._by_horizon} "
+            f"{'than' if round(100 * change.survival.value) else 'as'} with {other}{doubt}."
+        )
+
     def difference_sentences(self) -> str:
         sentences = []
         for side, other, _, change in self.differences:
             value, limits = estimates.difference(change.survival, prose=True)
             brackets = estimates.bracketed(limits, change.survival, extrapolated=change.extrapolated)
+            if estimates.is_small(change.survival) and round(100 * change.survival.value):
+                value = f"{estimates.about(change.survival.value)} in 100"
+                brackets = f"(a small difference{'; an extrapolation' * change.extrapolated})"
             sentences.append(f"With {side} it is {value} than with {other} {brackets}.")
         if self.query.planned.treated and not self._has_plan:
-            sentences.append("The planned therapy has not begun by then.")
+            sentences.append(_NOT_BEGUN)
         return " ".join(sentences)
 
     def curves(self, pinned: tuple[Line, ...] = (), *, view: View = "pair") -> Section:
         """The paper's dynamic prediction, under any pinned curves. With one scenario there is no difference to view."""
         query, scale, settings = self.query, self.scale, self.settings
         model, figure = query.model, f"The figure at {scale.say(settings.horizon)}"
-        remarks = [f"Bands, and “likely”, give the {self._interval} at each time."]
         if view == "difference" and len(query.pair) == 2:
             plot = comparison.difference_plot(query)
             title = f"Difference in the chance of {self.chance.title}"
-            better = "Below" if self.chance.rising else "Above"
-            remarks.append(f"{better} 0, patients do better with {comparison.sides(query)[0]}.")
         else:
-            plot = comparison.curves_plot(query, pinned, every=view == "all")
+            shared = replace(query, until=max([query.end, *(float(f"{line.x[-1]:.12g}") for line in pinned)]))
+            plot = comparison.curves_plot(shared, pinned, every=view == "all")
             title = f"Chance of {self.chance.title}"
-        remarks += query.why_dotted(
-            [case.scenario for case in (query.cases if view == "all" else query.pair)]
-        )
         plot = with_numbers_at_risk(plot, query)
-        remarks += who_is_at_risk(plot, query)
-        remarks += [*words.arm_reading(model.description), *words.association(model.description)]
-        remarks += self.chance.remarks
         return Section(
             key="prediction",
             title=title,
@@ -126,8 +140,33 @@ class Prediction:
                 *query.unseen_stop(settings.therapy_periods(treated=True)),
                 *self.chance.cautions,
             ),
-            remarks=(" ".join(remarks),),
+            remarks=(" ".join(self.reading(plot, view)),),
         )
+
+    def reading(self, plot: Plot, view: View) -> list[str]:
+        """How to read the plot of `curves`."""
+        assert isinstance(plot, LinePlot)
+        query, description = (
+            replace(self.query, until=plot.x_range and plot.x_range[1]),
+            self.query.model.description,
+        )
+        remarks = [f"Bands, and “likely”, give the {self._interval} at each time."]
+        if plot.signed:
+            better = "Below" if self.chance.rising else "Above"
+            remarks.append(f"{better} 0, patients do better with {comparison.sides(query)[0]}.")
+        if description.arm and len(description[description.arm].choices) > 2 and query.planned.reference:
+            remarks.append(
+                f"Of the other arms, {query.cases[-1].arm} is drawn because it differs most for the default patient. "
+                "Choose another to compare it."
+            )
+        return [
+            *remarks,
+            *query.why_dotted([case.scenario for case in (query.cases if view == "all" else query.pair)]),
+            *who_is_at_risk(plot, query),
+            *words.arm_reading(description),
+            *words.association(description),
+            *self.chance.remarks,
+        ]
 
     def under_curves(self) -> list[Section]:
         """The sections that follow the curves, in order."""
@@ -198,6 +237,13 @@ class Prediction:
     def _numbers(self, name: str, result: Outlook | Contrast | None) -> list[dict[str, Any]]:
         return [] if result is None else outlook_numbers(self.query, name, result)
 
+    def icons_title(self) -> str:
+        """A title that needs no sentence under it."""
+        when = self.scale.say(self.settings.horizon)
+        if state_probabilities.states(self.query.model):
+            return f"100 such patients at {when}"
+        return f"{self.chance.short} at {when}, of 100"
+
     def icon_arrays(self) -> Section:
         if state_probabilities.states(self.query.model):
             return state_probabilities.icons_section(self.query)
@@ -231,9 +277,14 @@ class Prediction:
             differences.append((words.opening(f"{side} vs {other}"), value, detail, change))
         keys = ["chance", *["arm"] * bool(case.arm), *["therapy"] * self._has_plan]
         return [
-            Headline(name, value, detail + ("; extrapolated" if result.extrapolated else ""), key)
+            Headline(name, value, detail + "; extrapolated" * result.extrapolated, key, self._drawn(key))
             for (name, value, detail, result), key in zip([*found, *differences], keys, strict=True)
         ]
+
+    def _drawn(self, key: str) -> bool | None:
+        if key == "chance" or not (self.query.planned.arm and self.query.planned.treated):
+            return None
+        return key == self.query.compared
 
 
 def starred(text: str, extrapolated: bool) -> str:

@@ -33,12 +33,16 @@ class IconArray(NamedTuple):
 
 
 class Headline(NamedTuple):
-    """A number to show large. `key` says which: the `chance`, or the difference by `arm` or by `therapy`."""
+    """A number to show large. `key` says which: the `chance`, or the difference by `arm` or by `therapy`.
+
+    If it can be chosen, to draw its comparison, `drawn` says whether it is.
+    """
 
     name: str
     value: str
     detail: str
     key: str = ""
+    drawn: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -19,6 +19,8 @@ _FURTHEST = 10
 View = Literal["pair", "all", "difference"]
 """What the prediction's plot shows: the chosen scenario and one comparator, every scenario, or the two's difference."""
 
+Compared = Literal["arm", "therapy"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -40,8 +42,9 @@ class Settings:
         For a time-varying covariate, how long after the landmark it changes, and to what.
     chance
         The chance to show. A model that lacks it shows `survival`.
-    view
-        How the page draws the prediction. It is no part of the scenario, so it is neither compared nor stored.
+    view, compared
+        How the page draws the prediction, and which difference if there are two. They are no part of the scenario,
+        so they are not stored, and settings that differ only in them are equal.
     """
 
     patient: Mapping[str, Value]
@@ -53,6 +56,7 @@ class Settings:
     changes: Mapping[str, tuple[float, Value]] = field(default_factory=dict)
     chance: ChanceName = "survival"
     view: View = field(default="pair", compare=False)
+    compared: Compared = field(default="arm", compare=False)
 
     @classmethod
     def default(cls, model: Model) -> "Settings":

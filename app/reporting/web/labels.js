@@ -17,6 +17,8 @@ const SYMBOLS = {
   "diamond-open": "◇",
 };
 
+const keyOf = (colour, symbol) => `<span style="color:${colour}">${SYMBOLS[symbol]}</span>`;
+
 // Each name in lines, which are longer if it is long or the names would not all fit.
 // A name is never cut, since any part of it may be what sets it apart.
 export function labelRows(ends, [least, ...wider] = WIDTHS) {
@@ -50,7 +52,7 @@ export function endLabels(ends, low, high) {
   const places = spread(wanted, heights, low, high);
   return ends.map(({ key, x, y, colour, symbol }, at) => ({
     name: `end-${key}`,
-    text: `<span style="color:${colour}">${SYMBOLS[symbol]}</span> ${names[at].map((row) => escapeLabel(row)).join("<br>")}`,
+    text: `${keyOf(colour, symbol)} ${names[at].map((row) => escapeLabel(row)).join("<br>")}`,
     x,
     y,
     ax: 14,
@@ -68,10 +70,11 @@ export function endLabels(ends, low, high) {
 export const rightMargin = (rows) => 40 + 7 * Math.max(...rows.map((row) => row.length));
 
 // A value beside its point, in the corner above or below that the curve does not pass through.
-export function valueLabel({ key, value, x, y }, above, rising, [low, high]) {
+// It carries the point's symbol, since other points may lie as near.
+export function valueLabel({ key, value, x, y, colour, symbol }, above, rising, [low, high]) {
   return {
     name: `value-${key}`,
-    text: `<b>${escapeLabel(value)}</b>`,
+    text: `${keyOf(colour, symbol)} <b>${escapeLabel(value)}</b>`,
     x,
     y: above ? y : Math.max(y, low + LINE * (high - low)),
     xanchor: above === rising ? "right" : "left",
@@ -81,16 +84,17 @@ export function valueLabel({ key, value, x, y }, above, rising, [low, high]) {
   };
 }
 
-// Words above the plot, where no curve goes. A `raised` one is a line higher.
-function headLabel(name, text, x, xanchor, raised = false) {
-  const place = { x, y: 1, yref: "y domain", xanchor, yanchor: "bottom" };
-  return { name, text: escapeLabel(text) + (raised ? "<br> " : ""), ...place, showarrow: false };
-}
-
-// A mark's label keeps to the side that the upper value does not take, and a shade's is a line higher.
-export function headLabels({ shades, marks, rising }) {
-  const shaded = ({ start, label }, at) =>
-    label ? [headLabel(`shade-${at}`, `${shortened(label, 40)} (shaded)`, start, "left", true)] : [];
-  const marked = ({ x, label }, at) => headLabel(`mark-${at}`, label, x, rising ? "left" : "right");
-  return [...shades.flatMap(shaded), ...marks.map(marked)];
+// A mark is named above the plot, on the side that the upper value does not take.
+// A shade is named within the plot, along the edge from which the curves begin furthest.
+export function headLabels({ shades, marks, rising, x_range: range }) {
+  const look = { yref: "y domain", showarrow: false };
+  const edge = { ...look, y: rising ? 1 : 0, yanchor: rising ? "top" : "bottom", opacity: 0.75 };
+  function shaded({ start, stop, label }, at) {
+    if (!label || start > range?.[1]) return [];
+    const late = start > (range?.[0] + 2 * range?.[1]) / 3;
+    const side = late ? { x: Math.min(stop, range[1]), xanchor: "right" } : { x: start, xanchor: "left" };
+    return [{ ...edge, ...side, name: `shade-${at}`, text: escapeLabel(`${shortened(label, 40)} (shaded)`) }];
+  }
+  const above = { ...look, y: 1, yanchor: "bottom", xanchor: rising ? "left" : "right" };
+  return [...shades.flatMap(shaded), ...marks.map(({ x, label }, at) => ({ ...above, name: `mark-${at}`, text: escapeLabel(label), x }))];
 }

@@ -179,10 +179,10 @@ export function yAxis(plot) {
 
 // Margins for the labels and the numbers at risk, and the height that keeps the curves their own.
 // A plot whose names change in a drag keeps one margin by giving `room_for`: the lines whose names set it.
-function room({ lines, room_for = lines, labelled, shades, at_risk }) {
+function room({ lines, room_for = lines, labelled, at_risk }) {
   const under = at_risk?.names ?? [];
   const beside = [...under, ...labelRows(labelled ? room_for : []).flat()];
-  const [r, t] = [beside.length ? rightMargin(beside) : MARGIN.r, labelled ? (shades.length ? 42 : 26) : MARGIN.t];
+  const [r, t] = [beside.length ? rightMargin(beside) : MARGIN.r, labelled ? 26 : MARGIN.t];
   return { margin: { ...MARGIN, r, t, b: MARGIN.b + ROW * under.length }, height: HEIGHT + ROW * under.length };
 }
 

@@ -46,10 +46,19 @@ function markStale(element, stale) {
   element.style.opacity = stale ? STALE_OPACITY : "";
 }
 
-function tile({ key, name, value, detail }) {
+function tile({ key, name, value, detail, drawn = null }) {
   const element = make("div", {}, make("span", {}, name), make("b", {}, value), make("span", {}, detail));
   element.dataset.headline = key;
+  if (drawn === null) return element;
+  for (const [attribute, text] of Object.entries({ role: "button", tabindex: 0, "aria-pressed": drawn })) element.setAttribute(attribute, text);
   return element;
+}
+
+// Rewrites part of a page, and gives the keyboard's focus back to the large number that had it.
+function keepingFocus(part, rewrite) {
+  const key = part.contains(document.activeElement) && document.activeElement.getAttribute("data-headline");
+  rewrite();
+  if (key) part.querySelector(`[data-headline="${key}"]`)?.focus({ preventScroll: true });
 }
 
 // A result on a page: HTML above and below a chart, each updated in place. It takes over those that `element` has.
@@ -62,7 +71,12 @@ export class View {
     this.foot = part("aft-foot");
     this.inSight = true;
     this.onHorizon = null;
-    this.resizing = new ResizeObserver(() => this.drawnSize !== this.size() && this.draw());
+    this.onCompare = null;
+    for (const type of ["click", "keydown"]) this.head.addEventListener(type, (event) => this.choose(event));
+    const refresh = () => this.drawnLook !== this.look() && this.draw();
+    this.resizing = new ResizeObserver(refresh);
+    // results.css gives the colour a transition, so that a change of theme is heard.
+    this.chart.addEventListener("transitionend", (event) => event.target === this.chart && refresh());
     this.scrolling = new IntersectionObserver((entries) => {
       this.inSight = entries.at(-1).isIntersecting;
       if (this.inSight && this.skipped) this.follow(this.skipped, true);
@@ -71,8 +85,16 @@ export class View {
     this.scrolling.observe(this.chart.parentElement);
   }
 
-  size() {
-    return `${this.chart.clientWidth}x${this.chart.clientHeight}`;
+  look() {
+    return `${this.chart.clientWidth}x${this.chart.clientHeight} ${getComputedStyle(this.chart).color}`;
+  }
+
+  // `onCompare` hears the key of a large number that is chosen.
+  choose(event) {
+    const chosen = event.target.closest("[data-headline][aria-pressed]");
+    if (!chosen || (event.type === "keydown" && !["Enter", " "].includes(event.key))) return;
+    event.preventDefault();
+    this.onCompare?.(chosen.dataset.headline);
   }
 
   // Shows a section as Python gave it, with nothing stale. Python has escaped the HTML.
@@ -81,7 +103,7 @@ export class View {
     this.skipped = null;
     for (const part of ["head", "foot"]) {
       const html = given[part] ?? "";
-      if (this[part].written !== html) this[part].innerHTML = this[part].written = html;
+      if (this[part].written !== html) keepingFocus(this[part], () => (this[part].innerHTML = this[part].written = html));
     }
     this.mark(() => false);
     this.plot = given.plot;
@@ -146,7 +168,7 @@ export class View {
     for (const element of marked) {
       const filled = element.cloneNode();
       filled.append(...[parts[element.dataset.live]].flat());
-      if (!filled.isEqualNode(element)) element.replaceChildren(...filled.childNodes);
+      if (!filled.isEqualNode(element)) keepingFocus(element, () => element.replaceChildren(...filled.childNodes));
     }
     if (marked.length) html.written = null;
     return marked;
@@ -161,9 +183,9 @@ export class View {
     if (!figure || !this.chart.isConnected || !this.chart.clientWidth) return;
     unsketch(this.chart);
     // Plotly can misplace the legend of a chart that changes size, as on going to full screen.
-    if (this.drawnSize !== this.size()) Plotly.purge(this.chart);
+    if (this.drawnLook !== this.look()) Plotly.purge(this.chart);
     this.sketched = false;
-    this.drawnSize = this.size();
+    this.drawnLook = this.look();
     this.drawn = { plot: this.plot, frame: null };
     this.chart.labelCount = figure.layout.annotations?.length ?? 0;
     drawChart(this.chart, figure);

@@ -1,6 +1,6 @@
 // The controls. They hold the settings, and say when a hand moves them and when it stops.
 
-import { applyChange, controlGroups } from "./settings.js";
+import { COMPARED, applyChange, controlGroups } from "./settings.js";
 
 const REST = 300; // A hand that holds a slider still for this many milliseconds has stopped.
 
@@ -9,6 +9,8 @@ export function make(tag, properties = {}, ...children) {
   element.append(...children);
   return element;
 }
+
+const withItem = (list, position, item) => list.map((each, at) => (at === position ? item : each));
 
 // What the trial had along a slider: a count for each bin, and grey beyond the limit of the data.
 function counts({ low, high }, { bins, limit, caption, beyond }) {
@@ -32,13 +34,17 @@ function counts({ low, high }, { bins, limit, caption, beyond }) {
 // Each kind of control returns its element, and a function that shows a value. A slider adds one that shows counts.
 const KINDS = {
   slider(control, change) {
-    const { low, high, step, label } = control;
-    const input = make("input", { type: "range", min: low, max: high, step, ariaLabel: label });
-    const output = make("output", { ariaHidden: "true" });
+    // A skewed number has `stops`, and its slider moves through those.
+    const { low, high, step, label, stops } = control;
+    const ends = stops ? { min: 0, max: stops.length - 1, step: 1 } : { min: low, max: high, step };
+    const input = make("input", { type: "range", ...ends, ariaLabel: label });
+    const box = make("input", { type: "number", min: low, max: high, step: "any", ariaLabel: `Type a value: ${label}` });
+    const unit = make("span");
+    let now;
     const strip = make("div", { className: "aft-seen" });
     let seen;
     const judge = () => {
-      const beyond = input.valueAsNumber > (seen?.limit ?? Infinity) + step / 1e6;
+      const beyond = now > (seen?.limit ?? Infinity) + step / 1e6;
       element.classList.toggle("aft-unseen", beyond);
       if (seen) strip.lastChild.textContent = beyond ? seen.beyond : seen.caption;
     };
@@ -48,16 +54,30 @@ const KINDS = {
       judge();
     };
     const say = (value) => {
+      now = value;
       judge();
-      const unit = value === 1 ? control.singular : control.unit;
-      output.textContent = input.ariaValueText = `${Number(value.toPrecision(6))} ${unit}`.trim();
+      const [number, name] = [String(Number(value.toPrecision(6))), value === 1 ? control.singular : control.unit];
+      box.value = number;
+      if (unit.textContent !== name) unit.textContent = name;
+      input.ariaValueText = `${number} ${name}`.trim();
+    };
+    const show = (value) => {
+      input.value = stops ? stops.filter((stop) => stop < value).length : value;
+      say(value);
     };
     input.oninput = () => {
-      say(input.valueAsNumber);
-      change(input.valueAsNumber);
+      say(stops ? stops[input.valueAsNumber] : input.valueAsNumber);
+      change(now);
     };
-    const element = make("label", { className: "aft-slider" }, make("span", {}, label), output, input, strip);
-    return [element, (value) => ((input.value = value), say(value)), showSeen];
+    box.onchange = () => {
+      if (!Number.isFinite(box.valueAsNumber)) return show(now);
+      show(Math.min(Math.max(box.valueAsNumber, low), high));
+      change(now);
+    };
+    box.style.width = `${Math.max(String(high).length, String(low + step).length, 3) + 2.5}ch`;
+    const typed = make("div", { className: "aft-typed" }, box, unit);
+    const element = make("div", { className: "aft-slider" }, make("span", {}, label), typed, input, strip);
+    return [element, show, showSeen];
   },
 
   choice(control, change) {
@@ -86,14 +106,14 @@ const KINDS = {
       const input = make("input", { type: "number", min: 0, step: "any", ariaLabel });
       input.onchange = () => {
         if (!(input.valueAsNumber >= 0)) return show(periods);
-        const period = periods[position].with(end, input.valueAsNumber);
+        const period = withItem(periods[position], end, input.valueAsNumber);
         if (period[0] > period[1]) period[1 - end] = period[end];
-        edit(periods.with(position, period));
+        edit(withItem(periods, position, period));
       };
       return input;
     };
     const row = (_, position) => {
-      const onclick = () => edit(periods.toSpliced(position, 1));
+      const onclick = () => edit(periods.filter((_, at) => at !== position));
       const remove = make("button", { ariaLabel: `Remove course ${position + 1}`, onclick }, "×");
       return make("p", {}, box(position, 0), " to ", box(position, 1), remove);
     };
@@ -129,7 +149,7 @@ export class Panel {
     this.settings = settings;
     this.chosen = { only, but };
     let groups = controlGroups(facts, settings)
-      .map((group) => ({ ...group, controls: group.controls.filter(({ id }) => !but.includes(id)) }))
+      .map((group) => ({ ...group, controls: group.controls.filter(({ id, hidden }) => !hidden && !but.includes(id)) }))
       .filter((group) => group.controls.length);
     if (only) {
       const controls = groups.flatMap((group) => group.controls).filter(({ id }) => only.includes(id));
@@ -138,9 +158,14 @@ export class Panel {
     arrange(this.root, groups.map((group) => this.group(group)));
   }
 
-  change(control, value) {
-    const { id, kind } = control;
-    this.controls.get(id).value = value;
+  // Draws the comparison of the large number with this key.
+  compare(key) {
+    if (this.settings.view === "all") this.change({ id: "view", kind: "choice" }, 0);
+    this.change({ id: "compared", kind: "choice" }, COMPARED.indexOf(key));
+  }
+
+  change({ id, kind }, value) {
+    if (kind !== "choice") this.controls.get(id).value = value;
     this.settings = applyChange(this.facts, this.settings, id, value);
     this.listeners.changed?.(id, value);
     this.moving = true;

@@ -23,7 +23,7 @@ function withValue(line, { x }, say) {
 function curvesPlot(query, given, mark) {
   const lines = (query.settings.view === "all" ? query.cases : query.pair).map((shown) => {
     const line = { ...query.line(shown), key: shown.key };
-    return shown.paired ? withValue(line, mark, percent) : line;
+    return query.pair.includes(shown) ? withValue(line, mark, percent) : line;
   });
   const pinned = pinnedLines(query).map((line) => ({ ...line, band: false }));
   return query.plot(given, [...lines, ...pinned], { y_range: null, signed: false });
@@ -33,7 +33,7 @@ function differencePlot(query, given, mark) {
   const [other, side] = query.pair;
   const times = mergedTimes(query.times(side.scenario), query.times(other.scenario));
   const change = query.model.difference(side.scenario, other.scenario, times, query.chance.name);
-  const name = opening(side.treated ? `${side.therapy} vs ${other.therapy}` : `${side.arm} vs ${other.arm}`);
+  const name = opening(`${side[query.compared]} vs ${other[query.compared]}`);
   const line = { ...side.look, ...query.points(times, change), name, key: "difference", dashed: false, muted: false };
   const furthest = Math.max(...[...change.value, ...change.lower, ...change.upper].filter(Number.isFinite).map(Math.abs));
   const reach = query.facts.reaches.find((each) => furthest <= each) ?? query.facts.reaches.at(-1);
@@ -61,7 +61,8 @@ function headlines(query) {
   const compared = (key, other, side) => {
     const change = only(model.difference(side.scenario, other.scenario, [horizon], chance.name));
     const [value, limits] = difference(change);
-    return headline(key, opening(`${side[key]} vs ${other[key]}`), value, underHeadline(limits, change), change);
+    const drawn = planned.arm && planned.treated ? key === query.compared : null;
+    return { ...headline(key, opening(`${side[key]} vs ${other[key]}`), value, underHeadline(limits, change), change), drawn };
   };
   const title = `${chance.short} ${chance.rising ? "by" : "at"} ${query.scale.say(horizon)}${who}`;
   const [reference, other] = query.cases.filter((each) => each.treated === planned.treated);
@@ -72,22 +73,35 @@ function headlines(query) {
   ];
 }
 
-function curves(query, given) {
-  const [differs, mark] = [query.settings.view === "difference" && query.pair.length === 2, query.horizonMark()];
+// The numbers at risk that lie on the axis.
+function atRisk({ arm, chance, end }) {
+  const all = arm.at_risk[chance.name];
+  const x = all?.x.filter((time) => time <= end * (1 + 1e-9));
+  return x?.length ? { ...all, x, rows: all.rows.map((row) => ({ ...row, counts: row.counts.slice(0, x.length) })) } : null;
+}
+
+function curves(asked, given) {
+  const [differs, mark] = [asked.settings.view === "difference" && asked.pair.length === 2, asked.horizonMark()];
+  const query = asked.framed(differs ? [] : asked.pins);
   const plot = (differs ? differencePlot : curvesPlot)(query, given, mark);
   const meta = { ...given.meta, title: `${differs ? "Difference in the chance" : "Chance"} of ${query.chance.title}` };
-  return { plot: { ...plot, marks: [mark], shades: query.shades(), at_risk: query.arm.at_risk[query.chance.name], meta } };
+  return { plot: { ...plot, marks: [mark], shades: query.shades(), x_range: query.range(), at_risk: atRisk(query), meta } };
 }
 
 // A layer's key is the name of its chance. The limits show only on hover, so a drag does without them.
-function stack(query, given, { moving }) {
+function stack(asked, given, { moving }) {
+  const query = asked.framed();
   const { scenario } = query.planned;
   const options = { times: query.times(scenario), limits: !moving };
   const lines = given.lines.map((look) => query.line({ scenario, look }, { ...options, chance: look.key }));
-  return { plot: { ...given, lines, marks: [query.horizonMark()] } };
+  return { plot: { ...given, lines, x_range: query.range(), marks: [query.horizonMark()] } };
 }
 
-const pinned = (query, given) => ({ plot: query.plot(given, pinnedLines(query)) });
+function pinned(asked, given) {
+  const query = asked.framed(asked.pins);
+  return { plot: query.plot(given, pinnedLines(query), { x_range: query.range() }) };
+}
+
 const large = (query) => ({ headlines: headlines(query) });
 const prediction = (query, given) => ({ ...curves(query, given), ...large(query) });
 

@@ -9,11 +9,12 @@ export const mergedTimes = (one, other) =>
 
 export class Query {
   // `model` is from the core's `load`, `facts` from results/live.py, and `pins` holds [name, settings] for each pin.
-  constructor(model, facts, settings, pins = []) {
+  constructor(model, facts, settings, pins = [], end = facts.scale.span) {
     this.model = model;
     this.facts = facts;
     this.settings = settings;
     this.pins = pins;
+    this.end = end;
     this.scale = timeScale(facts.scale);
     this.horizon = settings.landmark + settings.ahead;
     this.headline = facts.chances.survival;
@@ -27,12 +28,26 @@ export class Query {
     const selected = this.cases.filter((each) => each.selected);
     this.untreated = selected[0];
     this.planned = selected.at(-1);
-    this.pair = this.cases.filter((each) => each.paired);
+    this.compared = this.planned.treated ? (this.planned.arm ? settings.compared : "therapy") : "arm";
+    this.pair = this.compared === "therapy" ? selected : this.cases.filter((each) => each.treated === this.planned.treated);
+  }
+
+  // On an axis that ends near where the data do, but holds the horizon, and those of these pins. As results/framing.py.
+  framed(pins = []) {
+    const { facts, scale } = this;
+    const horizon = scale.shown(Math.max(this.horizon, ...pins.map(([, { landmark, ahead }]) => landmark + ahead)));
+    const leap = 3 * scale.stride;
+    const end = horizon <= facts.data_end ? facts.data_end : scale.span + leap * Math.max(Math.ceil((horizon - scale.span) / leap), 0);
+    return Object.assign(Object.create(Query.prototype), this, { end });
+  }
+
+  range() {
+    return [Math.min(this.scale.origin, this.scale.shown(this.settings.landmark)), this.end];
   }
 
   // The same model with some settings changed.
   with(changes) {
-    return new Query(this.model, this.facts, { ...this.settings, ...changes }, this.pins);
+    return new Query(this.model, this.facts, { ...this.settings, ...changes }, this.pins, this.end);
   }
 
   // For a drag: every so many of a curve's points and its last, if the model has death, whose chances are costly integrals.
@@ -42,7 +57,7 @@ export class Query {
 
   // The same query with a thinner grid of times.
   coarse() {
-    return new Query(this.model, { ...this.facts, grid: this.thinned(this.facts.grid, 2) }, this.settings, this.pins);
+    return new Query(this.model, { ...this.facts, grid: this.thinned(this.facts.grid, 2) }, this.settings, this.pins, this.end);
   }
 
   outlook({ scenario }, options) {
@@ -56,7 +71,7 @@ export class Query {
   // Times to the end of the axis, with one at each corner of the curve and at the horizon.
   times(scenario, start = scenario.landmark) {
     const { scale } = this;
-    const end = Math.max(scale.modelTime(scale.span), start + scale.modelTime(scale.step));
+    const end = Math.max(scale.modelTime(this.end), start + scale.modelTime(scale.step));
     const edges = Object.values(scenario.periods).flatMap((periods) => periods.flatMap((each) => each.slice(0, 2)));
     const reaches = [...new Set([this.headline, this.chance])].map(({ name }) => this.model.supportedUntil(scenario, name));
     const special = [...edges, this.horizon, ...reaches].filter((time) => start < time && time < end);

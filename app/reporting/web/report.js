@@ -1,4 +1,4 @@
-// The report: Python's results for the exported patient, until a control moves. Then they follow it, with no server.
+// The calculator: Python's results for the exported patient, until a control moves. Then they follow it, with no server.
 
 import { View } from "./live.js";
 import { Panel, make } from "./panel.js";
@@ -20,6 +20,7 @@ class ReportView extends View {
   constructor(element) {
     super(element);
     this.key = element.dataset.key;
+    this.onCompare = (key) => panel.compare(key);
     this.scrolling.disconnect();
     this.scrolling.observe(element);
     this.restore();
@@ -106,3 +107,4 @@ byId("reset").addEventListener("click", reset);
 byId("print").addEventListener("click", () => print());
 addEventListener("beforeprint", () => usePaper(true));
 addEventListener("afterprint", () => usePaper(false));
+byId("unscripted").hidden = true;

@@ -6,6 +6,7 @@
 import { timeScale } from "./numbers.js";
 
 const MOST_ON_A_SLIDER = 12;
+export const COMPARED = ["arm", "therapy"];
 
 // A control's id is a kind, and for some kinds a covariate's name after a colon.
 const split = (id) => [id.split(":")[0], id.slice(id.indexOf(":") + 1)];
@@ -24,6 +25,8 @@ export function applyChange(facts, settings, id, value) {
       return { ...settings, chance: Object.keys(facts.chances)[value] };
     case "view":
       return { ...settings, view: facts.views[value] };
+    case "compared":
+      return { ...settings, compared: COMPARED[value] };
     case "courses":
       return { ...settings, courses: value.map((course) => course.map(scale.modelTime)) };
     case "value":
@@ -62,6 +65,8 @@ function valueOf(facts, scale, settings, id) {
       return Math.max(Object.keys(facts.chances).indexOf(settings.chance), 0);
     case "view":
       return Math.max(facts.views.indexOf(settings.view), 0);
+    case "compared":
+      return COMPARED.indexOf(settings.compared);
     case "courses":
       return settings.courses.map((course) => course.map(scale.shown));
     case "value":

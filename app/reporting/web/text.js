@@ -2,11 +2,14 @@
 
 const size = (text) => [...text].length;
 
+// Spaces, and the words between them, each cut after any hyphen that has two letters on either side.
+const pieces = (text) => text.split(/(\s+)/).flatMap((word) => word.match(/.*?\p{L}{2}-(?=\p{L}{2})|.+/gsu) ?? []);
+
 // Lines of at most `width` characters, broken at spaces, after the hyphen of a word, or within a word that is too long.
 export function wrap(text, width) {
   if (text.length <= width) return [text.trimEnd()];
   const lines = [""];
-  for (let piece of text.split(/(\s+)|(?<=\p{L}{2}-)(?=\p{L}{2})/u).filter(Boolean)) {
+  for (let piece of pieces(text)) {
     while (size(lines.at(-1) + piece) > width) {
       const [room, characters] = [size(piece) > width ? width - size(lines.at(-1)) : 0, [...piece]];
       lines.push(lines.pop() + characters.slice(0, room).join(""), "");

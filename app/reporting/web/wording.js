@@ -80,7 +80,10 @@ function prediction(query, { plot }) {
   return {
     title: plot.meta.title,
     message: `${opening(flagged(`${said} ${atTime(query)}, ${limits}`, seen.extrapolated))}.${waits}`,
-    cautions: extrapolation(query, `The figure at ${query.scale.say(query.horizon)}`, [planned.scenario]),
+    cautions: [
+      ...extrapolation(query, `The figure at ${query.scale.say(query.horizon)}`, [planned.scenario]),
+      ...(query.pins.some(([, pin]) => pin.landmark !== query.settings.landmark) ? [query.facts.other_survivors] : []),
+    ],
   };
 }
 

@@ -40,10 +40,11 @@ def small_print(query: Query, plot: object) -> tuple[str, ...]:
 
 def _prediction(bundle: Bundle) -> Iterator[TalkingPoint]:
     """A difference is shown large only if its two curves are drawn."""
-    query, prediction = bundle.query, Prediction(bundle.query)
+    query = replace(bundle.query, settings=replace(bundle.query.settings, compared="therapy"))
+    prediction = Prediction(query)
     source, chance = prediction.curves(), query.chance
     assert isinstance(source.plot, LinePlot)
-    drawn = "therapy" if query.planned.treated else "arm"
+    drawn = query.compared
     headlines = tuple(each for each in source.headlines if each.key in ("chance", drawn))
     if len(headlines) == 1:
         scale, seen = query.scale, prediction.planned
