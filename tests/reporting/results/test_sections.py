@@ -153,7 +153,7 @@ def test_the_timing_curves_are_kept_while_only_the_landmark_moves():
 
 def test_the_map_is_worded_for_the_screen_and_for_paper():
     section = gain_section(query())
-    assert section.remarks[0].startswith("Point at a cell for its 95%")
+    assert section.remarks[0].startswith("Point at a cell of the map for its 95%")
     assert section.printed().remarks[0].startswith("In brackets, the 95%")
 
 
