@@ -10,6 +10,7 @@ from aftcore import AftcoreError
 from . import comparing, privacy
 from .browser_files import FILES
 from .ui import alerts, header, headings, pages, tab_token
+from .ui.opening_wait import set_opening_wait
 from .upload.model_choice import show_choice
 
 _LIVE = ("panel", "controls")
@@ -35,6 +36,7 @@ def render() -> None:
     st.html(f"<style>{''.join(sheets)}{headings.STYLE}</style>")
     if not tab_token.resume():
         return
+    set_opening_wait(wanted=name == "timing")
     with header.render(name):
         show_choice(name)
         if name in ("trial", "export"):

@@ -87,7 +87,9 @@ def main(titles):
             for title in titles:
                 driving.go_to(page, title)
                 if title == "Timing":
-                    driving.section(page, "course").evaluate("each => each.scrollIntoView()")
+                    driving.section(page, "waiting" if deaths else "course").evaluate(
+                        "each => each.scrollIntoView()"
+                    )
                 elif title == "Predict" and deaths:
                     driving.section(page, "fates").evaluate("each => each.scrollIntoView({block: 'end'})")
                 measure(page, f"{title}, with death" if deaths else title)

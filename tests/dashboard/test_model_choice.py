@@ -108,7 +108,11 @@ def test_a_model_file_gives_its_reason_and_offers_no_fit():
 
 def test_the_demo_is_the_papers_model_and_only_the_check_page_checks_it():
     page = Dashboard("predict")
-    assert page.work.checks is None and not page.app.toggle and departure(page.work.model) is None
+    assert (
+        page.work.checks is None
+        and not page.button("Use the paper’s model")
+        and departure(page.work.model) is None
+    )
     assert aftcore.fit(demo.trial(), family="auto").terms == page.work.model.terms
     page.go_to("check")
     checks = page.work.checks.checks

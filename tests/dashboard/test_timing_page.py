@@ -21,8 +21,12 @@ def test_only_a_model_that_compares_starts_is_asked_whether_to_wait():
     page.app.button("adopt-begun").click()
     page.run()
     assert "waiting" in page.views and "course" not in page.views
+    assert page.work.settings.delay == 0.25 and "waiting 3 months" in page.text("waiting")
+    page.go_to("predict")
+    assert page.work.settings.delay == 0
+    page.go_to("timing")
     page.press("Undo")
-    assert "course" in page.views
+    assert "course" in page.views and page.work.settings.delay == 0
 
 
 def test_a_misfit_and_the_caution_on_association_are_each_said_once():

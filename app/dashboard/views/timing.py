@@ -1,5 +1,6 @@
 """The Timing page: what a course of therapy gains, or whether to wait, and the evidence on timing."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import streamlit as st
@@ -11,6 +12,7 @@ from aftcore.diagnostics._timing_tests import timing_terms
 from ...reporting.results.family import family_of
 from ...reporting.results.section import Section
 from ...reporting.results.timing_evidence import (
+    UNHEEDED,
     TimingFit,
     answer_rows,
     evidence_line,
@@ -33,39 +35,40 @@ def render() -> None:
     work = workspace.current()
     timed = work.model.description.therapy is not None
     with beside_controls("timing", but=["view"]):
-        sections = work.timing.of(work.query)
-        first, *others = (replace(section, remarks=()) for section in sections)
-        show_section(first, height=_HEIGHT if timed else None)
+        first, *others = _each_said_once(work.timing.of(work.query))
+        show_section(replace(first, remarks=()), height=_HEIGHT if timed else None)
         # The evidence does not follow the controls, so it is drawn outside them, and a drag does not fade it.
         evidence_place = st.container()
         if timed:
-            gain, *others = others
             with st.expander("Every start and length, on a map"):
-                show_section(gain)
+                show_section(others.pop(0))
         with st.expander("The outlook as time passes, as in the paper") if timed else st.container():
-            _show_with_cautions_once(others, said=first.cautions)
-        last_place = st.container()
-    remarks = [remark for section in sections for remark in section.remarks]
-    if not timed:
-        with last_place:
-            folds.how_to_read(remarks)
-        return
+            for section in others:
+                show_section(section)
+        folds.how_to_read(first.remarks)
+        if not timed:
+            return
+        statistician = folds.for_the_statistician()
     with evidence_place:
         fit = _timing_fit()
         evidence = evidence_section(work.model, fit, work.level)
         _evidence(fit, evidence)
-    with last_place:
-        folds.how_to_read(remarks)
-        statistician = folds.for_the_statistician()
     with statistician:
         _tests(fit, evidence)
     show_rescue(work.model, work.trial, in_sight=evidence_place, folded=statistician)
 
 
-def _show_with_cautions_once(sections: list[Section], said: tuple[str, ...]) -> None:
+def _each_said_once(sections: list[Section]) -> Iterator[Section]:
+    """The sections, without the cautions and remarks that an earlier one gives."""
+    cautions, remarks = set[str](), set[str]()
     for section in sections:
-        show_section(replace(section, cautions=tuple(each for each in section.cautions if each not in said)))
-        said += section.cautions
+        yield replace(
+            section,
+            cautions=tuple(each for each in section.cautions if each not in cautions),
+            remarks=tuple(each for each in section.remarks if each not in remarks),
+        )
+        cautions.update(section.cautions)
+        remarks.update(section.remarks)
 
 
 def _timing_fit() -> TimingFit:
@@ -85,7 +88,8 @@ def _evidence(fit: TimingFit, section: Section) -> None:
     name = f"timing plots {fit.status} {work.level}"
     if name not in work.parts:
         work.parts[name] = ratio_sections(work.model, fit, work.level)
-    with st.expander(plain(evidence_line(work.model, fit, work.level))):
+    line = evidence_line(work.model, fit, work.level)
+    with st.expander(plain(line), icon=":material/warning:" if line == UNHEEDED else None):
         if section.table is None:
             st.markdown(plain(section.message))
         else:

@@ -46,7 +46,7 @@ def course_section(query: Query) -> Section:
             *query.unseen_stop([(start, start + settings.duration)] if settings.duration else []),
             *chance.cautions,
         ),
-        remarks=(*reading(query), *chance.gain_remarks()),
+        remarks=(*reading(query), "A dotted stretch is an extrapolation.", *chance.gain_remarks()),
     )
 
 
@@ -90,7 +90,6 @@ def others_left_out(query: Query) -> list[str]:
 def reading(query: Query) -> tuple[str, ...]:
     return (
         f"Bands, and “likely”, give the {words.level_name(query.level)} confidence interval.",
-        "A dotted stretch is an extrapolation.",
         *words.association(query.model.description),
     )
 

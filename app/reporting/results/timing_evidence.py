@@ -19,6 +19,8 @@ from .times import TimeScale
 _MOST_ROWS_UNASKED = 20_000
 """A trial with more rows of history than this may take seconds to fit."""
 
+UNHEEDED = "The data suggest that timing matters, and this model may not allow for that"
+
 _QUESTIONS = {
     "since": "Does the effect fade?",
     "after": "Does it outlast the course?",
@@ -169,9 +171,7 @@ def evidence_line(model: Model, fit: TimingFit, level: float) -> str:
         held = timing_terms(model)
         clear = [each.kind for each in evidence.answers if each.verdict in ("longer", "shorter")]
         heeded = held and all(kind in held for kind in clear)
-        return "The data suggest that timing matters" + (
-            "" if heeded else ", and this model does not allow for that"
-        )
+        return "The data suggest that timing matters" if heeded else UNHEEDED
     if evidence.verdict == "untested":
         return "These data cannot say whether timing matters"
     return "The data show no clear effect of timing, which does not rule one out"

@@ -23,8 +23,10 @@ from aftcore_app.reporting.results.saved import load_scenarios, scenarios_json
 from aftcore_app.reporting.results.settings import Settings
 from aftcore_app.reporting.results.state_probabilities import out_of_100
 from aftcore_app.reporting.results.timing_sections import TimingSections, timing_sections
+from aftcore_app.reporting.results.waiting import waiting_section
 from tests.examples import example
 from tests.reporting.results.mortal import with_death
+from tests.support import numbers_in
 
 
 def asked(name, **changes):
@@ -58,16 +60,20 @@ def test_timing_follows_the_chance_and_above_0_is_always_better():
     kept, maps = TimingSections(), {}
     for name, better in {"survival": 1, "event": -1, "death": -1}.items():
         query = asked("toxic", chance=name, landmark=6.0, ahead=12.0, delay=4.0, duration=6.0)
-        waiting, gain, ahead, panels = kept.of(query)
+        course, gain, ahead, panels = kept.of(query)
         times, untreated = np.linspace(6, 18, 601), query.untreated.scenario
         none, now, later = (
             survival_curve(query.model, each, times, curve=chance_of(name)).survival.to_numpy()
             for each in (untreated, untreated.with_course("drug", 6, 6), untreated.with_course("drug", 10, 6))
         )
-        for section, difference in ((waiting, now - later), (gain, later - none)):
-            said = float(re.search(r"goes with (\S+)", section.message)[1].replace("−", "-"))
-            assert said == pytest.approx(better * np.trapezoid(difference, times), abs=0.051)
-            assert ("saved from" in section.message) == (better < 0)
+        said = float(re.search(r"goes with (\S+)", gain.message)[1].replace("−", "-"))
+        assert said == pytest.approx(better * np.trapezoid(later - none, times), abs=0.051)
+        assert ("saved from" in gain.message) == (better < 0)
+        for section, difference in ((waiting_section(query), now - later), (course, later - none)):
+            time, gained = section.headlines[0], better * np.trapezoid(difference, times)
+            assert (numbers_in(time.value) or [0]) == pytest.approx([abs(gained)], abs=0.051)
+            assert time.value.endswith(("the same", "more" if gained > 0 else "less"))
+            assert ("saved from" in time.name) == (better < 0)
         plot = maps[name] = gain.plot
         assert plot.value[list(plot.y).index(6), 0] == pytest.approx(
             better * np.trapezoid(now - none, times), abs=1e-3
