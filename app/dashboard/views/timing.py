@@ -20,6 +20,7 @@ from ...reporting.results.timing_evidence import (
     evidence_section,
 )
 from ...reporting.results.timing_ratios import ratio_sections
+from ...reporting.results.timing_sections import with_death_in_sight
 from .. import workspace
 from ..ui import alerts, folds, pages
 from ..ui.panel import beside_controls
@@ -27,7 +28,7 @@ from ..ui.rescue import show_rescue
 from ..ui.results import show_section
 from ..ui.text import plain
 
-_HEIGHT = "clamp(280px, 100vh - 28rem, 520px)"
+_HEIGHT = "clamp(280px, 100vh - 30rem, 520px)"
 
 
 @st.fragment
@@ -36,6 +37,7 @@ def render() -> None:
     timed = work.model.description.therapy is not None
     with beside_controls("timing", but=["view"]):
         first, *others = _each_said_once(work.timing.of(work.query))
+        first = with_death_in_sight(work.model, first)
         show_section(replace(first, remarks=()), height=_HEIGHT if timed else None)
         # The evidence does not follow the controls, so it is drawn outside them, and a drag does not fade it.
         evidence_place = st.container()

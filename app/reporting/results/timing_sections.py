@@ -10,6 +10,7 @@ from aftcore.terms import Begun
 from ..figures.lines import LinePlot, Mark
 from . import alerts
 from .cases import Query
+from .chances import DEATH_LEFT_OUT
 from .course import course_section
 from .gain import colour_reach, gain_plot, gain_section
 from .landmarks import ahead_section, as_in_the_paper, panels_section, unused_caution
@@ -27,7 +28,15 @@ def compares_starts(model: Model) -> bool:
 
 def timing_answer(query: Query) -> Section | None:
     """The clinician's question and its answer, which follow the live controls. None without a timed therapy."""
-    return None if query.model.description.therapy is None else _leading(query, _question(query))
+    if query.model.description.therapy is None:
+        return None
+    return with_death_in_sight(query.model, _leading(query, _question(query)))
+
+
+def with_death_in_sight(model: Model, section: Section) -> Section:
+    """On a page, that death is left out stands beside the answer, and not among its remarks."""
+    remarks = tuple(each for each in section.remarks if each != DEATH_LEFT_OUT)
+    return replace(section, alerts=(*section.alerts, *alerts.death_left_out(model)), remarks=remarks)
 
 
 def _question(query: Query) -> Section:

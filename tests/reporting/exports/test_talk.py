@@ -152,9 +152,7 @@ def test_an_effect_that_differs_by_subgroup_has_its_slide():
     model = aftcore.fit(demo.trial(), baseline="weibull", interactions=["sex:age", "wbrt:age"])
     deck = slides(deck_pptx(Bundle(Query(model, Settings.default(model)))))
     ratios, groups = (
-        each
-        for each in deck
-        if "Each ratio holds" in slide_text(each) or "more interaction" in slide_text(each)
+        each for each in deck if "Each ratio holds" in slide_text(each) or "interaction" in slide_text(each)
     )
     assert "No single ratio describes WBRT, sex and age" in slide_text(ratios)
     assert model.tests().set_index("name").p["wbrt:age"] > 0.05

@@ -109,5 +109,5 @@ def _first_rows(plot: ForestPlot, order: list[int]) -> ForestPlot:
 
 def _with_no_single_ratio(model: Model, drawn: tuple[Term, ...]) -> list[str]:
     """The covariates that have a term which cannot be read alone."""
-    names = dict.fromkeys(name for term in model.terms if term not in drawn for name in term.covariates)
-    return [words.in_sentence(model.description[name].label) for name in names]
+    names = {name for term in model.terms if term not in drawn for name in term.covariates}
+    return [words.in_sentence(each.label) for each in model.description.covariates if each.name in names]
