@@ -23,9 +23,13 @@ def table_bytes(name: str) -> bytes:
     return (FOLDER / name).read_bytes()
 
 
-@cache
 def model(name: str = "spline") -> Model:
-    """One of `MODELS`."""
+    """One of `MODELS`, and always the same object."""
+    return _loaded(name)
+
+
+@cache
+def _loaded(name: str) -> Model:
     return aftcore.load(FOLDER / f"{name}.json")
 
 
