@@ -62,9 +62,25 @@ def test_the_zoom_holds_and_the_keyboard_works(page):
     for _ in range(4):
         page.keyboard.press("ArrowRight")
     settle(page)
-    assert min(curves(page)[UNTREATED]) == 8
+    assert min(curves(page)[TREATED]) == 8
     assert slider(page, TAU).get_attribute("aria-valuetext") == "8 months"
     assert chart.evaluate("chart => chart._fullLayout.xaxis.range") == zoomed
+
+    page.locator("[data-headline=therapy]").press("Enter")
+    settle(page)
+    assert list(curves(page)) == [UNTREATED, TREATED]
+    assert page.locator("[aria-pressed=true]:focus").get_attribute("data-headline") == "therapy"
+    box = page.get_by_label(f"Type a value: {TAU}")
+    for typed, taken in (("7.3", 7.3), ("", 7.3), ("-2", 0)):
+        box.fill(typed)
+        box.press("Enter")
+        settle(page)
+        assert min(curves(page)[TREATED]) == float(box.input_value()) == taken
+
+    chart.evaluate("chart => chart.parentElement.style.color = 'rgb(250, 250, 250)'")
+    page.wait_for_function(
+        "chart => chart.layout?.font.color === 'rgb(250, 250, 250)'", arg=chart.element_handle()
+    )
 
 
 def test_a_finger_moves_a_slider_on_a_tablet(browser, server):
@@ -76,7 +92,7 @@ def test_a_finger_moves_a_slider_on_a_tablet(browser, server):
         x, y = point_on(slider(page, TAU), share)
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
     settle(page)
-    assert min(curves(page)[UNTREATED]) == value(page, TAU) > 20
+    assert min(curves(page)[TREATED]) == value(page, TAU) > 20
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
     page.context.close()
 
@@ -110,7 +126,9 @@ def test_the_numbers_are_the_models_and_survive_a_change_of_page(page):
     question = {"landmark": 0.5, "periods": therapy((1 / 12, 3 / 12), (8 / 12, 11 / 12)), "level": 0.9}
     row = demo.model().predict(patient, [15 / 12], **question).iloc[0]
     chance, lower, upper = (round(100 * row[name]) for name in ("survival", "lower", "upper"))
-    sentence = section(page, "prediction").locator(".aft-message").inner_text()
+    sentence = section(page, "prediction").locator("[data-headline=chance]").inner_text()
+    page.get_by_text("For the statistician").click()
+    section(page, "outlook").locator("table").wait_for()
     assert {chance, lower, upper, 15} <= set(numbers_in(sentence))
     assert (
         f"\nWBRT, with systemic therapy\t{chance}% ({lower} to {upper})"
@@ -129,7 +147,7 @@ def test_the_numbers_are_the_models_and_survive_a_change_of_page(page):
 
 def test_a_number_that_changes_later(page):
     open_model(page, example("laboratory"))
-    page.get_by_role("radio", name="low dose").check()
+    page.get_by_role("radiogroup", name="arm").get_by_role("radio", name="low dose").check()
     set_slider(page, "LDH", 200)
     page.get_by_role("radio", name="changes").check()
     set_slider(page, "LDH: changes after", 4)

@@ -92,6 +92,9 @@ def test_the_report_forbids_requests_saves_pictures_and_prints_on_a4(open_report
 
     assert_saves_labelled_pictures(report, section(report, "gain"), "Event-free time gained")
 
+    assert not report.locator("#unscripted").is_visible()
+    assert b'<p id="unscripted" class="aft-caution">' in exported("demo", ".html")
+    assert report.locator(".on-every-page").text_content() == SYNTHETIC_LABEL
     boxes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", report.pdf(prefer_css_page_size=True))
     assert len(boxes) > 3 and all(tuple(map(float, box)) == A4 for box in boxes)
 

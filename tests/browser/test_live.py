@@ -10,6 +10,7 @@ import pytest
 from aftcore_app.dashboard import demo
 from aftcore_app.reporting import markup
 from aftcore_app.reporting.figures.browser import plot_data
+from aftcore_app.reporting.results.brief import brief
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes, control_groups
 from aftcore_app.reporting.results.gain import gain_plot
@@ -144,7 +145,7 @@ def test_every_control_gives_pythons_settings_figures_and_headlines(scripts, nam
         change(left[0], random_value(left[0], rng))
         done.add(left[0]["id"])
     for spec in specs(model, reached[-1]):
-        if spec["id"] in ("view", "chance"):
+        if spec["id"] in ("view", "chance", "compared", "against"):
             for position in range(len(spec["options"])):
                 change(spec, position)
         elif spec["id"] == "duration":
@@ -172,13 +173,14 @@ def test_a_drag_needs_no_server_and_an_older_answer_changes_nothing(page):
 
     def expected():
         changes = {"landmark": float(slider(page, TAU).input_value())}
-        return Prediction(Query(model, apply_changes(model, Settings.default(model), changes))).curves()
+        settings = apply_changes(model, Settings.default(model), changes)
+        return brief(Prediction(Query(model, settings)), {}).sections[0]
 
     def assert_live_and_the_prose_stale():
         headlines = shown.locator("[data-headline] > *").all_text_contents()
         assert headlines == [text for each in expected().headlines for text in each[:3]]
         assert message.inner_text() == first
-        for stale in (message, shown.locator(".aft-remarks"), section(page, "outlook").locator(".aft-table")):
+        for stale in (message, section(page, "icon_arrays").locator(".aft-icon-arrays")):
             assert stale.evaluate("each => [each.ariaBusy, getComputedStyle(each).opacity]") == [
                 "true",
                 "0.3",
@@ -191,7 +193,7 @@ def test_a_drag_needs_no_server_and_an_older_answer_changes_nothing(page):
     page.evaluate(NEVER_REST)
     page.mouse.move(*point_on(slider(page, TAU), 0.12))
     page.mouse.down()
-    page.mouse.move(*point_on(slider(page, TAU), 0.6), steps=4)
+    page.mouse.move(*point_on(slider(page, TAU), 0.3), steps=4)
     page.evaluate("new Promise(requestAnimationFrame)")
     sketched = chart.evaluate(SKETCHED)
     traces = [each for each in figures(expected().plot)[0]["data"] if re.match("line|band", each["uid"])]

@@ -7,7 +7,7 @@ import pytest
 import aftcore
 from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard import demo
-from tests.browser.answers import PAPER_PATIENT, UNTREATED, assert_predicts
+from tests.browser.answers import PAPER_PATIENT, TREATED, assert_predicts, therapy
 from tests.browser.driving import bands, curves, download, in_menu, open_file, section, set_slider, settle
 from tests.browser.uploading import upload_and_fit
 from tests.fitting.public import public_trial
@@ -38,7 +38,7 @@ def test_demo_then_upload_then_model_file(page):
 
     in_menu(page, "Model file").get_by_role("button", name="Show the demo").click()
     settle(page)
-    assert min(curves(page)[UNTREATED]) == 12
+    assert min(curves(page)[TREATED]) == 12
     open_file(page, "Model file", file.decode())
     assert curves(page) == drawn
 
@@ -46,7 +46,9 @@ def test_demo_then_upload_then_model_file(page):
 def test_the_papers_basis_is_one_click_away(page):
     page.get_by_text("Paper’s basis").click()
     settle(page)
-    assert_predicts(curves(page)[UNTREATED], demo.model("gaussian"), PAPER_PATIENT, landmark=6)
+    assert_predicts(
+        curves(page)[TREATED], demo.model("gaussian"), PAPER_PATIENT, landmark=6, periods=therapy((6, 9))
+    )
 
 
 def test_the_demo_with_deaths_is_one_click_away_and_one_back(page):

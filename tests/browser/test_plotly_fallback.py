@@ -11,7 +11,7 @@ from aftcore_app.reporting.exports.bundle import Bundle
 from aftcore_app.reporting.exports.report import report_html
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.settings import Settings
-from tests.browser.answers import PAPER_PATIENT, UNTREATED, assert_predicts
+from tests.browser.answers import PAPER_PATIENT, TREATED, assert_predicts, therapy
 from tests.browser.driving import curves, section, slider
 
 # Moves a slider without letting go, and stops the timer that would take a pause for the end of the drag.
@@ -41,7 +41,9 @@ def test_plotly_draws_the_drag_itself(open_report, name, tmp_path, monkeypatch):
     report.wait_for_function(
         "document.querySelector('[data-key=prediction] .aft-chart').data.at(0).x[0] === 9"
     )
-    assert_predicts(curves(report)[UNTREATED], demo.model(), PAPER_PATIENT, landmark=9)
+    assert_predicts(
+        curves(report)[TREATED], demo.model(), PAPER_PATIENT, landmark=9, periods=therapy((9, 12))
+    )
 
     heat = section(report, "gain")
     heat.scroll_into_view_if_needed()
@@ -54,4 +56,4 @@ def test_the_bundled_plotly_needs_no_fallback(open_report):
     section(report, "prediction").scroll_into_view_if_needed()
     slider(report, "Event-free so far (τ)").evaluate(DRAG, 9)
     section(report, "prediction").locator(".aft-sketch").wait_for()
-    assert min(curves(report)[UNTREATED]) == 6
+    assert min(curves(report)[TREATED]) == 6

@@ -7,7 +7,7 @@ import sys
 from urllib.parse import urlsplit
 
 from aftcore_app.dashboard import demo
-from tests.browser.answers import PAPER_PATIENT, UNTREATED, assert_predicts
+from tests.browser.answers import PAPER_PATIENT, TREATED, assert_predicts, therapy
 from tests.browser.driving import curves, go_to, open_page, section, serving, set_slider, settle, slider
 from tests.browser.proxy import PREFIX, proxying
 from tests.browser.uploading import upload
@@ -33,7 +33,9 @@ def use_dashboard(browser, url):
     """Drag, go to a page by its address, upload, and find the drag kept, asking for nothing outside `url`."""
     page = open_page(browser, url)
     set_slider(page, "Age", 41)
-    assert_predicts(curves(page)[UNTREATED], demo.model(), PAPER_PATIENT | {"age": 41}, landmark=6)
+    assert_predicts(
+        curves(page)[TREATED], demo.model(), PAPER_PATIENT | {"age": 41}, landmark=6, periods=therapy((6, 9))
+    )
     asked = []
     page.on("request", lambda request: asked.append(request.url))
     page.goto(f"{url}upload")

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from aftcore_app.dashboard import demo
-from tests.browser.answers import PAPER_PATIENT, UNTREATED, assert_predicts
+from tests.browser.answers import PAPER_PATIENT, TREATED, assert_predicts, therapy
 from tests.browser.driving import AFTCORE, curves, go_to, new_page, open_page, section, serving, settle
 from tests.browser.uploading import answer_all, upload, upload_and_fit
 from tests.examples import bare_table
@@ -80,7 +80,13 @@ def test_ten_browsers_keep_their_own_answers_while_one_fits(browser, server, pag
     for number, other in enumerate(others):
         settle(other)
         patient = PAPER_PATIENT | {"age": 30 + number}
-        assert_predicts(curves(other)[UNTREATED], demo.model(), patient, landmark=number + 1)
+        assert_predicts(
+            curves(other)[TREATED],
+            demo.model(),
+            patient,
+            landmark=number + 1,
+            periods=therapy((number + 1, number + 4)),
+        )
         assert (
             f"event-free at {number + 1} month"
             in section(other, "prediction").locator(".aft-message").inner_text()
@@ -92,5 +98,7 @@ def test_ten_browsers_keep_their_own_answers_while_one_fits(browser, server, pag
     assert "private.csv" not in first.locator("body").inner_text()
     newcomer = first.context.new_page()
     newcomer.goto(server.url)
-    assert_predicts(curves(newcomer)[UNTREATED], demo.model(), PAPER_PATIENT, landmark=6)
+    assert_predicts(
+        curves(newcomer)[TREATED], demo.model(), PAPER_PATIENT, landmark=6, periods=therapy((6, 9))
+    )
     first.context.close()

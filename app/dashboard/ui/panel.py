@@ -41,7 +41,8 @@ def controls(key: str, *, only: Collection[str] | None = None, but: Collection[s
         "settings": live_settings(work.settings),
         "pins": [(name, live_settings(settings)) for name, settings in work.pins.items()],
         "only": only and list(only),
-        "but": list(but),
+        # The arm to compare with belongs to the prediction's plot.
+        "but": [*but, "against"] if "view" in but else list(but),
         "answered": edit["token"],
     }
     headings.unseen({3: "The patient’s settings"}, key="settings")

@@ -20,7 +20,7 @@ from ..ui.text import plain
 _OFFERS = {
     "report.html": (
         "Calculator",
-        "One file that opens in a browser, with no internet. It has every result, controls that work, and prints on A4.",
+        "One file for a browser, with no internet. It has every result and working controls, and prints on A4.",
     ),
     "slides.pptx": (
         "Slides",

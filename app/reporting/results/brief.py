@@ -29,7 +29,7 @@ def brief(prediction: Prediction, pins: Mapping[str, Settings]) -> Brief:
         message=prediction.answer(),
         message_first=True,
         alerts=(*full.alerts, *alerts.death_left_out(query.model)),
-        cautions=(*full.cautions, *pins_cautions(query, pins)),
+        cautions=(*pins_cautions(query, pins), *full.cautions),
         remarks=(),
     )
     assert full.plot is not None

@@ -23,7 +23,7 @@ from ..figures.lines import Line, LinePlot, Mark, Shade
 from ..figures.style import colour
 from . import words
 from .chances import Chance, offered
-from .framing import axis_end, framing
+from .framing import axis_end, comparator
 from .settings import Compared, Settings
 from .times import TimeScale
 
@@ -105,15 +105,17 @@ class Query:
 
     @cached_property
     def cases(self) -> list[Case]:
-        """The reference arm and one other, each first without therapy and then, if any is planned, with it."""
+        """The patient's arm and its comparator, in order: each without therapy and, if any is planned, with it."""
         description, settings = self.model.description, self.settings
         arms = [(0, "", settings)]
         if description.arm is not None:
             arm = description[description.arm]
-            other = arm.choices.index(settings.patient[arm.name]) or framing(self.model).other_arm
+            both = sorted(
+                map(arm.choices.index, (settings.patient[arm.name], comparator(self.model, settings)))
+            )
             arms = [
                 (at, words.choice_name(arm, arm.choices[at]), settings.with_value(arm.name, arm.choices[at]))
-                for at in (0, other)
+                for at in both
             ]
         therapies = [""]
         if description.therapy is not None:
@@ -131,7 +133,7 @@ class Query:
                 therapy=therapy_name,
                 treated=bool(treated),
                 selected=in_arm == settings,
-                reference=not position,
+                reference=position == arms[0][0],
             )
             for position, arm_name, in_arm in arms
             for treated, therapy_name in enumerate(therapies)

@@ -9,6 +9,7 @@ from aftcore import Model
 from aftcore.trial.description import Covariate, Value
 
 from .chances import offered
+from .framing import comparator
 from .plans import slider_counts
 from .settings import Compared, Settings, View, cut_offs, slider_step
 from .times import TimeScale, round_below
@@ -71,7 +72,12 @@ def control_groups(model: Model, settings: Settings) -> list[Group]:
     others = [c for c in description.covariates if c.name not in (description.arm, description.therapy)]
     changes = [control for c in others if c.time_varying for control in _later_change(c, scale, settings)]
     groups = [
-        Group("Show", ([_chance(model, settings)] if len(chances) > 1 else []) + _view(model, settings)),
+        Group(
+            "Show",
+            ([_chance(model, settings)] if len(chances) > 1 else [])
+            + _view(model, settings)
+            + _against(model, settings),
+        ),
         Group("Time", timing),
         Group("Treatment", treatment),
         Group("Patient", [covariate(each) for each in others]),
@@ -167,6 +173,17 @@ def _view(model: Model, settings: Settings) -> list[Control]:
     spec_now = spec | {"value": views.index(settings.view) if settings.view in views else 0}
     plot = [Control(spec_now, lambda old, position: replace(old, view=views[position]))] if views else []
     return [*plot, _compared(settings)] if "all" in views else plot
+
+
+def _against(model: Model, settings: Settings) -> list[Control]:
+    """Only among three arms or more is there a choice."""
+    name = model.description.arm
+    if name is None or len(model.description[name].choices) < 3:
+        return []
+    spec, read = _value_control(
+        "against", "Compared with", model.description[name], comparator(model, settings)
+    )
+    return [Control(spec, lambda old, position: replace(old, against=read(position)))]
 
 
 def _compared(settings: Settings) -> Control:

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from aftcore import Model
 from aftcore.prediction import contrast, supported_until
+from aftcore.trial.description import Value
 
 from .settings import Settings
 from .times import TimeScale
@@ -19,12 +20,13 @@ class Framing(NamedTuple):
     ----------
     data_end
         A round time, in the scale's unit, just past the end of the data.
-    other_arm
-        The position of the arm that differs most from the reference.
+    comparators
+        For each arm, the one to set against it. That is the reference; but for the reference itself and for the
+        default patient's arm it is the arm that differs most, which would otherwise stay out of sight.
     """
 
     data_end: float
-    other_arm: int
+    comparators: dict[Value, Value]
 
 
 _KNOWN: WeakKeyDictionary[Model, Framing] = WeakKeyDictionary()
@@ -39,15 +41,30 @@ def framing(model: Model) -> Framing:
 def _framing(model: Model) -> Framing:
     description, scale, usual = model.description, TimeScale.of(model), Settings.default(model)
     usual, name = replace(usual, duration=0.0), description.arm
-    in_arms = [usual.with_value(name, each) for each in description[name].choices] if name else [usual]
-    arms = [each.scenario(description) for each in in_arms]
     reach = scale.shown(max(usual.horizon, supported_until(model, usual.scenario(description))))
     end = min((math.floor(min(reach, scale.span) / scale.stride) + 1) * scale.stride, scale.span)
+    if name is None:
+        return Framing(end, {})
+    arms = {each: usual.with_value(name, each).scenario(description) for each in description[name].choices}
 
-    def apart(at: int) -> float:
-        return abs(contrast(model, arms[at], arms[0], usual.horizon).restricted_mean.value)
+    def furthest(arm: Value) -> Value:
+        def apart(other: Value) -> float:
+            return abs(contrast(model, arms[other], arms[arm], usual.horizon).restricted_mean.value)
 
-    return Framing(end, max(range(1, len(arms)), key=apart) if len(arms) > 2 else 1)
+        others = [each for each in arms if each != arm]
+        return max(others, key=apart) if len(others) > 1 else others[0]
+
+    reference = next(iter(arms))
+    opening = (reference, usual.patient[name])
+    return Framing(end, {arm: furthest(arm) if arm in opening else reference for arm in arms})
+
+
+def comparator(model: Model, settings: Settings) -> Value:
+    """The arm that is set against the patient's: the user's choice, unless that is the same arm."""
+    assert model.description.arm is not None
+    arm, usual = settings.patient[model.description.arm], framing(model).comparators
+    chosen = settings.against
+    return usual[arm] if chosen is None or chosen == arm or chosen not in usual else chosen
 
 
 def axis_end(model: Model, horizon: float) -> float:

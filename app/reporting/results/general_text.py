@@ -107,7 +107,8 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
     if pins:
         # The patient's τ may move away from the pins'.
         elsewhere = replace(query, settings=replace(query.settings, landmark=math.inf))
-        pinned = pins_section(query, pins)
+        usual = replace(Settings.default(model), chance=chance.name)
+        pinned = pins_section(replace(query, settings=usual), pins)
         sections.append(replace(pinned, cautions=(*pins_cautions(elsewhere, pins), *chance.cautions)))
     return sections
 

@@ -26,6 +26,7 @@ def live_facts(model: Model, level: float = 0.95) -> dict[str, Any]:
     varying = [each.name for each in description.varying if each.name != description.therapy]
     all_changing = replace(default, changes={name: (0.0, default.patient[name]) for name in varying})
     arm, therapy = description.arm, description.therapy
+    arms = description[arm].shown_choices if arm else (None,)
     in_each_arm = (
         [default.with_value(arm, each) for each in description[arm].shown_choices] if arm else [default]
     )
@@ -39,7 +40,11 @@ def live_facts(model: Model, level: float = 0.95) -> dict[str, Any]:
         ],
         "choices": {each.name: each.shown_choices for each in description.covariates if each.choices},
         "arm": arm,
-        "arms": [_with_arm_chosen(Query(model, each)) for each in in_each_arm],
+        "arms": [
+            [_with_arm_chosen(Query(model, replace(each, against=other))) for other in arms]
+            for each in in_each_arm
+        ],
+        "comparators": [framing(model).comparators.get(each) for each in arms],
         "therapy": therapy and {"name": therapy, "label": description[therapy].label},
         "chances": {name: asdict(chance) for name, chance in offered(model).items()},
         "views": list(offered_views(model)),
@@ -65,7 +70,7 @@ def _changed(query: Query, **changes: Any) -> Query:
 
 
 def _with_arm_chosen(query: Query) -> dict[str, Any]:
-    """What is drawn while this query's arm is the chosen one.
+    """What is drawn while this query's arm is the chosen one, against its comparator.
 
     `cases` goes by whether a course began before the landmark, and then by whether one is planned.
     """

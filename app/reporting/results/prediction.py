@@ -154,10 +154,10 @@ class Prediction:
         if plot.signed:
             better = "Below" if self.chance.rising else "Above"
             remarks.append(f"{better} 0, patients do better with {comparison.sides(query)[0]}.")
-        if description.arm and len(description[description.arm].choices) > 2 and query.planned.reference:
+        if description.arm and len(description[description.arm].choices) > 2:
             remarks.append(
-                f"Of the other arms, {query.cases[-1].arm} is drawn because it differs most for the default patient. "
-                "Choose another to compare it."
+                "Two arms are compared at a time. At first, the default patient’s arm is set against the one that "
+                "differs most from it, which tends to overstate that difference."
             )
         return [
             *remarks,

@@ -38,7 +38,7 @@ class _ScenariosFile(Record):
 def _stored(settings: Settings) -> _Scenario:
     """The usual chance stays unset, so that the file opens in a release that has no other."""
     fields = dict(vars(settings))
-    del fields["view"], fields["compared"]
+    del fields["view"], fields["compared"], fields["against"]
     if settings.chance == "survival":
         del fields["chance"]
     return _Scenario(**fields)

@@ -42,9 +42,10 @@ class Settings:
         For a time-varying covariate, how long after the landmark it changes, and to what.
     chance
         The chance to show. A model that lacks it shows `survival`.
-    view, compared
-        How the page draws the prediction, and which difference if there are two. They are no part of the scenario,
-        so they are not stored, and settings that differ only in them are equal.
+    view, compared, against
+        How the page draws the prediction, which difference if there are two, and against which arm if the user has
+        chosen one. They are no part of the scenario, so they
+        are not stored, and settings that differ only in them are equal.
     """
 
     patient: Mapping[str, Value]
@@ -57,6 +58,7 @@ class Settings:
     chance: ChanceName = "survival"
     view: View = field(default="pair", compare=False)
     compared: Compared = field(default="arm", compare=False)
+    against: Value | None = field(default=None, compare=False)
 
     @classmethod
     def default(cls, model: Model) -> "Settings":

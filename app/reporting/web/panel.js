@@ -165,7 +165,6 @@ export class Panel {
   }
 
   change({ id, kind }, value) {
-    if (kind !== "choice") this.controls.get(id).value = value;
     this.settings = applyChange(this.facts, this.settings, id, value);
     this.listeners.changed?.(id, value);
     this.moving = true;
@@ -202,7 +201,10 @@ export class Panel {
   control({ value, seen, ...control }) {
     const shape = JSON.stringify(control);
     if (this.controls.get(control.id)?.shape !== shape) {
-      const [element, show, showSeen] = KINDS[control.kind](control, (changed) => this.change(control, changed));
+      const [element, show, showSeen] = KINDS[control.kind](control, (changed) => {
+        this.controls.get(control.id).value = changed;
+        this.change(control, changed);
+      });
       if (control.help) element.title = control.help;
       this.controls.set(control.id, { shape, element, show, showSeen });
     }

@@ -1,7 +1,7 @@
 // A patient's settings put to a model: the scenarios and their curves, as app/reporting/results/cases.py.
 
 import { timeScale } from "./numbers.js";
-import { scenarioOf, therapyPeriods, treatsBefore, withValue } from "./settings.js";
+import { armPositions, scenarioOf, therapyPeriods, treatsBefore, withValue } from "./settings.js";
 
 // The times of both, in order. Of two that differ only by rounding, the earlier stays.
 export const mergedTimes = (one, other) =>
@@ -19,7 +19,8 @@ export class Query {
     this.horizon = settings.landmark + settings.ahead;
     this.headline = facts.chances.survival;
     this.chance = facts.chances[settings.chance] ?? this.headline;
-    this.arm = facts.arms[facts.arm ? facts.choices[facts.arm].indexOf(settings.patient[facts.arm]) : 0];
+    const [own, other] = armPositions(facts, settings);
+    this.arm = facts.arms[own][other];
     const [past, planned] = [therapyPeriods(settings, false).length > 0, treatsBefore(settings)];
     this.cases = this.arm.cases[Number(past)][Number(planned)].map((each) => {
       const inArm = facts.arm ? withValue(settings, facts.arm, each.choice) : settings;

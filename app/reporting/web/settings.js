@@ -15,6 +15,14 @@ const changing = (settings, name) => Object.hasOwn(settings.changes, name);
 
 export const withValue = (settings, name, value) => ({ ...settings, patient: { ...settings.patient, [name]: value } });
 
+// The positions of the patient's arm and of the one set against it, as `comparator` in results/framing.py.
+export function armPositions(facts, { patient, against }) {
+  if (!facts.arm) return [0, 0];
+  const arms = facts.choices[facts.arm];
+  const [own, chosen] = [arms.indexOf(patient[facts.arm]), arms.indexOf(against)];
+  return [own, chosen < 0 || chosen === own ? arms.indexOf(facts.comparators[own]) : chosen];
+}
+
 // The settings after a control is given a value.
 export function applyChange(facts, settings, id, value) {
   const [[kind, name], scale] = [split(id), timeScale(facts.scale)];
@@ -25,6 +33,8 @@ export function applyChange(facts, settings, id, value) {
       return { ...settings, chance: Object.keys(facts.chances)[value] };
     case "view":
       return { ...settings, view: facts.views[value] };
+    case "against":
+      return { ...settings, against: facts.choices[facts.arm][value] };
     case "compared":
       return { ...settings, compared: COMPARED[value] };
     case "courses":
@@ -65,6 +75,8 @@ function valueOf(facts, scale, settings, id) {
       return Math.max(Object.keys(facts.chances).indexOf(settings.chance), 0);
     case "view":
       return Math.max(facts.views.indexOf(settings.view), 0);
+    case "against":
+      return armPositions(facts, settings)[1];
     case "compared":
       return COMPARED.indexOf(settings.compared);
     case "courses":

@@ -136,7 +136,8 @@ def test_an_age_scale_opens_past_entry_and_spans_the_ages_seen(name):
     curves, sliders = Prediction(query).curves(), controls(query)
     ahead, panels = timing_sections(query)
     assert 65 < query.model.support.entered <= query.settings.landmark <= 70
-    assert curves.plot.x_range == (65, 100)
+    assert query.plot([]).x_range == (65, 100)
+    assert curves.plot.x_range[0] == 65 < query.settings.horizon < curves.plot.x_range[1] <= 100
     assert (sliders["landmark"]["low"], sliders["landmark"]["high"], sliders["ahead"]["high"]) == (65, 95, 35)
     assert "start of the study" not in curves.plot.x_title
     for plot in (curves.plot, ahead.plot, *panels.plot.panels.values()):

@@ -5,21 +5,25 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import aftcore
 from aftcore_app.dashboard import demo
 from aftcore_app.reporting.figures.labels import spread
 from aftcore_app.reporting.results.cases import Query, merged_times
-from aftcore_app.reporting.results.controls import apply_changes
+from aftcore_app.reporting.results.controls import apply_changes, control_groups
 from aftcore_app.reporting.results.numbers_at_risk import BORROWED
 from aftcore_app.reporting.results.pins import pinned_lines
 from aftcore_app.reporting.results.prediction import Prediction
 from aftcore_app.reporting.results.saved import scenarios_json
 from aftcore_app.reporting.results.settings import Settings
+from tests.examples import example
 from tests.reporting.figures import call_each, figures
+from tests.support import numbers_in
 
 
 def predicted(name="spline", **changes):
@@ -31,22 +35,28 @@ def keys(plot):
     return [line.key for line in plot.lines]
 
 
-def test_the_comparator_is_untreated_in_the_same_arm_or_else_the_other_arm():
-    plot = predicted().curves().plot
+def test_the_comparator_is_the_other_arm_or_if_chosen_untreated_in_the_same_arm():
+    assert keys(predicted().curves().plot) == ["reference-treated", "other-treated"]
+    plot = predicted(compared="therapy").curves().plot
     assert keys(plot) == ["reference-untreated", "reference-treated"]
     assert plot.numbers()["curve"].nunique() == len(predicted().curves(view="all").plot.lines) == 4
     assert keys(predicted(duration=0.0).curves().plot) == ["reference-untreated", "other-untreated"]
 
 
-@pytest.mark.parametrize("changes", [{}, {"duration": 0.0}, {"name": demo.DEATHS, "chance": "event"}])
+@pytest.mark.parametrize(
+    "changes", [{}, {"compared": "therapy"}, {"duration": 0.0}, {"name": demo.DEATHS, "chance": "event"}]
+)
 def test_the_values_at_the_horizon_and_the_difference_are_those_of_the_headlines(changes):
     prediction = predicted(**changes)
     pair, section = prediction.curves().plot, prediction.curves(view="difference")
     (line,), horizon = section.plot.lines, pair.marks[0].x
     assert section.headlines[0].value in [each.value for each in pair.lines]
-    assert (line.name, line.value) == section.headlines[-1][:2]
+    (drawn,) = (at for at, each in enumerate(section.headlines[1:]) if each.drawn is not False)
+    assert (line.name, line.value) == section.headlines[1 + drawn][:2]
+    assert abs(numbers_in(line.value)[0]) == numbers_in(prediction.answer())[0]
+    assert ("fewer" in prediction.answer()) == (line.at(horizon) < 0)
     assert line.at(horizon) == pytest.approx(pair.lines[1].at(horizon) - pair.lines[0].at(horizon))
-    change = prediction.differences[-1].contrast.survival
+    change = prediction.differences[drawn].contrast.survival
     limits = [np.interp(horizon, line.x, each) for each in (line.lower, line.upper)]
     assert limits == pytest.approx([change.lower, change.upper])
     assert section.plot.y_range[0] <= line.lower.min() <= line.upper.max() <= section.plot.y_range[1]
@@ -62,6 +72,55 @@ def test_traces_and_labels_keep_their_names_when_the_curves_move(view):
 
     assert names() == names(landmark=3.5, ahead=0.5)
     assert all(len(set(each)) == len(each) for each in names())
+
+
+def test_the_axis_ends_near_the_data_and_holds_every_horizon():
+    plot = predicted().curves().plot
+    assert all(line.is_solid_at(plot.x_range[1] - plot.x_step) for line in plot.lines)
+    far, near = predicted(landmark=40 / 12, ahead=4.0), predicted()
+    assert all(line.value for line in far.curves().plot.lines)
+    pinned = near.curves(pinned_lines(near.query, {"Far": far.settings})).plot
+    assert pinned.x_range[1] >= 88
+    assert [line.x[-1] for line in pinned.lines] == pytest.approx([pinned.x_range[1]] * 3)
+
+
+def test_a_small_difference_is_called_small():
+    prediction = predicted(demo.DEATHS, compared="therapy", duration=0.4 / 12)
+    assert round(100 * prediction.differences[-1].contrast.survival.value) == 1
+    assert "small" in prediction.answer() and "small" in prediction.difference_sentences()
+    assert "small" not in predicted().answer()
+
+
+@pytest.fixture(scope="module")
+def three_arms():
+    """Only arm c differs, b is the commonest, and the marker is skewed."""
+    arm, times = np.repeat(["a", "b", "c"], [40, 50, 40]), np.random.default_rng(0).weibull(2, 130)
+    marker = np.random.default_rng(1).lognormal(3.5, 1.6, 130).round() + 3
+    table = pd.DataFrame(
+        {"time": 20 * times * np.where(arm == "c", 2, 1), "event": 1, "arm": arm, "pgr": marker}
+    )
+    return aftcore.fit(aftcore.read_trial(table, time_unit="months", arm="arm"), baseline="weibull")
+
+
+def test_among_three_arms_the_one_that_differs_is_drawn_and_any_other_can_be(three_arms):
+    def drawn(**changes):
+        settings = apply_changes(three_arms, Settings.default(three_arms), changes)
+        return [case.scenario.patient["arm"] for case in Query(three_arms, settings).pair]
+
+    assert drawn() == drawn(against=1) == ["b", "c"]
+    assert drawn(against=0) == ["a", "b"]
+    assert drawn(**{"value:arm": 0}) == drawn(**{"value:arm": 2}) == ["a", "c"]
+
+
+def test_a_skewed_number_has_its_typical_value_near_the_middle_of_its_slider(three_arms):
+    def spec(model, name):
+        groups = control_groups(model, Settings.default(model))
+        return next(each.spec for group in groups for each in group.controls if each.spec["id"] == name)
+
+    stops, marker = np.array(spec(three_arms, "value:pgr")["stops"]), three_arms.description["pgr"]
+    assert marker.low == stops[0] and stops[-1] <= marker.high and (np.diff(stops) >= 1).all()
+    assert 0.25 < np.mean(stops < marker.typical) < 0.6
+    assert "stops" not in spec(example("spline"), "value:age")
 
 
 def test_times_that_differ_only_by_rounding_are_one_point():
@@ -108,7 +167,8 @@ def test_numbers_at_risk_suit_the_chance_and_are_absent_from_a_model_without_the
         ("alive", stored.alive, "be alive"),
     ):
         section = predicted(demo.DEATHS, chance=chance).curves()
-        assert section.plot.at_risk.rows == (("No WBRT", counts[0]), ("WBRT", counts[1]))
+        shown = sum(12 * time <= section.plot.x_range[1] for time in stored.times)
+        assert section.plot.at_risk.rows == (("No WBRT", counts[0][:shown]), ("WBRT", counts[1][:shown]))
         assert who in section.remarks[0]
     query = predicted().query
     section = Prediction(replace(query, model=replace(query.model, at_risk=None))).curves()
