@@ -169,11 +169,15 @@ class Bundle:
     def pinned_lines(self) -> tuple[Line, ...]:
         return pinned_lines(self.query, self.pins)
 
+    @cached_property
+    def tested_timing(self) -> TimingFit:
+        return self.timing_fit or TimingFit.of(self.model, self.trial)
+
     def _timing_evidence(self) -> list[Section]:
         model, level = self.model, self.query.level
         if model.description.therapy is None:
             return []
-        fit = self.timing_fit or TimingFit.of(model, self.trial)
+        fit = self.tested_timing
         return [
             evidence_section(model, fit, level),
             *ratio_sections(model, fit, level),

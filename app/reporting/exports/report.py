@@ -19,6 +19,7 @@ from ..results.section import Section
 from ..results.trial_horizons import horizon_slider, horizon_stops
 from ..results.trial_view import TrialView, outcome_words
 from .bundle import Bundle, patient_section
+from .folds import chapter_reading, folded_runs
 from .printed_map import heat_caption, heat_table
 
 OLDEST_BROWSERS = "Chrome or Edge 98, Firefox 104, Safari 15.4 or later"
@@ -35,6 +36,8 @@ def report_html(bundle: Bundle) -> bytes:
         bundle=bundle,
         browsers=OLDEST_BROWSERS,
         reading=_reading(bundle),
+        folded_runs=folded_runs,
+        chapter_reading=chapter_reading,
         printed=_printed_tables(bundle),
         data=data,
         # Jinja's own filter sorts keys, and the chances are known by their order.

@@ -94,6 +94,7 @@ function usePaper(on) {
   panel.rest();
   while (behind.length) catchUp();
   document.body.classList.toggle("paper", on);
+  for (const fold of document.querySelectorAll(".fold")) fold.toggleAttribute("open", on);
   for (const view of views) view.usePaper(on);
 }
 
