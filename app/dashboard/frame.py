@@ -11,6 +11,7 @@ from . import comparing, privacy
 from .browser_files import FILES
 from .ui import alerts, header, headings, pages, tab_token
 from .ui.changes import show_changes
+from .ui.opening_wait import set_opening_wait
 from .upload.model_choice import show_choice
 from .validation.level import follow_level
 
@@ -37,6 +38,7 @@ def render() -> None:
     st.html(f"<style>{''.join(sheets)}{headings.STYLE}</style>")
     if not tab_token.resume():
         return
+    set_opening_wait(wanted=name == "timing")
     with header.render(name):
         show_changes()
         show_choice(name)

@@ -42,7 +42,6 @@ def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_rep
     open_tab(page, "Baselines")
     assert len(curves(page, "check_baselines")) == 4
     press(page, "Log-normal")
-    assert "log-normal baseline" in section(page, "banner").inner_text()
     assert section(page, "check_baselines").get_by_text("Log-normal (in use)").is_visible()
     assert section(page, "check_stability").count() == 0, "a check of the earlier model is still shown"
     go_to(page, "Predict")
@@ -84,5 +83,5 @@ def test_the_scores_on_a_cohort_are_drawn_and_reach_the_report(page, tmp_path):
     press(page, "Score these patients")
     assert set(curves(page, "validation_calibration")) == {"These patients", "Perfect calibration"}
     go_to(page, "Export")
-    report = download(page, page.get_by_role("button", name="Report"))
+    report = download(page, page.get_by_role("button", name="Calculator"))
     assert b'data-key="validation_scores"' in report and b"300 patients" in report

@@ -7,8 +7,18 @@ import pytest
 import aftcore
 from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore_app.dashboard import demo
-from tests.browser.answers import PAPER_PATIENT, UNTREATED, assert_predicts
-from tests.browser.driving import bands, curves, download, in_menu, open_file, section, set_slider, settle
+from tests.browser.answers import PAPER_PATIENT, TREATED, assert_predicts, therapy
+from tests.browser.driving import (
+    bands,
+    curves,
+    download,
+    go_to,
+    in_menu,
+    open_file,
+    section,
+    set_slider,
+    settle,
+)
 from tests.browser.uploading import upload_and_fit
 from tests.fitting.public import public_trial
 from tests.support import shared
@@ -38,23 +48,27 @@ def test_demo_then_upload_then_model_file(page):
 
     in_menu(page, "Model file").get_by_role("button", name="Show the demo").click()
     settle(page)
-    assert min(curves(page)[UNTREATED]) == 12
+    assert min(curves(page)[TREATED]) == 12
     open_file(page, "Model file", file.decode())
     assert curves(page) == drawn
 
 
-def test_the_papers_basis_is_one_click_away(page):
+def test_the_papers_basis_is_chosen_on_the_model_page(page):
+    go_to(page, "Model")
     page.get_by_text("Paper’s basis").click()
     settle(page)
-    assert_predicts(curves(page)[UNTREATED], demo.model("gaussian"), PAPER_PATIENT, landmark=6)
+    go_to(page, "Predict")
+    assert_predicts(
+        curves(page)[TREATED], demo.model("gaussian"), PAPER_PATIENT, landmark=6, periods=therapy((6, 9))
+    )
 
 
 def test_the_demo_with_deaths_is_one_click_away_and_one_back(page):
     before = curves(page)
-    page.get_by_text("With deaths", exact=True).click()
+    page.get_by_text("Demo with deaths", exact=True).click()
     settle(page)
     banner = section(page, "banner").inner_text()
     assert "with deaths" in banner and SYNTHETIC_LABEL in banner
-    page.get_by_text("Spline", exact=True).click()
+    page.get_by_text("Demo with deaths", exact=True).click()
     settle(page)
     assert curves(page) == before

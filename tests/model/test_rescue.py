@@ -107,9 +107,11 @@ def test_the_report_fits_only_if_a_screen_fires_and_the_data_are_there():
 
 
 def page(model, trial):
+    import streamlit as st
+
     from aftcore_app.dashboard.ui.rescue import show_rescue
 
-    show_rescue(model, trial)
+    show_rescue(model, trial, in_sight=st.container(), folded=st.container())
 
 
 def test_the_page_fits_each_lag_once_and_explains_a_bad_one(monkeypatch):
@@ -122,9 +124,10 @@ def test_the_page_fits_each_lag_once_and_explains_a_bad_one(monkeypatch):
     monkeypatch.setattr(rescue, "compare_lag", counted)
     monkeypatch.setattr("aftcore_app.dashboard.ui.rescue.show_section", lambda *_, **__: None)
     quiet = AppTest.from_function(page, args=(demo.model(), demo.trial()), default_timeout=60).run()
-    assert quiet.expander and not quiet.exception and not asked
+    assert not quiet.expander and not quiet.exception and not asked
     app = AppTest.from_function(page, args=(MODEL, RESCUED), default_timeout=60).run().run()
-    assert len(asked) == 1 and not app.expander and not app.error
+    assert len(asked) == 1 and not app.error
+    assert "because of the event" in [*app.expander, *app.status][0].label
     for lag, cause in ((-1.0, "more than 0"), (50.0, "no patient is followed on therapy")):
         app.number_input[0].set_value(lag)
         assert cause in app.button[0].click().run().error[0].value

@@ -20,8 +20,8 @@ from ..results.baseline import baseline_sections
 from ..results.cases import Query
 from ..results.family import family_of
 from ..results.methods import cautions_section, methods_section
-from ..results.model import details_section, effects_section
-from ..results.pins import pinned_lines, pins_section
+from ..results.model import details_section
+from ..results.pins import pinned_lines, pins_cautions, pins_section
 from ..results.prediction import Prediction
 from ..results.repeating import repeating_sections
 from ..results.rescue import rescue_sections
@@ -34,6 +34,7 @@ from ..results.transitions import death_counts
 from ..results.trial_arms import arms_sections
 from ..results.trial_patients import cohort_section
 from ..results.trial_subgroups import subgroup_sections
+from .model_answer import answered_effects
 
 _SUMMARIES = ("check_verdict", "check_events")
 """The Check page always shows these, so they do not mean that the model was held against its data."""
@@ -112,10 +113,10 @@ class Bundle:
 
     @cached_property
     def chapters(self) -> list[Chapter]:
-        """In reading order."""
+        """In reading order. With no therapy to time, the outlook as time goes by belongs to the prediction."""
         query, model = self.query, self.model
         fitted = [
-            effects_section(model, query.level),
+            answered_effects(model, query.level),
             *term_sections(model, query.level),
             *joint_test_sections(model),
             *baseline_sections(query),
@@ -133,10 +134,14 @@ class Bundle:
             *subgroup_sections(model, query.level),
             cohort_section(model),
         ]
+        answer, *over_time = timing_sections(query)
+        prediction, timing = self._prediction(), [answer, *self._timing_evidence(), *over_time]
+        if model.description.therapy is None:
+            prediction, timing = [*prediction, *timing], []
         chapters = [
             Chapter("Trial", trial),
-            Chapter("Prediction", self._prediction()),
-            Chapter("Timing", [*self._timing_evidence(), *timing_sections(query)]),
+            Chapter("Prediction", prediction),
+            Chapter("Timing", timing),
             Chapter("Model", fitted),
             Chapter("Checks", list(self.checks)),
             Chapter("Validation", validated),
@@ -152,9 +157,10 @@ class Bundle:
     def _prediction(self) -> list[Section]:
         """The patient and the Predict page."""
         query, prediction = self.query, Prediction(self.query)
+        curves = prediction.curves(self.pinned_lines)
         return [
             patient_section(query),
-            prediction.curves(self.pinned_lines),
+            replace(curves, cautions=(*curves.cautions, *pins_cautions(query, self.pins))),
             *prediction.under_curves(),
             *([pins_section(query, self.pins)] if self.pins else []),
         ]
@@ -163,11 +169,15 @@ class Bundle:
     def pinned_lines(self) -> tuple[Line, ...]:
         return pinned_lines(self.query, self.pins)
 
+    @cached_property
+    def tested_timing(self) -> TimingFit:
+        return self.timing_fit or TimingFit.of(self.model, self.trial)
+
     def _timing_evidence(self) -> list[Section]:
         model, level = self.model, self.query.level
         if model.description.therapy is None:
             return []
-        fit = self.timing_fit or TimingFit.of(model, self.trial)
+        fit = self.tested_timing
         return [
             evidence_section(model, fit, level),
             *ratio_sections(model, fit, level),

@@ -35,14 +35,15 @@ def gain_section(query: Query, plot: HeatPlot | None = None) -> Section:
         message=_planned_gain(query),
         plot=plot,
         cautions=(
-            plans.start_caution(query, "this map"),
+            plans.start_caution(query),
             *query.unseen_stop([(settings.landmark, settings.landmark + plot.y[0] / scale.factor)]),
             *query.chance.cautions,
         ),
         remarks=(
-            f"Point at a cell for its {interval}. {association}",
+            f"Point at a cell of the map for its {interval}.",
             *(each + drawn for each in courses),
             *legend,
+            *words.association(model.description),
         ),
         printed_remarks=(f"In brackets, the {interval}. {association}", *courses, *legend),
     )

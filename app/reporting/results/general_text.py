@@ -9,12 +9,15 @@ from aftcore.terms import Interaction, TimedTerm
 from . import alerts, plans, state_probabilities, words
 from .cases import Query
 from .chances import split_cautions, split_warnings
+from .course import ANY_START, course_title
 from .gain import gain_title
 from .landmarks import landmark_cautions
 from .numbers_at_risk import BORROWED, who_is_at_risk, with_numbers_at_risk
 from .pins import pins_cautions, pins_section
 from .section import Section
 from .settings import Settings
+from .timing_sections import compares_starts
+from .waiting import BY_OBSERVATION, WAITING_TITLE
 
 
 def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section]:
@@ -78,17 +81,22 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
         ),
     ]
     if description.therapy is not None:
+        starts = compares_starts(model)
         alone = "Other courses to come are left out."
         grey = "A star marks an extrapolation, and a grey cell a plan that fewer than ten patients followed."
         legend = (*plans.trial_courses(model, query.scale), *chance.gain_remarks())
         sections += [
             Section(
-                key="waiting",
-                title="Start now or wait",
+                key="waiting" if starts else "course",
+                title=WAITING_TITLE if starts else course_title(query),
                 alerts=alerts.beside_chances(model),
-                cautions=(_start_caution(query, "this comparison"), *stop, *chance.cautions),
+                cautions=(
+                    BY_OBSERVATION if starts else ANY_START,
+                    *stop,
+                    *chance.cautions,
+                ),
                 remarks=(
-                    f"{alone} What happens during the wait is counted. {bands}",
+                    f"{alone}{' What happens during the wait is counted.' * starts} {bands}",
                     *chance.gain_remarks(),
                     *chance.remarks,
                 ),
@@ -96,7 +104,7 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
             Section(
                 key="gain",
                 title=gain_title(query),
-                cautions=(_start_caution(query, "this map"), *stop, *chance.cautions),
+                cautions=(_start_caution(query), *stop, *chance.cautions),
                 remarks=(
                     " ".join([f"Point at a cell for {interval}. {grey} {alone}", *association]),
                     *legend,
@@ -107,12 +115,13 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
     if pins:
         # The patient's τ may move away from the pins'.
         elsewhere = replace(query, settings=replace(query.settings, landmark=math.inf))
-        pinned = pins_section(query, pins)
+        usual = replace(Settings.default(model), chance=chance.name)
+        pinned = pins_section(replace(query, settings=usual), pins)
         sections.append(replace(pinned, cautions=(*pins_cautions(elsewhere, pins), *chance.cautions)))
     return sections
 
 
-def _start_caution(query: Query, subject: str) -> str:
+def _start_caution(query: Query) -> str:
     """`plans.start_caution`; or, where the settings decide whether an early start is built in, the condition."""
     model = query.model
     timed = any(isinstance(term, TimedTerm) for term in model.terms)
@@ -120,11 +129,11 @@ def _start_caution(query: Query, subject: str) -> str:
     competing = model.death is not None
     by_patient = competing and any(isinstance(term, Interaction) for term in model.terms)
     if timed or model.family == "ph" or query.chance.name != "survival" or not (changing or by_patient):
-        return plans.start_caution(query, subject)
+        return plans.start_caution(query)
     both = " and the therapy moves both risks the same way" if competing else ""
     return (
         "The direction is an assumption, built into the model: with a constant effect, a helpful therapy gains most "
         f"when begun at once, as long as nothing else changes in the time ahead{both}. Any other direction also "
-        f"follows from the model’s form, not from a comparison of starts in the data, so {subject} cannot tell when "
+        f"follows from the model’s form, not from a comparison of starts in the data, so this map cannot tell when "
         "to treat."
     )

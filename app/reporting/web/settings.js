@@ -6,6 +6,7 @@
 import { timeScale } from "./numbers.js";
 
 const MOST_ON_A_SLIDER = 12;
+export const COMPARED = ["arm", "therapy"];
 
 // A control's id is a kind, and for some kinds a covariate's name after a colon.
 const split = (id) => [id.split(":")[0], id.slice(id.indexOf(":") + 1)];
@@ -13,6 +14,14 @@ const choicesOf = (facts, name) => (Object.hasOwn(facts.choices, name) ? facts.c
 const changing = (settings, name) => Object.hasOwn(settings.changes, name);
 
 export const withValue = (settings, name, value) => ({ ...settings, patient: { ...settings.patient, [name]: value } });
+
+// The positions of the patient's arm and of the one set against it, as `comparator` in results/framing.py.
+export function armPositions(facts, { patient, against }) {
+  if (!facts.arm) return [0, 0];
+  const arms = facts.choices[facts.arm];
+  const [own, chosen] = [arms.indexOf(patient[facts.arm]), arms.indexOf(against)];
+  return [own, chosen < 0 || chosen === own ? arms.indexOf(facts.comparators[own]) : chosen];
+}
 
 // The settings after a control is given a value.
 export function applyChange(facts, settings, id, value) {
@@ -24,6 +33,10 @@ export function applyChange(facts, settings, id, value) {
       return { ...settings, chance: Object.keys(facts.chances)[value] };
     case "view":
       return { ...settings, view: facts.views[value] };
+    case "against":
+      return { ...settings, against: facts.choices[facts.arm][value] };
+    case "compared":
+      return { ...settings, compared: COMPARED[value] };
     case "courses":
       return { ...settings, courses: value.map((course) => course.map(scale.modelTime)) };
     case "value":
@@ -62,6 +75,10 @@ function valueOf(facts, scale, settings, id) {
       return Math.max(Object.keys(facts.chances).indexOf(settings.chance), 0);
     case "view":
       return Math.max(facts.views.indexOf(settings.view), 0);
+    case "against":
+      return armPositions(facts, settings)[1];
+    case "compared":
+      return COMPARED.indexOf(settings.compared);
     case "courses":
       return settings.courses.map((course) => course.map(scale.shown));
     case "value":
