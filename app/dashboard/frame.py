@@ -38,11 +38,13 @@ def render() -> None:
     st.html(f"<style>{''.join(sheets)}{headings.STYLE}</style>")
     if not tab_token.resume():
         return
-    set_opening_wait(wanted=name == "timing")
+    set_opening_wait(
+        wanted=name == "timing" or (name == "present" and st.session_state.get("step") == "Timing")
+    )
     with header.render(name):
         show_changes()
         show_choice(name)
-        if name in ("trial", "export"):
+        if name in ("trial", "present", "export"):
             comparing.compare_in_sight()
         if name in ("check", "export"):
             follow_level()

@@ -143,7 +143,7 @@ def test_the_numbers_are_the_models_and_survive_a_change_of_page(page):
     widths = {trace["name"]: trace["line"]["width"] for trace in traces(page) if trace.get("showlegend")}
     assert widths["WBRT, with systemic therapy"] > widths[TREATED]
     go_to(page, "Present")
-    headlines = section(page, "headlines").locator("[data-headline]").all_inner_texts()
+    headlines = section(page, "stage").locator("[data-headline]").all_inner_texts()
     assert [chance, lower, upper] in [numbers_in(headline)[-3:] for headline in headlines]
 
 

@@ -9,7 +9,7 @@ def test_the_chance_can_be_switched_on_the_projector_and_holds_on_predict(page):
     go_to(page, "Present")
     page.get_by_label("Chance shown").select_option(label="Had the event")
     settle(page)
-    assert "Had the event by 18 months" in section(page, "headlines").inner_text()
+    assert "Had the event by 18 months" in section(page, "stage").inner_text()
 
     go_to(page, "Predict")
     assert {curve[6][0] for curve in curves(page).values()} == {0}

@@ -20,6 +20,7 @@ def render(page: str) -> DeltaGenerator:
     with st.container(horizontal=True, vertical_alignment="center", key="header"):
         deaths = sum(death_counts(model).values())
         detail = f"{model.info.patients} patients" + (f", {deaths} died" if deaths else "")
+        detail = "" if page == "present" else detail
         stamp = SYNTHETIC_LABEL if description.synthetic else ""
         # The upload page shows other data, which must not seem to be the model's.
         title = ("Model in use: " if page == "upload" else "") + (description.title or "Your trial")
@@ -37,7 +38,8 @@ def render(page: str) -> DeltaGenerator:
                 tab_token.forget_button()
     with (notices := st.container()):
         tab_token.confirm_forgetting()
-        for warning in alerts.banners(model, page):
+        # Present gives them beside its plot, where they take none of its room.
+        for warning in [] if page == "present" else alerts.banners(model, page):
             alerts.warning(warning)
     return notices
 
@@ -60,5 +62,5 @@ def _model_menu() -> None:
         json_opener("Open a model file", "model-file", lambda file: workspace.use(aftcore.load(file)))
         if not demo.has_shipped_terms(work.model):
             st.button("Show the demo", on_click=lambda: workspace.use(demo.model()))
-        if demo.is_demo(work.model) and work.own:
+        if work.own:
             st.button("Back to my model", on_click=workspace.return_to_own)

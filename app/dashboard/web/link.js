@@ -3,6 +3,8 @@
 // While a hand moves, the results follow in the browser. When it stops, one edit goes to the server, and no other until
 // that is answered. A result from the server is shown only if it answers the latest settings.
 
+import { fitStage } from "./stage.js";
+
 const PATIENCE = 1500; // Milliseconds to wait for an answer before sending again.
 
 let Panel, Query, View, load;
@@ -71,6 +73,7 @@ function showIfCurrent({ view, data }) {
   const tied = "answered" in data && link?.panel.root.isConnected;
   const current = !tied || (!link.ahead && data.answered === link.data.answered);
   if (view.given === data) return;
+  requestAnimationFrame(fitStage);
   if (current) view.show(data);
   else if (!view.given) {
     view.show(data);

@@ -102,9 +102,8 @@ function pinned(asked, given) {
   return { plot: query.plot(given, pinnedLines(query), { x_range: query.range() }) };
 }
 
-const large = (query) => ({ headlines: headlines(query) });
-const prediction = (query, given) => ({ ...curves(query, given), ...large(query) });
+const prediction = (query, given) => ({ ...curves(query, given), headlines: headlines(query) });
 
-for (const [key, answer] of Object.entries({ prediction, stage: curves, headlines: large, fates: stack, pinned })) {
+for (const [key, answer] of Object.entries({ prediction, stage: prediction, fates: stack, pinned })) {
   register(key, (query, given, state) => answer(state.moving ? query.coarse() : query, given, state));
 }
