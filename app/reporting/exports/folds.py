@@ -4,6 +4,7 @@ import re
 from itertools import groupby
 
 from ..results import rescue
+from ..results.chances import offered
 from ..results.general_text import general_sections
 from ..results.section import Section
 from ..results.timing_evidence import evidence_line
@@ -31,6 +32,9 @@ def chapter_reading(bundle: Bundle, chapter: Chapter) -> list[str]:
         sentences = re.split(r"(?<=\.) (?=[A-Z])", " ".join(general.get(section.key, section).remarks))
         paragraphs.append(" ".join(each for each in sentences if each not in said))
         said.update(sentences)
+    if chapter.title == "Timing":
+        others = (each for each in offered(bundle.model).values() if each != bundle.query.chance)
+        paragraphs += [text for each in others for text in each.gain_remarks()]
     return list(filter(None, paragraphs))
 
 
