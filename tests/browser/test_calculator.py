@@ -15,6 +15,7 @@ from aftcore_app.reporting.exports.bundle import Bundle
 from aftcore_app.reporting.exports.printed_map import heat_table
 from aftcore_app.reporting.exports.report import report_html
 from aftcore_app.reporting.figures.heat import HeatPlot
+from aftcore_app.reporting.results.alerts import death_left_out
 from aftcore_app.reporting.results.cases import Query
 from aftcore_app.reporting.results.controls import apply_changes, control_groups
 from aftcore_app.reporting.results.settings import Settings
@@ -144,6 +145,9 @@ def test_alerts_and_the_reason_for_an_unseen_combination_outlast_a_move(open_rep
     move(report, model, {"value:progressed": 0, "landmark": 6, "ahead": 6, "duration": 9})
     report.locator("[aria-busy]").first.wait_for(state="detached")
     shown, alerts = report.locator("[data-key=prediction]"), exported.sections["prediction"].alerts
-    assert shown.locator(".aft-head .aft-alert").all_inner_texts() == list(alerts) and len(alerts) == 2
+    assert (
+        shown.locator(".aft-head .aft-alert").all_inner_texts() == [*alerts, *death_left_out(model)]
+        and len(alerts) == 2
+    )
     assert "combination" in shown.locator("[data-live=cautions]").inner_text()
     assert misfit not in report.locator("header").inner_text()

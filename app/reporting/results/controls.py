@@ -134,7 +134,9 @@ def _stops(covariate: Covariate, high: float) -> list[float]:
     """For a skewed number, round values for its slider that put the typical one near the middle."""
     step, typical = slider_step(covariate), float(covariate.typical) - covariate.low
     share = typical / (covariate.high - covariate.low)
-    finest = max(round_below(max(typical / 20, step / 100)), 1 if covariate.whole else 0)
+    finest = max(
+        round_below(max(typical / 20, step / 100) if typical > 0 else step / 10), 1 if covariate.whole else 0
+    )
     if share >= _SKEWED or finest >= step:
         return []
     low, power = math.ceil(covariate.low / finest - 1e-9) * finest, -math.log2(max(share, 1 / 16))

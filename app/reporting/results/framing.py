@@ -22,7 +22,8 @@ class Framing(NamedTuple):
         A round time, in the scale's unit, just past the end of the data.
     comparators
         For each arm, the one to set against it. That is the reference; but for the reference itself and for the
-        default patient's arm it is the arm that differs most, which would otherwise stay out of sight.
+        default patient's arm it is the arm that differs most over the whole axis,
+        which would otherwise stay out of sight.
     """
 
     data_end: float
@@ -49,7 +50,7 @@ def _framing(model: Model) -> Framing:
 
     def furthest(arm: Value) -> Value:
         def apart(other: Value) -> float:
-            return abs(contrast(model, arms[other], arms[arm], usual.horizon).restricted_mean.value)
+            return abs(contrast(model, arms[other], arms[arm], scale.model_time(end)).restricted_mean.value)
 
         others = [each for each in arms if each != arm]
         return max(others, key=apart) if len(others) > 1 else others[0]

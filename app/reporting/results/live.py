@@ -44,7 +44,7 @@ def live_facts(model: Model, level: float = 0.95) -> dict[str, Any]:
             [_with_arm_chosen(Query(model, replace(each, against=other))) for other in arms]
             for each in in_each_arm
         ],
-        "comparators": [framing(model).comparators.get(each) for each in arms],
+        "comparators": [framing(model).comparators[each] for each in arms if each is not None],
         "therapy": therapy and {"name": therapy, "label": description[therapy].label},
         "chances": {name: asdict(chance) for name, chance in offered(model).items()},
         "views": list(offered_views(model)),

@@ -100,7 +100,8 @@ class Prediction:
             doubt = ", but the data leave the direction open"
         return (
             f"With {side}, {size} in 100 would {self.chance.would} {self._by_horizon} "
-            f"{'than' if round(100 * change.survival.value) else 'as'} with {other}{doubt}."
+            f"{'than' if round(100 * change.survival.value) else 'as'} with {other}{doubt}"
+            f"{' (an extrapolation)' * change.extrapolated}."
         )
 
     def difference_sentences(self) -> str:

@@ -164,7 +164,8 @@ export class Panel {
     this.change({ id: "compared", kind: "choice" }, COMPARED.indexOf(key));
   }
 
-  change({ id, kind }, value) {
+  change(control, value) {
+    const { id, kind } = control;
     this.settings = applyChange(this.facts, this.settings, id, value);
     this.listeners.changed?.(id, value);
     this.moving = true;

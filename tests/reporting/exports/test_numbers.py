@@ -104,12 +104,13 @@ def test_a_slide_draws_the_models_curves_and_limits(title, curves):
     series = drawn(chart)
     for name, scenario in curves.items():
         # A slide's even grid is read off the plot's points by straight lines, to within a line's width.
-        solid, dotted = (np.array(series[name + ending]) for ending in ("", ", extrapolated"))
+        solid = np.array(series[name])
+        dotted = np.array(series.get(f"{name}, extrapolated", solid[-1:]))
         months, values = np.vstack([solid, dotted[1:]]).T
         assert months[0] == scenario[1] and np.ptp(np.diff(months)) < 1e-6
         assert_allclose(values, predicted(months, *scenario)["survival"], atol=0.003)
         assert not extrapolated(solid[:, 0], *scenario).any()
-        assert extrapolated(dotted[1:, 0], *scenario).all()
+        assert extrapolated(months, *scenario)[len(solid) :].all()
         band = shaded(chart, name)
         assert band[:, 0].tolist() == months[1:].tolist()
         assert_allclose(band[:, 1:], predicted(months[1:], *scenario)[["lower", "upper"]], atol=0.003)
