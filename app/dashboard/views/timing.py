@@ -28,7 +28,7 @@ from ..ui.rescue import show_rescue
 from ..ui.results import show_section
 from ..ui.text import plain
 
-_HEIGHT = "clamp(280px, 100vh - 30rem, 520px)"
+_HEIGHT = "clamp(330px, 100vh - 30rem, 520px)"
 
 
 @st.fragment

@@ -101,10 +101,13 @@ def _headlines(query: Query, change: Contrast, other: str) -> tuple[Headline, ..
         return (time,)
     if not query.settings.delay:
         return Headline("Now or later", "No wait is set", "Move the wait above 0", "wait"), time
+    time = time._replace(value=f"Now: {words.in_sentence(time.value)}")
     name = f"{shown.short} {shown.at(query.scale.say(query.settings.horizon))}, {compared}"
     value, limits = estimates.difference(change.survival, prose=True)
-    detail = estimates.under_headline(limits, change.survival) + flag
-    return time, Headline(name, words.opening(value), detail, "chance")
+    detail = estimates.under_headline(limits, change.survival)
+    if estimates.is_small(change.survival):
+        detail = "a small difference" + ", and perhaps none" * change.survival.includes_zero
+    return time, Headline(name, f"Now: {value}", detail + flag, "chance")
 
 
 def course_words(query: Query) -> str:

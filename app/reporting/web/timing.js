@@ -2,7 +2,7 @@
 
 import { headline, underHeadline } from "./headlines.js";
 import { register } from "./live.js";
-import { difference, fixed, opening, timeParts } from "./numbers.js";
+import { difference, fixed, inSentence, includesZero, opening, round, timeParts } from "./numbers.js";
 
 const NO_FLAGS = { extrapolated: false };
 
@@ -54,7 +54,12 @@ function waitingHeadlines(query, change, other) {
   if (!query.settings.duration) return [time];
   if (!query.settings.delay) return [headline("wait", "Now or later", "No wait is set", "Move the wait above 0", NO_FLAGS), time];
   const [size, sizes] = difference(survival, { prose: true });
-  return [time, headline("chance", `${query.chance.short} ${atTime(query)}, ${compared}`, opening(size), underHeadline(sizes, survival), change)];
+  const small = [survival.value, survival.lower, survival.upper].every((each) => Math.abs(round(100 * each)) <= 1);
+  const detail = small ? `a small difference${includesZero(survival) ? ", and perhaps none" : ""}` : underHeadline(sizes, survival);
+  return [
+    { ...time, value: `Now: ${inSentence(time.value)}` },
+    headline("chance", `${query.chance.short} ${atTime(query)}, ${compared}`, `Now: ${size}`, detail, change),
+  ];
 }
 
 function waiting(query, given) {
