@@ -27,6 +27,7 @@ LOOK = """() => {
     const names = [...stage.querySelectorAll('.annotation')]
         .filter((each) => each.closest('.aft-chart').layout.annotations[each.dataset.index].name?.startsWith('end-'))
         .map((each) => box(each.querySelector('text')));
+    const size = (each) => parseFloat(getComputedStyle(each).fontSize);
     const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom - 3 && b.top < a.bottom - 3;
     return {
         plot: box(stage.querySelector('.nsewdrag')).height,
@@ -34,7 +35,7 @@ LOOK = """() => {
         overlapping: names.filter((a, at) => names.slice(0, at).some((b) => overlap(a, b))).length,
         off: shown.filter((each) => box(each).bottom > innerHeight || box(each).right > innerWidth || box(each).left < 0)
             .map((each) => each.textContent.slice(0, 40)),
-        least: Math.min(...[...stage.querySelectorAll('p')].map((p) => parseFloat(getComputedStyle(p).fontSize))),
+        least: Math.min(...[...stage.querySelectorAll('p')].map(size)),
     };
 }"""
 
