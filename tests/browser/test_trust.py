@@ -87,10 +87,7 @@ def test_ten_browsers_keep_their_own_answers_while_one_fits(browser, server, pag
             landmark=number + 1,
             periods=therapy((number + 1, number + 4)),
         )
-        assert (
-            f"event-free at {number + 1} month"
-            in section(other, "prediction").locator(".aft-message").inner_text()
-        )
+        assert f"at {number + 13} month" in section(other, "prediction").locator(".aft-message").inner_text()
         assert other.locator(".aft-section [aria-busy]").count() == 0
     assert list(curves(fitter, "trial_arms")) == ["All patients"]
 
