@@ -96,8 +96,8 @@ class Prediction:
         side, other, _, change = self.differences[0 if query.compared == "arm" else -1]
         size = estimates.about(change.survival.value)
         doubt = ": a small difference" if estimates.is_small(change.survival) else ""
-        if not doubt and change.survival.includes_zero:
-            doubt = ", but the data leave the direction open"
+        if change.survival.includes_zero:
+            doubt += ", if any" if doubt else ", but the data leave the direction open"
         return (
             f"With {side}, {size} in 100 would {self.chance.would} {self._by_horizon} "
             f"{'than' if round(100 * change.survival.value) else 'as'} with {other}{doubt}"
@@ -111,7 +111,8 @@ class Prediction:
             brackets = estimates.bracketed(limits, change.survival, extrapolated=change.extrapolated)
             if estimates.is_small(change.survival) and round(100 * change.survival.value):
                 value = f"{estimates.about(change.survival.value)} in 100"
-                brackets = f"(a small difference{'; an extrapolation' * change.extrapolated})"
+                doubt = ", whose interval includes no difference" * change.survival.includes_zero
+                brackets = f"(a small difference{doubt}{'; an extrapolation' * change.extrapolated})"
             sentences.append(f"With {side} it is {value} than with {other} {brackets}.")
         if self.query.planned.treated and not self._has_plan:
             sentences.append(_NOT_BEGUN)
