@@ -27,14 +27,14 @@ LOOK = """() => {
     const names = [...stage.querySelectorAll('.annotation')]
         .filter((each) => each.closest('.aft-chart').layout.annotations[each.dataset.index].name?.startsWith('end-'))
         .map((each) => box(each.querySelector('text')));
+    const outside = ({ left, right, bottom }) => left < 0 || right > innerWidth || bottom > innerHeight;
     const size = (each) => parseFloat(getComputedStyle(each).fontSize);
     const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom - 3 && b.top < a.bottom - 3;
     return {
         plot: box(stage.querySelector('.nsewdrag')).height,
         names: names.length,
         overlapping: names.filter((a, at) => names.slice(0, at).some((b) => overlap(a, b))).length,
-        off: shown.filter((each) => box(each).bottom > innerHeight || box(each).right > innerWidth || box(each).left < 0)
-            .map((each) => each.textContent.slice(0, 40)),
+        off: shown.filter((each) => outside(box(each))).map((each) => each.textContent.slice(0, 40)),
         least: Math.min(...[...stage.querySelectorAll('p')].map(size)),
     };
 }"""

@@ -32,7 +32,15 @@ def _trial() -> None:
 @st.fragment
 def _patient(*, timing: bool) -> None:
     work = workspace.current()
-    shown = ["chance", "compared", "landmark", "ahead", "duration", f"value:{work.model.description.arm}"]
+    shown = [
+        "chance",
+        "compared",
+        "against",
+        "landmark",
+        "ahead",
+        "duration",
+        f"value:{work.model.description.arm}",
+    ]
     with controls("present", only=[*shown, *["delay"] * timing]):
         warnings = alerts.banners(work.model, "present")
         section = timing_stage(work.query, warnings) if timing else None
