@@ -64,7 +64,7 @@ def test_the_demo_from_the_verdict_to_another_baseline_its_bootstrap_and_the_rep
     assert (resamples, failed) == (200, 0)
 
     go_to(page, "Export")
-    report = download(page, page.get_by_role("button", name="report").first).decode()
+    report = download(page, page.get_by_role("button", name="Calculator").first).decode()
     assert 'data-key="check_baselines"' in report and 'data-key="check_bootstrap"' in report
     assert 'data-key="check_stability"' not in report
 

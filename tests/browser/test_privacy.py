@@ -130,7 +130,7 @@ def test_work_outlasts_a_reload_in_its_own_tab_alone_until_it_is_forgotten(brows
     tab.get_by_role("tab", name="Does it predict?").click()
     drop_cohort(tab, trial("cohort"))
 
-    assert "Weibull" in reloaded(tab)
+    assert "120 patients" in reloaded(tab)
     assert tab.url == f"{probed.url}/check"
     assert tab.get_by_role("tabpanel").first.inner_text() == checked
     assert tab.get_by_text("Remove MARK-cohort.csv").count()

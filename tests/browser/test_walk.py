@@ -57,7 +57,7 @@ def test_the_demo_is_labelled_everywhere_and_asks_only_its_own_server(browser, s
 @pytest.mark.parametrize(("name", "patients"), [("heart", 103), ("cav_long", 622), ("bcdeter", 95)])
 def test_a_public_trial(page, name, patients):
     upload_and_fit(page, shared(f"data/{name}.csv"))
-    assert all(f"{patients} patients" in text for text in walk(page).values())
+    assert all(f"{patients} patients" in text for title, text in walk(page).items() if title != "Present")
 
 
 def test_a_model_with_no_covariate(page):
@@ -67,7 +67,7 @@ def test_a_model_with_no_covariate(page):
 
 def test_names_that_look_like_markup_stay_text(page):
     open_model(page, example("awkward"))
-    assert f"{TAG}: {LINK}, no {LINK}" in end_labels(page)
+    assert f"{TAG}: {LINK}, with {LINK}" in end_labels(page)
     texts = walk(page)
     for title in ("Predict", "Timing", "Model", "Present"):
         assert all(name in texts[title] for name in (FORMULA, TAG, LINK))

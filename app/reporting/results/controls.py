@@ -185,7 +185,14 @@ def _against(model: Model, settings: Settings) -> list[Control]:
     spec, read = _value_control(
         "against", "Compared with", model.description[name], comparator(model, settings)
     )
-    return [Control(spec, lambda old, position: replace(old, against=read(position)))]
+
+    def apply(old: Settings, position: int) -> Settings:
+        """To choose the patient's own arm swaps the two."""
+        if read(position) == old.patient[name]:
+            old = old.with_value(name, comparator(model, old))
+        return replace(old, against=read(position))
+
+    return [Control(spec, apply)]
 
 
 def _compared(settings: Settings) -> Control:

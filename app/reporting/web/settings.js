@@ -33,8 +33,10 @@ export function applyChange(facts, settings, id, value) {
       return { ...settings, chance: Object.keys(facts.chances)[value] };
     case "view":
       return { ...settings, view: facts.views[value] };
-    case "against":
-      return { ...settings, against: facts.choices[facts.arm][value] };
+    case "against": {
+      const [arms, [own, other]] = [facts.choices[facts.arm], armPositions(facts, settings)];
+      return { ...withValue(settings, facts.arm, arms[value === own ? other : own]), against: arms[value] };
+    }
     case "compared":
       return { ...settings, compared: COMPARED[value] };
     case "courses":
