@@ -1,4 +1,4 @@
-"""The one rule for the seed of a bootstrap, a cross-validation or a simulation."""
+"""The one rule for the seed of a bootstrap, a cross-validation, an imputation or a simulation."""
 
 from numbers import Integral
 

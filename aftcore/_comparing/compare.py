@@ -60,7 +60,7 @@ def compare(
     level : float
         A confidence level at which the medians get limits, besides 0.8, 0.9, 0.95 and 0.99.
     seed : int
-        Of the bootstrap.
+        Of the bootstrap, and of any imputation for the standardised curves.
     progress : callable, optional
         Called with a few words as each stage begins.
 
@@ -121,11 +121,11 @@ def trial_result(
         outcomes["survival"] = _with_hopeful(outcomes["survival"], trial, list(groups.values()), times)
     if arm:
         report("Fitting the model of the standardised curves")
-    model = fixed_model(trial) if arm else None
+    model, patients = (fixed_model(trial, seed) if arm else None) or (None, trial)
     for name, outcome in outcomes.items():
         if model is not None and name in chances(model):
             report(f"Standardising {_NAMES[name]}")
-            found = standardise(model, trial, times, name, float(observed[name].end.max()))
+            found = standardise(model, patients, times, name, float(observed[name].end.max()))
             arms = (
                 replace(each, standardised=curve, standardised_difference=difference if at else None)
                 for at, (each, curve, difference) in enumerate(zip(outcome.arms, *found, strict=True))

@@ -35,6 +35,7 @@ def with_only(trial: Trial, covariates: tuple[Covariate, ...]) -> Trial:
         stop=trial.stop[trial.offsets[1:] - 1],
         fixed={each.name: trial.fixed[each.name] for each in covariates},
         varying={},
+        blank={each.name: trial.blank[each.name] for each in covariates if each.name in trial.blank},
     )
 
 
@@ -115,7 +116,8 @@ def subgroups(
 ) -> Subgroups | None:
     """The arms within each level, or either side of a number's median. None for a covariate with too many levels.
 
-    `one_event` gives some patients as the trial of one event that is fitted. The counts are of them all.
+    `one_event` gives some patients as the trial of one event that is fitted. The counts are of them all. A patient
+    who lacks the covariate is in none of its subgroups.
     """
     parts = list(_parts(trial, covariate))
     if not 2 <= len(parts) <= _MOST_LEVELS:
@@ -154,9 +156,11 @@ def _parts(trial: Trial, covariate: Covariate) -> Iterator[tuple[str, Bools]]:
         yield from ((name, groups[name]) for name in map(covariate.show, covariate.shown_choices))
         return
     values = trial.values(covariate.name)
-    median = float(f"{np.quantile(values, 0.5, method='lower'):.4g}")
-    signs, low = (("≤", ">"), values <= median) if median < values.max() else (("<", "≥"), values < median)
-    for sign, members in zip(signs, (low, ~low), strict=True):
+    median = float(f"{np.nanquantile(values, 0.5, method='lower'):.4g}")
+    signs, low = (
+        (("≤", ">"), values <= median) if median < np.nanmax(values) else (("<", "≥"), values < median)
+    )
+    for sign, members in zip(signs, (low, ~low & ~np.isnan(values)), strict=True):
         if members.any():
             yield f"{sign} {covariate.show(median)}", members
 

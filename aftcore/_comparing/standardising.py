@@ -7,6 +7,8 @@ import numpy as np
 from aftcore._comparing.ratios import with_only
 from aftcore.arrays import Floats
 from aftcore.errors import FitError
+from aftcore.fitting._imputation import completed_tables, table_count
+from aftcore.fitting._pooling import pooled
 from aftcore.fitting.aft import AftFit
 from aftcore.fitting.options import FitOptions
 from aftcore.model._arm_records import GridCurve
@@ -25,13 +27,16 @@ class Standardised(NamedTuple):
     differences: list[GridCurve]
 
 
-def fixed_model(trial: Trial) -> AftFit | None:
-    """Later therapy is part of an arm's effect, so nothing that changes over time is adjusted for."""
-    trial = with_only(trial, trial.description.fixed)
+def fixed_model(trial: Trial, seed: int) -> tuple[AftFit, Trial] | None:
+    """With its patients; if they have blanks, those of the first completed table.
+
+    Later therapy is part of an arm's effect, so nothing that changes over time is adjusted for.
+    """
+    trial, options = with_only(trial, trial.description.fixed), FitOptions(seed=seed)
+    first = next(tables := completed_tables(trial, seed))
     try:
-        return checked_fit(
-            trial, trial.terms, FitOptions(), lambda _: None, check=False, choose=True
-        ).fitted.fit
+        fitted = checked_fit(first, trial.terms, options, lambda _: None, check=False, choose=True).fitted
+        return pooled(*fitted, tables, table_count(trial, options), lambda _: None), first
     except FitError:
         return None
 
@@ -41,12 +46,11 @@ def standardise(model: AftFit, trial: Trial, times: Floats, chance: str, until: 
     arm, spread = model.description[model.description.arm or ""], model.joint_covariance
     shape = len(arm.choices), len(times)
     value, unknown, gradient = np.zeros(shape), np.zeros(shape), np.zeros((*shape, len(spread)))
-    patients = with_only(trial, model.description.fixed)
     for block in np.array_split(
         np.arange(len(trial)), min(len(trial), 1 + len(trial) * gradient.size // _CELLS)
     ):
         found = standardised(
-            model, at_first_values(patients, block), arm, times, landmark=times[0], chance=chance
+            model, at_first_values(trial, block), arm, times, landmark=times[0], chance=chance
         )
         for total, part in zip((value, gradient, unknown), found, strict=True):
             total += np.asarray(part, dtype=float) * (len(block) / len(trial))

@@ -177,7 +177,7 @@ def compare_baselines(
     models, failures = {}, {}
     kept = {
         name: getattr(model.options, name)
-        for name in ("family", "strata", "covariance", "death_baseline", "death_prior")
+        for name in ("family", "strata", "covariance", "death_baseline", "death_prior", "imputations", "seed")
     }
     wanted = {*baselines, model.baseline.name}
     for name in (name for name in BASELINES if name in wanted):

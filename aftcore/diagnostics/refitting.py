@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from aftcore.errors import InputError
+from aftcore.fitting._imputation import first_table
 from aftcore.fitting._transitions import EVENT
 from aftcore.fitting.options import FitOptions
 from aftcore.model.choosing import choose_terms
@@ -20,9 +21,12 @@ def as_fitted(trial: Trial) -> Trial:
 
 
 def own_data(model: Model, trial: Trial) -> Trial:
-    """`require_own_data`, and then the trial `as_fitted`. It has deaths just if the model does."""
+    """`require_own_data`, and then the trial `as_fitted`. It has deaths just if the model does.
+
+    Any blanks hold the values of the model's first completed table. A refit draws them anew.
+    """
     require_own_data(model, trial)
-    return trial.as_fitted()
+    return first_table(trial, model.options.seed).as_fitted()
 
 
 def was_fitted_to(model: Model, trial: Trial, *, strict: bool = False) -> bool:

@@ -135,6 +135,8 @@ def bootstrap(
 ) -> Bootstrap:
     """Draw patients with replacement and fit again: knots and smoothing too, unless the model fixed them.
 
+    Each resample imputes its own blanks, once. That adds some noise, so its intervals err wide.
+
     Parameters
     ----------
     model : Model
@@ -222,7 +224,9 @@ def _refit_batch(model: Model, trial: Trial, seeds: Sequence[np.random.SeedSeque
     rank = _rank(_products(model, trial))
     results: list[_Outcome] = []
     for seed in seeds:
-        sample = trial.take(np.random.default_rng(seed).integers(len(trial), size=len(trial)))
+        random = np.random.default_rng(seed)
+        sample = trial.take(random.integers(len(trial), size=len(trial)))
+        afresh = {"imputations": 1, "seed": int(random.integers(2**31))} if trial.blank else {}
         products = _products(model, sample)
         if _rank(products) != rank:
             results.append(_uninformed(model, products))
@@ -231,7 +235,7 @@ def _refit_batch(model: Model, trial: Trial, seeds: Sequence[np.random.SeedSeque
             results.append(())
             continue
         try:
-            results.append(refit(model, sample, split=False, covariance="inverse"))
+            results.append(refit(model, sample, split=False, covariance="inverse", **afresh))
         except FitError:
             results.append(())
     return results

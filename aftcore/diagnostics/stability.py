@@ -62,6 +62,9 @@ def check_stability(model: Model, trial: Trial) -> Stability:
     trial = own_data(model, trial)
     if model.baseline.name != "spline":
         raise InputError(f"The stability check is for the spline baseline, not the {model.baseline.name}.")
+    if model.info.imputations:
+        # The refits are of the first completed table, and so must be held against its own fit.
+        model = refit(model, trial, split=False, imputations=1)
     refits = (_refit_event if model.death is None else _refit_with_death)(model, trial)
     index = model.summary().index
     shifts = pd.Series(refits.shifts, index=index, name="shift")

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from aftcore.arrays import Floats, Ints
 from aftcore.errors import FitError, InputError
@@ -77,6 +78,38 @@ class Fitter:
         )
         return self._fit(self.columns | {EVENT: Columns.of(raw, centre=self.options.centre)})[1]
 
+    def fit_alike(self, trial: EncodedTrial) -> tuple[Floats, Floats, float]:
+        """The same patients with other values, fitted with this fit's centre, knots and smoothing.
+
+        It gives each transition's parameters in turn, in the user's units; their covariance; and the log-likelihood.
+        """
+        objective, point, _ = self.solution
+        distinct = {id(each): each.of_other(trial, self.options.strata) for each in self.columns.values()}
+        columns = {name: distinct[id(each)] for name, each in self.columns.items()}
+        if isinstance(objective, JointObjective):
+            order, parts = np.argsort(objective.order), [each.objective for each in objective.parts.values()]
+            objective = replace(objective, joint=self._with_deaths(columns, whole=trial))
+        else:
+            order, parts, event = np.arange(len(point.parameters)), [objective], columns[EVENT]
+            objective = replace(
+                objective, likelihood=LIKELIHOODS[self.options.family](event.trial, event.scaling)
+            )
+        solution = newton.maximise(objective, objective.at(point.parameters))
+        spread = uncertainty(solution, sandwich=self.options.covariance == "sandwich").covariance
+        change = block_diag(
+            *(
+                block
+                for each, part in zip(columns.values(), parts, strict=True)
+                for block in (each.mixing / each.scaling.scale, np.eye(len(part.baseline.lower)))
+            )
+        )
+        covariance = change @ spread[np.ix_(order, order)] @ change.T
+        return (
+            change @ solution.point.parameters[order],
+            (covariance + covariance.T) / 2,
+            solution.point.loglik.value,
+        )
+
     def objective_of(self, patients: Ints) -> Objective:
         """The fit's own, with its knots and smoothing, for some of the patients."""
         objective, (trial, _, scaling) = self.solution.objective, self.columns[EVENT]
@@ -84,10 +117,13 @@ class Fitter:
             return replace(objective, joint=self._with_deaths(self.columns, patients))
         return replace(objective, likelihood=LIKELIHOODS[self.options.family](trial, scaling, patients))
 
-    def _with_deaths(self, columns: Mapping[str, Columns], patients: Ints | None = None) -> DeathLikelihood:
+    def _with_deaths(
+        self, columns: Mapping[str, Columns], patients: Ints | None = None, whole: EncodedTrial | None = None
+    ) -> DeathLikelihood:
         own = {name: (each.trial, each.scaling) for name, each in columns.items()}
         # The integrals are cut wherever any term changes.
-        trial = replace(self.trial, left=columns[EVENT].trial.left, stratum=columns[EVENT].trial.stratum)
+        event = columns[EVENT].trial
+        trial = replace(self.trial if whole is None else whole, left=event.left, stratum=event.stratum)
         family = FAMILIES[self.options.family]
         return DeathLikelihood(trial, columns[EVENT].scaling, family=family, columns=own, patients=patients)
 

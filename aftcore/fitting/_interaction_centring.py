@@ -26,6 +26,12 @@ def conditioned(trial: EncodedTrial) -> tuple[EncodedTrial, Floats]:
                     column = trial.x[:, place] if place < fixed else trial.z[:, place - fixed]
                     weights = None if place < fixed else trial.stop - trial.start
                     mixing[terms.index(other), at] = -np.average(column, weights=weights)
-    if np.count_nonzero(mixing) == len(terms):
-        return trial, mixing
-    return replace(trial, x=trial.x @ mixing[:fixed, :fixed], z=trial.by_row() @ mixing[:, fixed:]), mixing
+    return mixed(trial, mixing), mixing
+
+
+def mixed(trial: EncodedTrial, mixing: Floats) -> EncodedTrial:
+    """The trial whose columns are its own times T."""
+    if np.count_nonzero(mixing) == len(trial.terms):
+        return trial
+    fixed = trial.x.shape[1]
+    return replace(trial, x=trial.x @ mixing[:fixed, :fixed], z=trial.by_row() @ mixing[:, fixed:])

@@ -7,7 +7,7 @@ import numpy as np
 
 from aftcore.arrays import Floats, Ints
 from aftcore.errors import FitError, InputError
-from aftcore.fitting._interaction_centring import conditioned
+from aftcore.fitting._interaction_centring import conditioned, mixed
 from aftcore.fitting._transitions import AFTER, DEATH, EVENT
 from aftcore.fitting.options import FitOptions
 from aftcore.hazards import Scaling
@@ -37,6 +37,13 @@ class Columns(NamedTuple):
     def of(cls, trial: EncodedTrial, *, centre: bool) -> "Columns":
         trial, mixing = conditioned(trial)
         return cls(trial, mixing, Scaling.of(trial, centre=centre))
+
+    def of_other(self, trial: EncodedTrial, strata: str | None) -> "Columns":
+        """The same columns, with the same centre and scale, of other values."""
+        own = trial.with_terms(self.trial.terms)
+        if strata is not None and self.trial.stratum is not None:
+            own = replace(own, stratum=stratum_of(trial, trial.description[strata]))
+        return self._replace(trial=mixed(own, self.mixing))
 
 
 def with_stratum_terms(

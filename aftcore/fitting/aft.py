@@ -69,8 +69,12 @@ class AftFit:
     @property
     def joint_inference(self) -> Inference:
         """For whatever rests on `joint_covariance`: it counts the events and degrees of freedom of all transitions."""
-        infos = [each.info for each in self.transitions.values()]
-        return Inference(sum(each.events for each in infos), sum(each.edf for each in infos))
+        return Inference.of(*(each.info for each in self.transitions.values()))
+
+    @property
+    def has_likelihood(self) -> bool:
+        """Whether it is the maximum of one true likelihood, as a likelihood ratio needs."""
+        return not self.info.imputations
 
     @property
     def places(self) -> dict[str, slice]:
@@ -190,7 +194,7 @@ class AftFit:
 
     @property
     def inference(self) -> Inference:
-        return Inference(self.info.events, self.info.edf)
+        return Inference.of(self.info)
 
     @property
     def term_labels(self) -> dict[str, str]:
@@ -217,7 +221,7 @@ class AftFit:
         DataFrame
             Indexed by term: coef, se, statistic, p, time_ratio or hazard_ratio, and its lower and upper. `se` and
             `statistic` are plain. For `p` and the limits, with d events, the standard error is multiplied by
-            √(d / (d − edf)) and referred to Student's t on d − edf degrees of freedom.
+            √(d / (d − edf)) and referred to Student's t on d − edf degrees of freedom, or on fewer after imputation.
         """
         se = np.sqrt(self.covariance.diagonal()[: len(self.coefficients)])
         names = [term.name for term in self.terms]

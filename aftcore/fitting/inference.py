@@ -9,6 +9,7 @@ from scipy.special import fdtrc, stdtr, stdtrit
 
 from aftcore.arrays import Floats
 from aftcore.errors import InputError
+from aftcore.fitting.records import FitInfo
 
 
 def check_level(level: float) -> None:
@@ -18,10 +19,27 @@ def check_level(level: float) -> None:
 
 @dataclass(frozen=True)
 class Inference:
-    """With d events, standard errors grow by √(d / (d − edf)) and meet Student's t on d − edf degrees."""
+    """With d events, standard errors grow by √(d / (d − edf)) and meet Student's t on `df` degrees."""
 
     events: int
     edf: float
+    imputations: int = 0
+    missing_information: float = 0.0
+
+    @classmethod
+    def of(cls, *infos: FitInfo) -> "Inference":
+        """For what rests on these transitions."""
+        events, edf = sum(each.events for each in infos), sum(each.edf for each in infos)
+        return cls(events, edf, infos[0].imputations, max(each.missing_information for each in infos))
+
+    @property
+    def df(self) -> float:
+        """d − edf; after imputation, Barnard and Rubin's for the coefficient that lost the most information."""
+        df, share = self.events - self.edf, self.missing_information
+        if self.imputations < 2:
+            return df
+        observed = df * (df + 1) / (df + 3) * max(1 - share, 1e-6)
+        return max(1 / (share**2 / (self.imputations - 1) + 1 / observed), 1.0)
 
     @property
     def _inflation(self) -> float:
@@ -30,15 +48,15 @@ class Inference:
     def multiplier(self, level: float) -> float:
         """The number of plain standard errors from an estimate to its confidence limit."""
         check_level(level)
-        return float(stdtrit(self.events - self.edf, (1 + level) / 2)) * self._inflation
+        return float(stdtrit(self.df, (1 + level) / 2)) * self._inflation
 
     def joint_test(self, coef: Floats, covariance: Floats, k: int) -> tuple[float, float]:
-        """Wald's W = bᵀV⁻¹b, and p from W / k, deflated likewise, on F with k and d − edf degrees of freedom."""
+        """Wald's W = bᵀV⁻¹b, and p from W / k, deflated likewise, on F with k and `df` degrees of freedom."""
         se = np.sqrt(covariance.diagonal())
         statistic = float(
             coef / se @ np.linalg.pinv(covariance / np.outer(se, se), hermitian=True) @ (coef / se)
         )
-        return statistic, float(fdtrc(k, self.events - self.edf, statistic / k / self._inflation**2))
+        return statistic, float(fdtrc(k, self.df, statistic / k / self._inflation**2))
 
     def wald_table(
         self,
@@ -62,7 +80,7 @@ class Inference:
                 "coef": coef,
                 "se": se,
                 "statistic": statistic,
-                "p": 2 * stdtr(self.events - self.edf, -np.abs(statistic) / self._inflation),
+                "p": 2 * stdtr(self.df, -np.abs(statistic) / self._inflation),
                 ratio: np.exp(coef),
                 "lower": np.exp(coef - margin),
                 "upper": np.exp(coef + margin),

@@ -11,8 +11,10 @@ from aftcore.baselines import BASELINES, BaselineName
 from aftcore.errors import InputError
 from aftcore.fitting.term_options import Pair, read_interactions, read_lag, read_nonlinear, read_timing
 from aftcore.hazards import FAMILIES, FamilyName
+from aftcore.seeds import check_seed
 
 MAX_KNOTS = 100
+_MOST_IMPUTATIONS = 1000
 
 _TERM_OPTIONS = {
     "timing": read_timing,
@@ -47,6 +49,8 @@ class FitOptions:
     nonlinear: tuple[str, ...] = ()
     death_baseline: BaselineName | None = None
     death_prior: float | Literal["inf"] = 1.0  # JSON has no number for infinity.
+    imputations: int | None = None
+    seed: int = 0
 
     def __post_init__(self) -> None:
         self._check_choice("family", tuple(FAMILIES))
@@ -63,6 +67,12 @@ class FitOptions:
             object.__setattr__(self, name, _numbers(name, getattr(self, name)))
         for name, read in _TERM_OPTIONS.items():
             object.__setattr__(self, name, read(getattr(self, name)))
+
+        check_seed(self.seed)
+        object.__setattr__(self, "seed", int(self.seed))
+        if self.imputations is not None:
+            check_imputations(self.imputations, least=1)
+            object.__setattr__(self, "imputations", int(self.imputations))
 
         count = len(self.knots) if isinstance(self.knots, tuple) else self.knots
         if count is not None and not (isinstance(count, int) and 2 <= count <= MAX_KNOTS):
@@ -109,6 +119,14 @@ class FitOptions:
     def _check_choice(self, name: str, choices: tuple[str, ...]) -> None:
         if getattr(self, name) not in choices:
             raise InputError(f"Unknown {name} '{getattr(self, name)}'. Use one of: {', '.join(choices)}.")
+
+
+def check_imputations(count: object, *, least: int) -> None:
+    """One table gives no variance between tables, so only a refit whose limits go unused may ask for it."""
+    if not (isinstance(count, Integral) and least <= int(count) <= _MOST_IMPUTATIONS):
+        raise InputError(
+            f"The number of imputations must be a whole number from 2 to {_MOST_IMPUTATIONS:,}, not {count}."
+        )
 
 
 def _prior(value: Any) -> float | Literal["inf"]:

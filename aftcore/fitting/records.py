@@ -35,6 +35,10 @@ class FitInfo:
         The h that was chosen first, if the stability check then raised it; otherwise None.
     other_edf
         With death, `loglik` is that of all transitions together, and these are the degrees of freedom of the others.
+    imputations
+        The number of completed tables that were pooled; 0 with no blanks. `loglik` is then their mean.
+    missing_information
+        The largest share of a coefficient's variance that lies between those tables.
     """
 
     censoring: dict[str, int]
@@ -44,6 +48,8 @@ class FitInfo:
     steps: int
     first_smoothing: float | None = None
     other_edf: float = 0.0
+    imputations: int = 0
+    missing_information: float = 0.0
 
     @property
     def patients(self) -> int:

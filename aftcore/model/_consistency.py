@@ -32,6 +32,10 @@ def check_transition(
     need(counted and min(info.censoring.values()) >= 0, "censoring must count the four kinds of patient")
     most = min(len(terms) + len(lower), info.events - 1) + 1e-3
     need(0 <= info.edf <= most and info.other_edf >= 0, "edf does not fit the parameters and events")
+    need(
+        info.imputations >= 0 and 0 <= info.missing_information <= 1,
+        "the imputation's figures are impossible",
+    )
     for each in (fit, *fit.each_stratum):
         _check_baseline(each, reach)
 

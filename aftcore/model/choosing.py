@@ -6,6 +6,7 @@ import numpy as np
 
 from aftcore.errors import InputError
 from aftcore.findings import Finding
+from aftcore.fitting._imputation import first_table
 from aftcore.fitting._interaction_centring import conditioned
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.term_options import Pair
@@ -42,7 +43,7 @@ def choose_terms(trial: Trial, options: FitOptions) -> tuple[tuple[Term, ...], t
     description = trial.description
     if not options.adds_terms:
         return trial.terms, ()
-    main = _main_effects(description, options.lag)
+    trial, main = first_table(trial, options.seed), _main_effects(description, options.lag)
     curved = {name: _nonlinear(trial, description[name]) for name in options.nonlinear}
     wanted: list[Term] = []
     for name, terms in main.items():

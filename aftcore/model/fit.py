@@ -9,9 +9,11 @@ from typing import Literal
 from aftcore.baselines import BaselineName
 from aftcore.errors import FitError, InputError
 from aftcore.findings import Finding, Remedy
+from aftcore.fitting._imputation import completed_tables, table_count
+from aftcore.fitting._pooling import pooled
 from aftcore.fitting._strata import check_strata
 from aftcore.fitting.estimation import Report
-from aftcore.fitting.options import FitOptions
+from aftcore.fitting.options import FitOptions, check_imputations
 from aftcore.fitting.term_options import Pair
 from aftcore.model._combinations import seen_combinations
 from aftcore.model._family_check import Checked, FamilyCheck, chosen, sample_of
@@ -58,6 +60,8 @@ def fit(
     family: Literal["aft", "ph", "auto"] = "aft",
     strata: str | None = None,
     check: bool = True,
+    imputations: int | None = None,
+    seed: int = 0,
 ) -> Model:
     """Fit an accelerated failure time model, or proportional hazards, by penalised likelihood; and check it.
 
@@ -118,6 +122,11 @@ def fit(
         Whether to hold the fit against the other family and against strata by the arm (the warning `misfit`), to
         leave out its most influential patients (`one_patient`), and to score curves that hold a changing measurement
         (`held_values`). That takes up to four more fits' time.
+    imputations : int, optional
+        For a trial that was read with `impute`, the number of completed tables, which Rubin's rules pool into one
+        model. By default it is 20, or the percentage of incomplete patients if that is more.
+    seed : int
+        Of those imputations.
 
     Returns
     -------
@@ -150,6 +159,8 @@ def fit(
         raise InputError(
             "The alternating solver fits the paper's model alone, so it leaves no family to choose."
         )
+    if imputations is not None:
+        check_imputations(imputations, least=2)
     options = FitOptions(
         family="aft" if family == "auto" else family,
         strata=strata,
@@ -169,6 +180,8 @@ def fit(
         nonlinear=nonlinear,  # type: ignore[arg-type]
         death_baseline=death_baseline,
         death_prior=death_prior,  # type: ignore[arg-type]
+        imputations=imputations,
+        seed=seed,
     )
     if trial.died is None and (options.death_baseline, options.death_prior) != (None, 1.0):
         remedy = Remedy("Name their column when reading the data", {"death": "COLUMN"})
@@ -201,10 +214,13 @@ def fit_terms(
     report = progress or (lambda _: None)
     if options.strata is not None:
         check_strata(trial.description, options.strata)
+    tables = completed_tables(trial, options.seed)
     (fitter, fitted), passed, on_choice, warnings = checked_fit(
-        trial.as_fitted(), terms, options, report, check=check, choose=choose
+        next(tables).as_fitted(), terms, options, report, check=check, choose=choose
     )
     fitted = with_split(fitted, fitter, report) if split else fitted
+    fitted = pooled(fitter, fitted, map(Trial.as_fitted, tables), table_count(trial, options), report)
+    test_timing = test_timing and fitted.has_likelihood
     fitted = fitted.with_transition(support=replace(fitted.support, combinations=seen_combinations(trial)))
     notes += on_choice + ((NO_DEATHS,) if trial.died is not None and not trial.died.any() else ())
     notes += fit_notes(fitted, trial, options) + death_notes(fitted, options)

@@ -84,7 +84,7 @@ class Model(AftFit):
     checks : mapping of str to bool
         Whether it passed each check that the fit ran: `arms`, `family`, `one_patient` and `held_values`.
     likelihood_ratios : mapping of str to float or None
-        The statistics of the timing terms' `tests`. Empty for a refit, or if the model's file does not hold them.
+        The statistics of the timing terms' `tests`. Empty for a refit, without `has_likelihood`, or in an older file.
     comparison : TrialResult or None
         The trial's own result, if `with_comparison` attached it.
     notes : tuple of Finding

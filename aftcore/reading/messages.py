@@ -96,6 +96,7 @@ _OPTIONS_OF_NOTES = {
     "period_length": "numbered_columns",
     "history_kind": "therapy_periods",
     "therapy_rows": "therapy_rows_filtered",
+    "impute": "blanks_imputed",
 }
 _OPTION = {code: option for option, codes in _OPTIONS_OF_NOTES.items() for code in codes.split()}
 

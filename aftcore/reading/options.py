@@ -106,6 +106,7 @@ class Options:
     order: list[Condition] = field(default_factory=list)
     stack: bool | None = None
     randomised: bool | None = None
+    impute: bool | None = None
     undated_events: str | None = None
     unknown_stop: str | None = None
     match_ids: bool | None = None
@@ -150,7 +151,7 @@ def parse_options(given: Mapping[str, Any], columns: Iterable[str]) -> Options:
         **dict.fromkeys(("covariates", "categorical"), lambda value: _names(value, known)),
         **dict.fromkeys(("reference", "labels", "units"), lambda value: _texts(value, known)),
         **dict.fromkeys(("from_first_row", "inclusive_days", "day_first"), bool),
-        **dict.fromkeys(("stack", "randomised", "match_ids", "drop_copies"), bool),
+        **dict.fromkeys(("stack", "randomised", "match_ids", "drop_copies", "impute"), bool),
         "undated_events": lambda value: _one_of(value, "by_last_news", "no_event", "leave_out"),
         "unknown_stop": lambda value: _one_of(value, "usual_length", "ongoing", "leave_out"),
         "recode": lambda value: _recodings(value, known),

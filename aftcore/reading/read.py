@@ -69,6 +69,7 @@ def read_trial(
     match_ids: bool | None = None,
     drop_copies: bool | None = None,
     randomised: bool | None = None,
+    impute: bool | None = None,
 ) -> Trial:
     """Read and check a trial, in any of the layouts of docs/data.md.
 
@@ -179,6 +180,9 @@ def read_trial(
         In a table with no id, whether rows that repeat as a block are copies.
     randomised : bool, optional
         Whether the arm was randomised. If so, the arms' difference is worded as an effect.
+    impute : bool, optional
+        Whether to keep the patients who lack a fixed covariate, for `fit` to impute it. By default they are left
+        out. An arm, a time or a history is never imputed.
 
     Returns
     -------

@@ -9,6 +9,7 @@ import numpy as np
 from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
 from aftcore.reading import names
+from aftcore.reading.covariates._blanks import note_blanks
 from aftcore.reading.covariates.assembly import CovariateRows, assemble, described_alone
 from aftcore.reading.covariates.cautions import doubt_left_out, doubt_named
 from aftcore.reading.covariates.gathering import Gathering
@@ -120,6 +121,7 @@ class Reader:
         description = self._describe(assembled, main, timebase, synthetic=synthetic)
         taken = [variable for variable in variables if variable.name in self._taken]
         doubt_named(taken, selection.risky, self.findings, options)
+        blank = self._blanks(taken, selection, assembled)
         doubt_left_out(taken, rows.patients, selection.followed, options)
         self.findings.accept(options.accept)
         return Trial(
@@ -131,7 +133,8 @@ class Reader:
             warnings=tuple(self.findings.warnings),
             left_out=self.findings.left_out,
             to_check=self.findings.to_check,
-            mapping=options.keywords(),
+            blank=blank,
+            mapping=replace(options, impute=bool(blank) or None).keywords(),
             digest=joint_digest(self.files),
             file_digests=tuple(sorted(file.digest for file in self.files)) if len(self.files) > 1 else (),
         )
@@ -140,11 +143,23 @@ class Reader:
         few = self.opt_in and self.options.covariates is None
         variables = selection.variables(self._arm_and_therapy(selection, end) if few else None)
         self._taken = [variable.name for variable in variables]
-        return variables, assemble(variables, selection.patients, end, self.options)
+        options = self.options
+        if options.impute and options.arm is None and any(each.missing.any() for each in variables):
+            # The arm is never imputed, so it is needed first.
+            options = replace(options, arm=_guess_arm(self._alone(variables, selection, end)))
+        return variables, assemble(variables, selection.patients, end, options)
+
+    def _blanks(
+        self, taken: list[Variable], selection: Selection, assembled: CovariateRows
+    ) -> dict[str, Bools]:
+        note_blanks(taken, selection.followed, assembled.kept, self.findings, self.options)
+        return {each.name: blank for each in taken if (blank := each.missing[assembled.kept]).any()}
+
+    def _alone(self, variables: list[Variable], selection: Selection, end: Floats) -> list[Covariate]:
+        return [c for v in variables if (c := described_alone(v, selection.followed, end, self.options))]
 
     def _arm_and_therapy(self, selection: Selection, end: Floats) -> list[str]:
-        options, usable = self.options, selection.usable()
-        alone = [c for v in usable if (c := described_alone(v, selection.followed, end, options))]
+        options, alone = self.options, self._alone(selection.usable(), selection, end)
         return [
             _guess_arm(alone) if options.arm is None else "",
             self._guess_therapy(alone) if options.therapy is None else "",

@@ -13,27 +13,36 @@ _FEWEST_FOR_QUARTILES = 10
 
 
 def cohort_table(trial: Trial) -> pd.DataFrame:
-    """Counts, and means or a skewed number's quartiles, as text: for all patients and for each arm."""
+    """Counts, and means or a skewed number's quartiles, as text: for all patients and for each arm.
+
+    They are of the values that were recorded, never of imputed ones.
+    """
     arm = trial.description.arm
     columns = {"All patients": np.ones(len(trial), dtype=bool)}
     if arm is not None:
         label = trial.description[arm].label
         columns |= {f"{label}: {name}": members for name, members in _shown_groups(trial, arm)}
 
-    measures = _follow_up(trial)
-    for covariate in trial.description.covariates:
-        if covariate.name != arm:
-            measures += _measures(trial, covariate)
-
     rows = [["Patients", *(str(members.sum()) for members in columns.values())]]
-    for name, values in measures:
-        skewed = values.dtype != bool and _is_skewed(values.astype(float))
-        summary = "" if values.dtype == bool else ", median (quartiles)" if skewed else ", mean (SD)"
-        rows.append(
-            [name + summary, *((_quartiles if skewed else _cell)(values[m]) for m in columns.values())]
-        )
+    rows += _rows(_follow_up(trial), list(columns.values()))
+    for covariate in trial.description.covariates:
+        blank = trial.blank.get(covariate.name, np.zeros(len(trial), dtype=bool))
+        if covariate.name != arm:
+            rows += _rows(_measures(trial, covariate), [members & ~blank for members in columns.values()])
+        if blank.any():
+            rows += _rows([(f"{covariate.label}: blank, and imputed", blank)], list(columns.values()))
     rows += [[name, str(number), *["–"] * (len(columns) - 1)] for name, number in _blanks(trial)]
     return pd.DataFrame(rows, columns=["Characteristic", *columns])
+
+
+def _rows(measures: list[tuple[str, Floats | Bools]], groups: list[Bools]) -> list[list[str]]:
+    """The first group holds the others."""
+    rows = []
+    for name, values in measures:
+        skewed = values.dtype != bool and _is_skewed(values[groups[0]].astype(float))
+        summary = "" if values.dtype == bool else ", median (quartiles)" if skewed else ", mean (SD)"
+        rows.append([name + summary, *((_quartiles if skewed else _cell)(values[each]) for each in groups)])
+    return rows
 
 
 def _shown_groups(trial: Trial, name: str) -> list[tuple[str, Bools]]:

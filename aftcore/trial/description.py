@@ -180,9 +180,9 @@ class Covariate:
         return [float(term.column(lambda _: values)[0]) for term in self.plain_terms]
 
     def raw(self, numbers: Floats) -> RawValues:
-        """Raw values from numbers, which for a category are positions in `levels`."""
+        """Raw values from numbers, which for a category are positions in `levels`. NaN stays blank."""
         if self.kind == "categorical":
-            return pd.Categorical.from_codes(numbers.astype(np.intp), self.levels)
+            return pd.Categorical.from_codes(np.nan_to_num(numbers, nan=-1).astype(np.intp), self.levels)
         return numbers
 
     def parse_all(self, values: RawValues) -> RawValues:
@@ -192,7 +192,7 @@ class Covariate:
         codes, distinct = pd.factorize(values)
         parsed = [self.parse(value) for value in distinct]
         numbers = [self.levels.index(each) if isinstance(each, str) else each for each in parsed]
-        return self.raw(np.array(numbers, dtype=float)[codes])
+        return self.raw(np.array([*numbers, np.nan], dtype=float)[codes])
 
     def show(self, value: Value) -> str:
         """A value in the words that people see.

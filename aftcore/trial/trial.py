@@ -77,6 +77,8 @@ class Trial(FollowUp, Histories):
     fixed, varying : mapping
         By covariate, the values of each patient and of each row: numbers, or a `pandas.Categorical`. The
         constructor also takes `x` and `z` in their place.
+    blank : mapping
+        For each fixed covariate that is to be imputed, the patients who lack it. Their values in `fixed` are NaN.
     notes : tuple of Finding
         What the reader assumed, filled or left out. Counts only, because model files keep them.
     warnings : tuple of Finding
@@ -101,6 +103,7 @@ class Trial(FollowUp, Histories):
     digest: str = ""
     to_check: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     file_digests: tuple[str, ...] = ()
+    blank: Mapping[str, Bools] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in ("notes", "warnings"):
@@ -136,6 +139,11 @@ class Trial(FollowUp, Histories):
         return tuple(warning for warning in self.warnings if isinstance(warning, Doubt))
 
     @property
+    def incomplete(self) -> Bools:
+        """(n,) The patients who lack some covariate."""
+        return np.any([np.zeros(len(self), dtype=bool), *self.blank.values()], axis=0)
+
+    @property
     def terms(self) -> tuple[Term, ...]:
         """The plain terms: one for each number, and for each level but the reference."""
         return self.description.plain_terms
@@ -161,8 +169,17 @@ class Trial(FollowUp, Histories):
         Returns
         -------
         EncodedTrial
+
+        Raises
+        ------
+        InputError
+            A term's covariate has blanks.
         """
-        matrix = encode(self.terms if terms is None else terms, self)
+        terms = self.terms if terms is None else terms
+        for name in self.blank.keys() & {name for term in terms for name in term.covariates}:
+            if pd.isna(self.fixed[name]).any():
+                raise InputError(f"'{name}' has blanks, which only a fit imputes, so it has no columns yet.")
+        matrix = encode(terms, self)
         return EncodedTrial(description=self.description, **self._times, **vars(matrix))
 
     def described_by(self, description: Description) -> "Trial":
@@ -190,11 +207,16 @@ class Trial(FollowUp, Histories):
             raise InputError(
                 f"'{changing[0]}' changes over time in these patients, and is fixed in the model."
             )
+        if lacking := [c.name for c in description.varying if c.name in self.blank]:
+            raise InputError(
+                f"'{lacking[0]}' has blanks and changes over time in the model, so it cannot be imputed."
+            )
         return replace(
             self,
             description=description,
             fixed={c.name: c.parse_all(self.fixed[c.name]) for c in description.fixed},
             varying={c.name: c.parse_all(self.by_row(c.name)) for c in description.varying},
+            blank={c.name: self.blank[c.name] for c in description.fixed if c.name in self.blank},
         )
 
     def values(self, name: str) -> Floats:
@@ -207,13 +229,14 @@ class Trial(FollowUp, Histories):
         Returns
         -------
         ndarray
-            Numbers. A category's are positions in its `levels`.
+            Numbers, with NaN for a blank. A category's are positions in its `levels`.
         """
         covariate = self.description[name]
         values = (self.varying if covariate.time_varying else self.fixed)[name]
         if covariate.kind == "categorical":
             own = isinstance(values, pd.Categorical) and tuple(values.categories) == covariate.levels
             values = (values if own else pd.Categorical(values).set_categories(covariate.levels)).codes  # type: ignore[union-attr]
+            return np.where(values < 0, np.nan, values.astype(float))
         return np.array(values, dtype=float)
 
     def groups(self, name: str) -> dict[str, Bools]:
@@ -238,5 +261,6 @@ class Trial(FollowUp, Histories):
         return {
             "ids": self.ids[patients],
             "fixed": {name: values[patients] for name, values in self.fixed.items()},
+            "blank": {name: members[patients] for name, members in self.blank.items()},
             "varying": {name: values[rows] for name, values in self.varying.items()},
         }

@@ -54,7 +54,7 @@ _FALLBACKS: tuple[BaselineName, ...] = ("spline", "weibull", "lognormal", "loglo
     type=click.IntRange(0),
     default=0,
     show_default=True,
-    help="The seed of the resamples and the folds.",
+    help="The seed of the resamples, the folds and any imputations.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @level_option
@@ -80,7 +80,7 @@ def command(
     if landmark and horizon is None:
         raise InputError("--landmark is the start of the risks that --cross-validate H scores. Give both.")
     echo_notes(note_lines(trial.notes))
-    model = _fit(trial, baseline, terms)
+    model = _fit(trial, baseline, terms | {"seed": seed})
     echo_notes([*note_lines(note for note in model.notes if note not in trial.notes), *cautions(model)])
     crossed = None
     if horizon is not None:

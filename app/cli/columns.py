@@ -97,6 +97,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--match-ids/--no-match-ids": {"help": "Whether ids that differ only in punctuation are one patient."},
     "--drop-copies/--keep-copies": {"help": "With no id, whether rows that repeat as a block are copies."},
+    "--impute/--no-impute": {"help": "Whether to keep patients with a blank covariate, and impute it."},
     "--accept": {"metavar": "CODE", "multiple": True, "help": "Settle a doubt: the reading taken is right."},
 }
 

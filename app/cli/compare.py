@@ -28,7 +28,7 @@ _TESTS = {
     "--horizon", type=float, help="By default the last round time at which every arm has ten at risk."
 )
 @click.option(
-    "--seed", type=int, default=0, show_default=True, help="Of the bootstrap, which intervals need."
+    "--seed", type=int, default=0, show_default=True, help="Of the bootstrap, and of any imputations."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @level_option

@@ -14,6 +14,7 @@ from aftcore.model.labels import is_curved, labels_among
 from aftcore.terms import Interaction, Nonlinear, TimingTerm
 
 from ..reporting.checks import coefficient_labels as meanings
+from ..reporting.results.blanks import blanks_line
 from ..reporting.results.transitions import cause_specific, deaths_sentence, transitions_of
 from .columns import column_options
 from .model_options import term_options
@@ -60,6 +61,7 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> Any:
 @click.option(
     "--stabilise/--no-stabilise", default=True, help="Whether to smooth a spline more until it is stable."
 )
+@click.option("--seed", type=int, default=0, show_default=True, help="Of the imputations.")
 @click.option("--check/--no-check", default=True, help="Whether to hold the fit against the data.")
 def command(
     trial: Trial, terms: dict[str, Any], output: str | None, as_json: bool, level: float, **options: Any
@@ -93,6 +95,8 @@ def _summary(model: Model, level: float) -> str:
     lines = [f"{info.patients} patients: {counts} censored" + (f"; times are in {unit}" if unit else "")]
     if late := model.entered_late:
         lines.append(f"{late} entered late.")
+    if info.imputations:
+        lines.append(f"{blanks_line(model)} Pooled from {info.imputations} imputed tables.")
     fitted = (
         f"converged: log-likelihood {info.loglik:.3f}, "
         f"{model.joint_inference.edf:.2f} effective degrees of freedom, AIC {info.aic:.2f}"

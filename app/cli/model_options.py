@@ -1,4 +1,4 @@
-"""The options for the family, strata, added terms and death, shared by every command that fits a model."""
+"""The options for the family, strata, added terms, death and imputation, shared by every command that fits a model."""
 
 import functools
 from typing import Any
@@ -47,6 +47,12 @@ _OPTIONS = {
         type=float,
         metavar="SD",
         help="Of the normal prior on the effects on death, per level or SD; inf for none.  [default: 1]",
+    ),
+    "imputations": click.option(
+        "--imputations",
+        type=int,
+        metavar="M",
+        help="With --impute, the number of tables.  [default: 20, or the percentage of incomplete patients]",
     ),
 }
 

@@ -38,6 +38,8 @@ def fit_json(model: Model, *, level: float = 0.95) -> dict[str, Any]:
         "coefficients": rows(model),
         "tests": model.tests()[["name", "df", "p"]].to_dict("records"),
     }
+    if model.info.imputations:
+        document["imputations"] = model.info.imputations
     if counts := death_counts(model):
         document["deaths"] = counts
         document["transitions"] = {name: rows(model.transition_fits.get(name)) for name in counts}

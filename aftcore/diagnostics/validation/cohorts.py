@@ -10,6 +10,7 @@ from aftcore.diagnostics.validation.risks import known_at
 from aftcore.diagnostics.validation.weights import scored
 from aftcore.errors import InputError
 from aftcore.findings import Finding, has_code
+from aftcore.fitting._imputation import first_table
 from aftcore.fitting.records import SUPPORTING_PATIENTS
 from aftcore.model.labels import Say
 from aftcore.model.model import Model
@@ -19,8 +20,11 @@ from aftcore.trial.trial import Trial
 
 
 def for_model(model: Model, cohort: Trial) -> Trial:
-    """The cohort with the model's covariates and outcome, or an `InputError`."""
-    described = cohort.described_by(model.description)
+    """The cohort with the model's covariates and outcome, or an `InputError`.
+
+    Any blanks are filled blind to the outcome.
+    """
+    described = first_table(cohort.described_by(model.description), model.options.seed, outcome=False)
     if model.death is None:
         return described.without_death()
     if described.died is None:

@@ -15,11 +15,13 @@ from aftcore.diagnostics.validation.risks import Forecast, forecast
 from aftcore.diagnostics.validation.scoring import Progress, checked_replicates, score
 from aftcore.errors import FitError, InputError
 from aftcore.findings import Finding, has_code
+from aftcore.fitting._imputation import first_table
 from aftcore.model.model import Model
 from aftcore.model.round_times import in_both_units
 from aftcore.trial.description import SYNTHETIC_LABEL
 from aftcore.trial.trial import Trial
 
+_TABLES_IN_A_FOLD = 5  # Only the estimates are used, and they need fewer than their limits do.
 _STEPS = 10  # from the landmark to the horizon. As many more follow, where follow-up allows.
 
 
@@ -182,15 +184,17 @@ def cross_validate(
     kind = 2 * np.isfinite(trial.right) + trial.dead
     dealt = np.lexsort([np.random.default_rng(seed).random(len(trial)), kind])
     pooled = Forecast(landmark, times, at, np.empty((len(times), len(trial))), np.empty(len(trial)))
+    unseen = first_table(trial, seed, outcome=False)
     for fold in range(folds):
         held = np.sort(dealt[fold::folds])
         try:
-            fitted = refit(model, trial.take(np.setdiff1d(dealt, held)), split=False, covariance="inverse")
+            rest = trial.take(np.setdiff1d(dealt, held))
+            fitted = refit(model, rest, split=False, covariance="inverse", imputations=_TABLES_IN_A_FOLD)
         except FitError as error:
             raise FitError(
                 f"The model could not be fitted without fold {fold + 1} of {folds}. {error}"
             ) from error
-        own = forecast(fitted, trial.take(held), landmark, times, at)
+        own = forecast(fitted, unseen.take(held), landmark, times, at)
         pooled.risks[:, held], pooled.first[held] = own.risks, own.first
         tell(fold + 1, folds + replicates)
 
@@ -304,6 +308,12 @@ def _notes(model: Model, cohort: Trial, result: Validation) -> tuple[Finding, ..
         notes.append(
             Finding(f"Of {len(cohort):,} patients, {result.patients:,} are scored: {listed}.", "not_scored")
         )
+    if incomplete := int(cohort.incomplete.sum()):
+        text = (
+            f"The blanks of {incomplete:,} patients were filled in once for scoring, from their other covariates and "
+            "not their outcome. So the scores err low."
+        )
+        notes.append(Finding(text, "blanks_filled", cohort.blank))
     if model.description.varying:
         text = (
             "Risks take each time-varying covariate to stay as it was at the landmark. Where therapy changed later "

@@ -25,6 +25,7 @@ _RIVALS = {
     "visit": ("start", "stop"),
 }
 _OF_THE_FILE = ("sheet", "history_sheet", "encoding", "decimal", "day_first", "title", "accept", "stack")
+_OF_THE_FIT = ("impute",)
 _FROM_THE_MODEL = ("covariates", "reference", "labels", "units", "arm", "order")
 _WITHOUT = {
     "entry": (MEANINGS["entry"], "every patient was taken as followed from time 0"),
@@ -154,7 +155,9 @@ class Adaptation:
         self._stored_where = options.where
         for option in fields(Options):
             name, kept = option.name, getattr(options, option.name)
-            if name in _FROM_THE_MODEL:
+            if name in _OF_THE_FIT and getattr(user, name):
+                self.findings.note("option_unused", f"Ignored '{name}', which only a fit uses.")
+            if name in (*_FROM_THE_MODEL, *_OF_THE_FIT):
                 setattr(options, name, getattr(Options(), name))
             elif name in user.given:
                 value = getattr(user, name)

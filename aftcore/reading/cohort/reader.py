@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from aftcore.arrays import Floats
+from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
 from aftcore.findings import Remedy
 from aftcore.reading import names
@@ -135,6 +135,11 @@ class CohortReader(Reader):
         in_days = start and (is_dated(start) or (options.history_unit or unit_of(start)) == "days")
         if not (in_days or "inclusive_days" in self._adapted.user.given):
             options.inclusive_days = None
+
+    def _blanks(
+        self, taken: list[Variable], selection: Selection, assembled: CovariateRows
+    ) -> dict[str, Bools]:
+        return {}
 
     def _assemble(self, selection: Selection, end: Floats) -> tuple[list[Variable], CovariateRows]:
         if self._unit_assumed_for and self._follow_up:

@@ -12,6 +12,7 @@ from aftcore.arrays import Bools, Floats, Ints
 from aftcore.errors import InputError
 from aftcore.reading import names
 from aftcore.reading.covariates import resemblance
+from aftcore.reading.covariates._blanks import MOST_IMPUTED
 from aftcore.reading.covariates.hindsight import amounts_of, named_as_earlier, named_as_later
 from aftcore.reading.covariates.objections import MOST_LEVELS, Objection
 from aftcore.reading.covariates.variables import Variable
@@ -86,8 +87,9 @@ class Scrutiny:
 
     def drawback(self, variable: Variable) -> Objection | None:
         """Why it is of little use, unless the user asks for it."""
-        if variable.missing[self.followed].mean() > _MOST_BLANK:
-            return Objection.OFTEN_BLANK
+        imputed = self.options.impute and variable.can_be_imputed(self.options.arm)
+        if variable.missing[self.followed].mean() > (MOST_IMPUTED if imputed else _MOST_BLANK):
+            return Objection.MOSTLY_BLANK if imputed else Objection.OFTEN_BLANK
         if len(variable.levels) > max(6, self.followed.sum() / 4):
             return Objection.FREE_TEXT
         if variable.timeline and variable.column and _counts_rows(variable, variable.timeline.owner):

@@ -1,6 +1,6 @@
 """Builds the trial's covariates from the chosen variables, and drops those that are constant or collinear."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ import pandas as pd
 from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
 from aftcore.reading import _cell_parsing, limits, names
+from aftcore.reading.covariates._blanks import require_values
 from aftcore.reading.covariates._odd_values import doubt_far_values, doubt_misspelt
 from aftcore.reading.covariates.cautions import leaving_out
 from aftcore.reading.covariates.variables import Variable
@@ -43,14 +44,17 @@ class _Dropped(NamedTuple):
 
 
 def assemble(variables: list[Variable], patients: Patients, end: Floats, options: Options) -> CovariateRows:
-    """Leaves out the patients who lack a value, and drops the covariates that are constant or copies."""
+    """Leaves out the patients who lack a value that is not imputed, and drops constant covariates and copies."""
     findings, chosen = patients.findings, {variable.name: variable for variable in variables}
+    imputed = [variable for variable in variables if options.impute and variable.can_be_imputed(options.arm)]
+    require_values(imputed, variables, patients.kept, options)
     dropped = {v.name: _Dropped(reason) for v in variables if (reason := uninformative(v, patients.kept))}
     while True:
         variables = [variable for variable in variables if variable.name not in dropped]
         kept = patients.kept.copy()
         for variable in variables:
-            kept &= ~variable.missing
+            if variable not in imputed:
+                kept &= ~variable.missing
         if not kept.any():
             lacking = quoted(v.name for v in variables if v.missing.any())
             raise InputError(f"No patient has a value for all of {lacking}. Choose fewer covariates.")
@@ -61,7 +65,8 @@ def assemble(variables: list[Variable], patients: Patients, end: Floats, options
             for v in variables
             if v.name not in used
         }
-        if not (redundant := redundant or _dependent(assembled, options)):
+        redundant = redundant or _dependent(assembled, options)
+        if not (redundant := redundant or _dependent_where_known(variables, assembled, end, options)):
             break
         dropped |= redundant
     for name, (reason, follows_from) in dropped.items():
@@ -78,7 +83,7 @@ def assemble(variables: list[Variable], patients: Patients, end: Floats, options
         findings.doubt(
             "covariate_dropped", text, name, others=others, taken="Go on, and keep this warning", lasting=True
         )
-    leave_out_missing(variables, patients)
+    leave_out_missing(variables, patients, imputed)
     return assembled
 
 
@@ -106,15 +111,18 @@ def _is_constant(values: Floats) -> bool:
     return not np.fmin.reduce(values) < np.fmax.reduce(values)
 
 
-def leave_out_missing(variables: Iterable[Variable], patients: Patients) -> None:
-    """Leave out those who lack a value of any of these variables, whose own findings now count."""
+def leave_out_missing(
+    variables: Iterable[Variable], patients: Patients, imputed: Container[Variable] = ()
+) -> None:
+    """Leave out those who lack any of these variables but the `imputed`. The variables' own findings now count."""
     followed = patients.kept.copy()
     for variable in variables:
         patients.findings.include(variable.findings)
         when = " at time 0" if variable.timeline else ""
-        patients.leave_out(
-            variable.missing & followed, f"'{variable.name}' has no value{when}", variable.name
-        )
+        if variable not in imputed:
+            patients.leave_out(
+                variable.missing & followed, f"'{variable.name}' has no value{when}", variable.name
+            )
 
 
 def common_rows(
@@ -140,7 +148,8 @@ def _covariate_rows(variables: list[Variable], kept: Bools, end: Floats, options
         at_start = values[first] if variable.timeline else values
         varies = bool(variable.timeline and (~first[1:] & (values[1:] != values[:-1])).any())
         if not _is_constant(values := values if varies else at_start):
-            coded[_covariate(variable, values, at_start, options, varies=varies)] = variable, values
+            known = (each[~np.isnan(each)] for each in (values, at_start))
+            coded[_covariate(variable, *known, options=options, varies=varies)] = variable, values
     limits.check_terms({covariate.name: len(covariate.terms) for covariate in coded})
     cells = sum(len(covariate.terms) * len(values) for covariate, (_, values) in coded.items())
     limits.check_unpacked("The table of model terms", 8 * cells)
@@ -159,11 +168,12 @@ def _covariate_rows(variables: list[Variable], kept: Bools, end: Floats, options
 def _raw(covariate: Covariate, variable: Variable, values: Floats) -> RawValues:
     if not covariate.levels:
         return values
-    return pd.Categorical.from_codes(values.astype(np.intp), variable.levels).set_categories(covariate.levels)
+    codes = np.nan_to_num(values, nan=-1).astype(np.intp)
+    return pd.Categorical.from_codes(codes, variable.levels).set_categories(covariate.levels)
 
 
 def _covariate(
-    variable: Variable, values: Floats, at_start: Floats, options: Options, *, varies: bool
+    variable: Variable, values: Floats, at_start: Floats, *, options: Options, varies: bool
 ) -> Covariate:
     name, column = variable.name, variable.column
     label = _given(options.labels, name) or (column.label if column else "")
@@ -278,12 +288,26 @@ def _dependent(assembled: CovariateRows, options: Options) -> dict[str, _Dropped
     return found
 
 
+def _dependent_where_known(
+    variables: list[Variable], assembled: CovariateRows, end: Floats, options: Options
+) -> dict[str, _Dropped]:
+    """Blanks can hide a copy, so look among the complete patients too, if they are enough to tell."""
+    complete = assembled.kept & ~np.any(
+        [np.zeros_like(assembled.kept), *(v.missing for v in variables)], axis=0
+    )
+    if not 10 * sum(len(c.terms) for c in assembled.covariates) <= complete.sum() < assembled.kept.sum():
+        return {}
+    unheard = [replace(variable, findings=Findings()) for variable in variables]
+    return _dependent(_covariate_rows(unheard, complete, end, replace(options, reference={})), options)
+
+
 def _correlation(histories: Histories, covariates: list[Covariate]) -> Floats:
     columns = []
     for covariate in covariates:
         matrix, varies = encode(covariate.plain_terms, histories), covariate.time_varying
         columns += [
-            (varies, term, term.mean(), np.ptp(term)) for term in (matrix.z if varies else matrix.x).T
+            (varies, term, np.nanmean(term), np.nanmax(term) - np.nanmin(term))
+            for term in (matrix.z if varies else matrix.x).T
         ]
     owners = histories.owner
     products = np.zeros((len(columns) + 1,) * 2)
@@ -296,6 +320,7 @@ def _correlation(histories: Histories, covariates: list[Covariate]) -> Floats:
                 *((term[rows if varies else owner] - mean) / size for varies, term, mean, size in columns),
             ]
         )
+        block[np.isnan(block)] = 0.0
         products += block @ block.T
     spread = products[1:, 1:] - np.outer(products[0, 1:], products[0, 1:]) / products[0, 0]
     scale = np.sqrt(np.diag(spread))

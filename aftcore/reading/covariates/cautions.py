@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from aftcore.arrays import Bools
+from aftcore.findings import has_code
 from aftcore.reading.covariates.objections import Objection
 from aftcore.reading.covariates.variables import Variable
 from aftcore.reading.followup.patients import Patients
@@ -78,8 +79,14 @@ def doubt_left_out(
     reasons = sorted(findings.left_out.items(), key=lambda item: -len(item[1]))
     notes = [note for note in findings.notes if note.code == "left_out"]
     causes = some((f"{reason} ({len(ids):,})" for reason, ids in reasons), len(reasons), 3)
-    costliest, back = _costliest(variables, followed, options)
+    costly = [each for each in variables if not (options.impute and each.can_be_imputed(options.arm))]
+    costliest, back = _costliest(costly, followed, options)
     answer = leaving_out(costliest, [variable.name for variable in variables], options)
+    others = {
+        f"{words}, to get {count(back, 'patient')} back": keywords for words, keywords in answer.items()
+    }
+    if has_code(findings.notes, "blanks_left_out"):
+        others["Keep those with a blank covariate, and fill it in"] = {"impute": True}
     findings.doubt(
         "many_left_out",
         f"Left out {lost:,} of {count(len(patients), 'patient')} ({lost / len(patients):.0%}): {causes}. If they "
@@ -91,9 +98,7 @@ def doubt_left_out(
             if note.facts["reason"] == reason
             for c in note.columns
         ),
-        others={
-            f"{words}, to get {count(back, 'patient')} back": keywords for words, keywords in answer.items()
-        },
+        others=others,
         taken="Go on without these patients",
         lasting=True,
     )

@@ -15,6 +15,7 @@ class Objection(Enum):
     NAMED_AS_OUTCOME = "named like an outcome or a time"
     FREE_TEXT = "text with many different values"
     OFTEN_BLANK = "blank for more than a quarter of the patients"
+    MOSTLY_BLANK = "blank for more than half of the patients"
     TELLS_OUTCOME = "tells the outcome"
     IMMORTAL_TIME = "says who was ever treated, which would give immortal time bias"
     TRACKS_TIME = "follows the length of follow-up too closely to have been known at time zero"

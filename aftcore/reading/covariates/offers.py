@@ -22,17 +22,20 @@ class Offer:
         without it.
     objection : str
         Why it is advised against; empty if it is not.
+    imputed : int
+        How many patients lack it and would be kept.
     """
 
     cost: int
     objection: str
+    imputed: int = 0
 
 
 def offers(selection: Selection, taken: Collection[str]) -> dict[str, Offer]:
     """An offer for each candidate, beside those `taken`."""
     followed = selection.followed
     missing: dict[str, Bools] = {}
-    objections = {}
+    objections, imputed, options = {}, {}, selection.options
     for name in selection.candidates:
         objection = selection.advice(name)
         try:
@@ -40,13 +43,18 @@ def offers(selection: Selection, taken: Collection[str]) -> dict[str, Offer]:
         except InputError as error:
             objections[name] = objection or f"cannot be read: {error.text}"
             continue
-        if not (useless := uninformative(variable, followed)):
+        useless = uninformative(variable, followed)
+        if not useless and options.impute and variable.can_be_imputed(options.arm):
+            imputed[name] = int((variable.missing & followed).sum())
+        elif not useless:
             missing[name] = variable.missing & followed
         objections[name] = useless or objection
     lacking = sum((missing[name] for name in taken if name in missing), np.zeros(len(followed), dtype=int))
     return {
         name: Offer(
-            int((missing[name] & (lacking == (name in taken))).sum()) if name in missing else 0, words
+            int((missing[name] & (lacking == (name in taken))).sum()) if name in missing else 0,
+            words,
+            imputed.get(name, 0),
         )
         for name, words in objections.items()
     }

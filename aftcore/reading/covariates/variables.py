@@ -42,6 +42,9 @@ class Variable:
     findings: Findings = field(default_factory=Findings)
     ever: Bools | None = None
 
+    def can_be_imputed(self, arm: str | None) -> bool:
+        return self.timeline is None and self.name != arm
+
     @property
     def varies(self) -> bool:
         """Whether it changes within any patient."""

@@ -76,10 +76,8 @@ def _show_ticks(draft: Draft, offers: dict[str, Offer]) -> None:
             column = candidates[name].column if name in candidates else None
             label = f"{name} ({column.label})" if column and column.label else name
             cost = f"{'leaves' if name in chosen else 'would leave'} out {count(offer.cost, 'patient')}"
-            remarks = [
-                offer.objection,
-                cost if offer.cost else "" if offer.objection else "leaves out nobody",
-            ]
+            kept = f"{count(offer.imputed, 'blank')} to fill in" if offer.imputed else "leaves out nobody"
+            remarks = [offer.objection, cost if offer.cost else "" if offer.objection else kept]
             remark = "; ".join(filter(None, remarks)) if name in draft.attempt.offers else ""
             tick(
                 label,

@@ -62,7 +62,8 @@ class Draft:
     """The files, and what the user has said about them.
 
     Attributes:
-        answers: The keywords of `read_trial` that the user has set. The rest are guessed anew each time.
+        answers: The keywords of `read_trial` that the user has set. The rest are guessed anew each time,
+            and blanks are imputed.
         replies: The answers to questions. Their keywords are among `answers`.
         layout: The user's word on the `rows` and the `outcome`, as keys of ROW_ROLES and OUTCOME_ROLES.
         terms: The terms to add to the fit, with times in the data's unit.
@@ -170,7 +171,8 @@ class Draft:
     def follow(self, model: Model) -> None:
         """Read the files with the keywords that `model` records."""
         self.forget()
-        self.answers = dict(model.provenance.mapping)
+        blanks = {"impute": False} if any(note.code == "left_out" for note in model.notes) else {}
+        self.answers = blanks | model.provenance.mapping
 
     def remove(self, position: int) -> None:
         reader, file = self.attempt.reader, self.files[position]
@@ -196,7 +198,7 @@ class Draft:
     def attempt(self) -> Attempt:
         while self._attempt is None:
             try:
-                reader = Reader(self._decoded(), self.answers, opt_in=True)
+                reader = Reader(self._decoded(), {"impute": True} | self.answers, opt_in=True)
             except InputError as problem:
                 return Attempt(Reader(self.files, {}), problem=problem)
             try:

@@ -1,6 +1,7 @@
 """Fitting from the dashboard. If a fit fails, the page says why and the model in use stays."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -46,6 +47,13 @@ def refit_in_use(terms: TermRequest | None = None, **changes: Any) -> bool:
     return _fit_and_use(fit, work.trial, terms, TimeScale.of(work.model).factor)
 
 
+def refit_to(trial: Trial) -> bool:
+    """Fit the model in use to another reading of its files."""
+    model = workspace.current().model
+    keywords = asdict(model.options) | choice_of(model)
+    return _fit_and_use(partial(aftcore.fit, trial, **keywords), trial, None)
+
+
 def refit_and_show(terms: TermRequest | None = None, **changes: Any) -> None:
     if refit_in_use(terms, **changes):
         st.rerun()
@@ -55,10 +63,11 @@ def _fit_and_use(
     fit: Callable[..., Model], trial: Trial, terms: TermRequest | None, factor: float = 1.0
 ) -> bool:
     with st.status("Fitting the model", expanded=True) as status:
+        say = st.empty().text
         try:
-            model = fit(progress=_say, **terms.keywords(trial.description, factor) if terms else {})
+            model = fit(progress=say, **terms.keywords(trial.description, factor) if terms else {})
             if model.options.baseline == "spline" and not model.options.ensures_stability:
-                _say("Checking that the fit is stable")
+                say("Checking that the fit is stable")
                 model = with_stability_check(model, trial)
         except AftcoreError as error:
             failed = "The model could not be fitted. The one in use is unchanged."
@@ -71,9 +80,5 @@ def _fit_and_use(
         if earlier.provenance.digest == trial.digest:
             model = workspace.with_trial_of(with_choices_of(model, earlier), earlier)
         workspace.propose(model, partial(workspace.use, model, trial))
-        comparing.compare_if_lacking(_say)
+        comparing.compare_if_lacking(say)
     return True
-
-
-def _say(stage: str) -> None:
-    st.text(stage)

@@ -17,6 +17,7 @@ from ..keywords import for_page
 from ..ui import alerts
 from ..ui.results import chart, table
 from ..ui.text import plain
+from . import blanks
 from .draft import Draft
 from .fitting import fit_and_show
 from .patient_lists import show_list
@@ -49,6 +50,7 @@ def show_reading(draft: Draft, trial: Trial, *, waiting: bool) -> None:
             for reason, ids in groups.items():
                 show_list(trial, f"{heading}: {reason}", ids)
         st.markdown(f"**Covariates:** {plain(covariates_sentence(trial))}{_besides(draft, trial)}")
+        blanks.show_in_reading(draft, trial)
         for warning in trial.warnings:
             if not isinstance(warning, Doubt):
                 alerts.warning(warning)

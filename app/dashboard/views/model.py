@@ -14,6 +14,7 @@ from .. import workspace
 from ..ui import folds
 from ..ui.panel import beside_controls
 from ..ui.results import show_section
+from ..upload import blanks
 from ..upload.added_terms_form import TermRequest, show_terms, terms_title
 from ..upload.baseline_form import show_baselines
 from ..upload.family_form import FamilyRequest, show_family
@@ -31,6 +32,7 @@ def render() -> None:
     ]
     with st.container():
         show_section(_unfolded(effects))
+        blanks.show_for_model()
         for section in added:
             st.divider()
             show_section(_unfolded(section))

@@ -10,6 +10,7 @@ from aftcore.diagnostics._grades import Grade, severity, worst
 from aftcore.findings import Remedy
 
 from ..results import words
+from ..results.blanks import imputation_in_checks
 from ..results.section import Section
 from .fit_rows import fit_rows
 from .rows import MARKS, TOPICS, GradedSection, VerdictRow
@@ -71,7 +72,7 @@ def verdict_section(model: Model, trial: Trial | None, checks: Sequence[Section]
         message=_headline(rows),
         alerts=("Do not rely on this model as it stands.",) if rows[0].grade == "failed" else (),
         table=pd.DataFrame(columns),
-        remarks=_untested(model),
+        remarks=(*_untested(model), *imputation_in_checks(model)),
         rows=tuple(rows),
     )
 

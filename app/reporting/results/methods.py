@@ -10,6 +10,7 @@ from aftcore.trial.description import SYNTHETIC_LABEL, Covariate
 
 from . import words
 from .added_terms import pairs_of
+from .blanks import blanks_line, imputation_methods
 from .chances import DEATH_LEFT_OUT
 from .family import family_of
 from .section import Section
@@ -42,6 +43,7 @@ def methods_section(model: Model, level: float) -> Section:
         *(note for note in model.notes if note.code == "chosen_after_data"),
         _estimation(model),
         *_death_estimation(model),
+        *imputation_methods(model),
         _inference(model, level),
         *_checks(model),
         f"The model was fitted with aftcore {model.provenance.version}.",
@@ -347,13 +349,19 @@ def _inference(model: Model, level: float) -> str:
     return (
         f"{effects}Standard errors came from {source}. For {words.level_name(level)} confidence intervals "
         f"and tests they were multiplied by √(d/(d − k)), with {counts}, "
-        "and referred to Student’s t on d − k degrees of freedom. "
+        f"and referred to Student’s t on {_degrees(model)}. "
         f"Predictions are conditional on being {_free(model)} at a landmark time. Their pointwise intervals came from "
         f"the delta method in all parameters: for {survival}; for the "
         "hazard, on its logarithm; for the restricted mean, on the logit of its share of the time from landmark to "
         f"horizon; and for differences in {compared} or restricted mean, on their own scale, cut to the possible "
         "range. The limits of a median are the times at which those of survival first reach one half."
     )
+
+
+def _degrees(model: Model) -> str:
+    if model.info.imputations:
+        return f"the least of the coefficients’ Barnard–Rubin degrees of freedom ({model.inference.df:.0f})"
+    return "d − k degrees of freedom"
 
 
 def cautions_section(model: Model, *, checked: bool) -> Section:
@@ -368,6 +376,8 @@ def cautions_section(model: Model, *, checked: bool) -> Section:
     general += words.association(model.description)
     if model.death is None:
         general.append(DEATH_LEFT_OUT)
+    if model.info.imputations:
+        general.append(f"{blanks_line(model)} That assumes that what was recorded explains the blanks.")
     if model.entered_late:
         general.append("Patients who entered late are taken to be like those already followed at that time.")
     if any(each.model.baseline.name == "gaussian" for each in transitions_of(model)):

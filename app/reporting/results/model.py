@@ -17,6 +17,7 @@ from aftcore.trial.description import Covariate
 
 from ..figures.forest import ForestPlot, Ratios
 from . import words
+from .blanks import imputation_facts
 from .family import family_of
 from .methods import CHECKS, is_penalised, smoothing_has_floor
 from .section import Section
@@ -232,6 +233,7 @@ def details_section(model: Model) -> Section:
         f"Effective degrees of freedom{whole}": f"{model.joint_inference.edf:.2f}",
         "AIC (lower is better)": f"{info.aic:.2f}",
         "Covariance": covariance[options.covariance],
+        **({"Imputation": imputation_facts(model)} if info.imputations else {}),
         "Limits and p-values": _student(model),
         **({"Tests of timing": "Likelihood ratio of two whole fits"} if model.likelihood_ratios else {}),
         **{
@@ -280,12 +282,9 @@ def _transition_facts(alone: Model) -> str:
 
 
 def _student(model: Model) -> str:
-    own = f"Student’s t on {model.info.events - model.info.edf:.1f} degrees of freedom"
+    own = f"Student’s t on {model.inference.df:.1f} degrees of freedom"
     if model.death is None:
         return own
-    others = [
-        f"{each.model.info.events - each.model.info.edf:.1f} for {each.outcome}"
-        for each in transitions_of(model)
-    ]
-    together = f"{model.joint_inference.events - model.joint_inference.edf:.1f} for the chances"
+    others = [f"{each.model.inference.df:.1f} for {each.outcome}" for each in transitions_of(model)]
+    together = f"{model.joint_inference.df:.1f} for the chances"
     return words.joined([f"{own} for {model.description.outcome}", *others[1:], together])

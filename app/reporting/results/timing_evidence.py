@@ -60,7 +60,7 @@ class TimingFit:
     def of(cls, model: Model, trial: Trial | None, *, however_large: bool = False) -> "TimingFit":
         large = trial is not None and len(trial.start) > _MOST_ROWS_UNASKED and not however_large
         if len(model.options.timing) == len(_QUESTIONS) and (
-            model.likelihood_ratios or trial is None or large
+            model.likelihood_ratios or not model.has_likelihood or trial is None or large
         ):
             return cls("fitted", model)
         if trial is None:
