@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -226,7 +227,9 @@ def _refit_batch(model: Model, trial: Trial, seeds: Sequence[np.random.SeedSeque
     for seed in seeds:
         random = np.random.default_rng(seed)
         sample = trial.take(random.integers(len(trial), size=len(trial)))
-        afresh = {"imputations": 1, "seed": int(random.integers(2**31))} if trial.blank else {}
+        afresh: dict[str, Any] = (
+            {"imputations": 1, "seed": int(random.integers(2**31))} if trial.blank else {}
+        )
         products = _products(model, sample)
         if _rank(products) != rank:
             results.append(_uninformed(model, products))

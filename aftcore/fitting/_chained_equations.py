@@ -118,4 +118,4 @@ def _multinomial(predictors: Floats, levels: Floats, start: Floats) -> tuple[Flo
         while (reached := posterior(odds + step.reshape(odds.shape)))[0] < value:
             step /= 2
         odds, (value, chances) = odds + step.reshape(odds.shape), reached
-    return odds, root
+    return odds, np.asarray(root, dtype=float)

@@ -48,7 +48,7 @@ def completed_tables(trial: Trial, seed: int, *, outcome: bool = True) -> Iterat
     known = _means(trial, [c.name for c in complete])
     blanked = np.column_stack([np.where(trial.blank[name], np.nan, trial.values(name)) for name in names])
     times = trial.entered, trial.left, trial.right, trial.last_seen, trial.dead
-    order = np.lexsort([*blanked.T, *known.T, *times])
+    order = np.lexsort([*times, *blanked.T, *known.T])
     if outcome:
         outcomes = _outcomes(trial)
         arms = _means(trial, [description.arm] if description.arm else [])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from aftcore.arrays import Floats
 from aftcore.errors import InputError
@@ -75,6 +76,11 @@ def encode(terms: Sequence[Term], histories: Histories) -> DesignMatrix:
     varies = [any(name in histories.varying for name in term.covariates) for term in terms]
     if varies != sorted(varies):
         raise InputError("The fixed terms must come before those that vary in time.")
+    for name in dict.fromkeys(name for term in terms for name in term.covariates):
+        if name in histories.fixed and pd.isna(histories.fixed[name]).any():
+            raise InputError(
+                f"'{name}' has blanks, and only a fit imputes them. Read these patients without imputing."
+            )
     fixed, course = varies.count(False), None
     if therapy := next((term.therapy for term in terms if isinstance(term, TimedTerm)), None):
         marks = [term.lasted for term in terms if isinstance(term, Since)]

@@ -175,11 +175,7 @@ class Trial(FollowUp, Histories):
         InputError
             A term's covariate has blanks.
         """
-        terms = self.terms if terms is None else terms
-        for name in self.blank.keys() & {name for term in terms for name in term.covariates}:
-            if pd.isna(self.fixed[name]).any():
-                raise InputError(f"'{name}' has blanks, which only a fit imputes, so it has no columns yet.")
-        matrix = encode(terms, self)
+        matrix = encode(self.terms if terms is None else terms, self)
         return EncodedTrial(description=self.description, **self._times, **vars(matrix))
 
     def described_by(self, description: Description) -> "Trial":

@@ -5,20 +5,18 @@ python -m tests.benchmarks.small_trials [noise] [timing] [patient] [--trials 300
 The exit status is 1 if a target is missed.
 """
 
-import argparse
 import sys
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from joblib import Parallel, delayed
 from scipy import stats
 
 import aftcore
 from aftcore import Trial
 from aftcore.model.wald import wald_tests
 from aftcore.trial.description import Covariate, Description
-from tests.benchmarks.running import plain_fit, quietly
+from tests.benchmarks.running import plain_fit, quietly, run_parts
 from tests.fitting.shapes import THERAPY, observed, weibull
 
 MOST_NOISE, MOST_TIMING = 0.08, 0.12
@@ -140,21 +138,5 @@ def patient(run):
     return ()
 
 
-def main():
-    parts = {"noise": noise, "timing": timing, "patient": patient}
-    parser = argparse.ArgumentParser()
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--trials", type=int, default=300)
-    parser.add_argument("--jobs", type=int, default=2)
-    given = parser.parse_args()
-
-    def run(work, *cell):
-        return np.array(
-            Parallel(given.jobs)(delayed(work)(*cell, seed) for seed in range(given.trials)), float
-        )
-
-    return all([met for name in given.parts for met in parts[name](run)])  # noqa: C419
-
-
 if __name__ == "__main__":
-    sys.exit(not main())
+    sys.exit(not run_parts(noise, timing, patient))

@@ -32,7 +32,7 @@ def note_blanks(
     variables: Sequence[Variable], followed: Bools, kept: Bools, findings: Findings, options: Options
 ) -> None:
     """Say who is kept with blanks, or that some could be. Those `followed` have an outcome."""
-    imputable = [variable for variable in variables if variable.can_be_imputed(options.arm)]
+    imputable = [variable for variable in variables if variable.can_be_imputed(options)]
     if not options.impute:
         if lacking := [variable.name for variable in imputable if variable.missing[followed].any()]:
             text = "To keep the patients who lack a covariate, impute their blanks."

@@ -87,7 +87,7 @@ class Scrutiny:
 
     def drawback(self, variable: Variable) -> Objection | None:
         """Why it is of little use, unless the user asks for it."""
-        imputed = self.options.impute and variable.can_be_imputed(self.options.arm)
+        imputed = self.options.impute and variable.can_be_imputed(self.options)
         if variable.missing[self.followed].mean() > (MOST_IMPUTED if imputed else _MOST_BLANK):
             return Objection.MOSTLY_BLANK if imputed else Objection.OFTEN_BLANK
         if len(variable.levels) > max(6, self.followed.sum() / 4):

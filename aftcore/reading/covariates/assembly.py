@@ -46,7 +46,7 @@ class _Dropped(NamedTuple):
 def assemble(variables: list[Variable], patients: Patients, end: Floats, options: Options) -> CovariateRows:
     """Leaves out the patients who lack a value that is not imputed, and drops constant covariates and copies."""
     findings, chosen = patients.findings, {variable.name: variable for variable in variables}
-    imputed = [variable for variable in variables if options.impute and variable.can_be_imputed(options.arm)]
+    imputed = [variable for variable in variables if options.impute and variable.can_be_imputed(options)]
     require_values(imputed, variables, patients.kept, options)
     dropped = {v.name: _Dropped(reason) for v in variables if (reason := uninformative(v, patients.kept))}
     while True:

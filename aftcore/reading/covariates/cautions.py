@@ -79,7 +79,7 @@ def doubt_left_out(
     reasons = sorted(findings.left_out.items(), key=lambda item: -len(item[1]))
     notes = [note for note in findings.notes if note.code == "left_out"]
     causes = some((f"{reason} ({len(ids):,})" for reason, ids in reasons), len(reasons), 3)
-    costly = [each for each in variables if not (options.impute and each.can_be_imputed(options.arm))]
+    costly = [each for each in variables if not (options.impute and each.can_be_imputed(options))]
     costliest, back = _costliest(costly, followed, options)
     answer = leaving_out(costliest, [variable.name for variable in variables], options)
     others = {

@@ -44,8 +44,8 @@ def offers(selection: Selection, taken: Collection[str]) -> dict[str, Offer]:
             objections[name] = objection or f"cannot be read: {error.text}"
             continue
         useless = uninformative(variable, followed)
-        if not useless and options.impute and variable.can_be_imputed(options.arm):
-            imputed[name] = int((variable.missing & followed).sum())
+        if not useless and options.impute and variable.can_be_imputed(options):
+            imputed[name] = int((variable.missing & selection.patients.kept).sum())
         elif not useless:
             missing[name] = variable.missing & followed
         objections[name] = useless or objection

@@ -7,7 +7,7 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
-from aftcore.reading import _cell_parsing, limits
+from aftcore.reading import _cell_parsing, limits, names
 from aftcore.reading.covariates.objections import MOST_LEVELS, Objection
 from aftcore.reading.followup.rows import Rows
 from aftcore.reading.followup.timeline import Timeline, firsts
@@ -42,8 +42,12 @@ class Variable:
     findings: Findings = field(default_factory=Findings)
     ever: Bools | None = None
 
-    def can_be_imputed(self, arm: str | None) -> bool:
-        return self.timeline is None and self.name != arm
+    def can_be_imputed(self, options: Options) -> bool:
+        """Not a history or the arm; nor, while there is no arm, what would be taken for it."""
+        if self.timeline is not None or options.arm or "arm" in options.given:
+            return self.timeline is None and self.name != options.arm
+        named = names.rank(self.name, "arm") is not None and len(np.unique(self.values)) <= MOST_LEVELS
+        return not (named or any(map(names.is_control, self.levels)))
 
     @property
     def varies(self) -> bool:

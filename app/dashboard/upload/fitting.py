@@ -63,7 +63,11 @@ def _fit_and_use(
     fit: Callable[..., Model], trial: Trial, terms: TermRequest | None, factor: float = 1.0
 ) -> bool:
     with st.status("Fitting the model", expanded=True) as status:
-        say = st.empty().text
+        line = st.empty()
+
+        def say(stage: str) -> None:
+            line.text(stage)
+
         try:
             model = fit(progress=say, **terms.keywords(trial.description, factor) if terms else {})
             if model.options.baseline == "spline" and not model.options.ensures_stability:
