@@ -94,8 +94,9 @@ def test_fit_ends_the_reading_which_lists_all_who_are_left_out(page):
     table = scanned()
     drop_table(page, table.assign(age=table.age.where(table.index >= 9)))
     page.set("covariate-age", True)
+    page.press("Leave them out")
     reading = page.app.get_by_key("reading")
-    assert [each.label for each in reading.button] == ["Fit the model"]
+    assert [each.label for each in reading.button][-1] == "Fit the model"
     assert said(reading).count("In the file, left: ") == 3 and "arm (control: control), age" in said(reading)
     assert ", ".join(table.id[:9]) in said(reading)
 

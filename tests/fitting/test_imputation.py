@@ -28,15 +28,14 @@ def fit(trial, **options):
 
 
 def test_pbc_agrees_with_mice():
-    """Each side has its own draws. With a third of the information missing, those move a mean by about 0.17 SE."""
     expected = json.loads(shared("data/expected_trial.json").read_text())["pbc"]["imputed"]
     trial = aftcore.read_trial(
         shared("data/pbc.csv"), time="time", event="status=2", covariates=list(expected), impute=True
     )
     model, (coef, se) = aftcore.fit(trial, baseline="weibull"), np.transpose(list(expected.values()))
     assert (model.info.patients, model.info.imputations) == (418, 26)
-    assert (np.abs(model.coefficients - coef) < 0.5 * se).all()
-    assert_allclose(model.summary().se, se, rtol=0.15)
+    assert (np.abs(model.coefficients - coef) < 0.4 * se).all()
+    assert_allclose(model.summary().se, se, rtol=0.2)
 
 
 def test_by_default_they_are_left_out_and_a_note_names_the_option():

@@ -76,6 +76,8 @@ def test_only_the_arm_and_the_therapy_are_ticked_and_each_other_has_its_cost():
     assert holding(csv(heart())).covariates == ["transplant"]
     table = bcdeter()
     draft = holding(csv(table.assign(weight=(60 + table.index * 7 % 31).where(table.index >= 4))))
+    assert (draft.attempt.offers["weight"].cost, draft.attempt.offers["weight"].imputed) == (0, 4)
+    draft.answer(impute=False)
     assert (draft.covariates, draft.attempt.offers["weight"].cost) == (["treat"], 4)
     draft.set_covariate("weight", True)
     assert (len(draft.attempt.trial), draft.options.arm) == (len(table) - 4, "treat")

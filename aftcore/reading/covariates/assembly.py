@@ -18,7 +18,7 @@ from aftcore.reading.followup.patients import Patients
 from aftcore.reading.followup.timeline import combine, firsts, lasts
 from aftcore.reading.messages import Findings, quoted
 from aftcore.reading.options import Options
-from aftcore.terms import Histories, HistoryRows, RawValues, encode
+from aftcore.terms import Histories, HistoryRows, RawValues
 from aftcore.trial.description import Covariate, Value
 
 _DEPENDENT = 1e-10
@@ -304,11 +304,10 @@ def _dependent_where_known(
 def _correlation(histories: Histories, covariates: list[Covariate]) -> Floats:
     columns = []
     for covariate in covariates:
-        matrix, varies = encode(covariate.plain_terms, histories), covariate.time_varying
-        columns += [
-            (varies, term, np.nanmean(term), np.nanmax(term) - np.nanmin(term))
-            for term in (matrix.z if varies else matrix.x).T
-        ]
+        varies = covariate.time_varying
+        values = histories.varying if varies else histories.fixed
+        for term in (each.column(values.__getitem__).astype(float) for each in covariate.plain_terms):
+            columns.append((varies, term, np.nanmean(term), np.nanmax(term) - np.nanmin(term)))
     owners = histories.owner
     products = np.zeros((len(columns) + 1,) * 2)
     for first in range(0, len(owners), _BLOCK):
