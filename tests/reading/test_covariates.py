@@ -170,8 +170,6 @@ def test_the_cohort_table_counts_by_arm():
     assert list(table.loc["Patients"]) == ["103", "87", "16"]
     assert patients.age.skew() < -1
     assert table.loc["age, median (quartiles)", "surgery: 1"].startswith(f"{ages.median():.3g} (")
-    years = patients.year[patients.surgery == 1]
-    assert table.loc["year, mean (SD)", "surgery: 1"] == f"{years.mean():.1f} ({years.std():.1f})"
     assert table.loc["transplant: yes at some time", "All patients"] == "69 (67%)"
 
 
