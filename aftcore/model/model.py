@@ -20,9 +20,13 @@ from aftcore.model._warning import warn
 from aftcore.model.format import read_fields, write_fields
 from aftcore.model.provenance import Provenance
 from aftcore.model.wald import wald_tests
+from aftcore.prediction._list_table import list_table
 from aftcore.prediction.curves import hazard_curve, survival_curve
 from aftcore.prediction.scenario import Periods, Scenario
 from aftcore.prediction.states import chance_of, chances
+from aftcore.reading.cohort._list_reader import read_list
+from aftcore.reading.formats.opening import Source
+from aftcore.reading.options import Pairs
 from aftcore.saving import write_output
 from aftcore.trial.description import Value
 from aftcore.trial.follow_up import EncodedTrial
@@ -154,19 +158,24 @@ class Model(AftFit):
 
     def predict(
         self,
-        patient: Mapping[str, Value],
+        patient: Mapping[str, Value] | pd.DataFrame,
         times: ArrayLike,
         *,
         landmark: float = 0.0,
         periods: Periods | None = None,
         level: float = 0.95,
+        courses: Source | None = None,
+        plan: tuple[float, float] | None = None,
+        rename: Pairs | None = None,
+        recode: Pairs | None = None,
     ) -> pd.DataFrame:
         """A patient's chance of being event-free, P(T > t | T > landmark) = exp(−(H(t) − H(landmark))).
 
         Parameters
         ----------
-        patient : mapping
-            A value for each fixed covariate; for a time-varying one, its value outside its periods.
+        patient : mapping or DataFrame
+            A value for each fixed covariate; for a time-varying one, its value outside its periods. A DataFrame is
+            a list with a row for each patient, and may have the columns `id` and `landmark`.
         times : array of float
             From the study's origin, not from the landmark.
         landmark : float
@@ -175,6 +184,12 @@ class Model(AftFit):
             For a time-varying covariate, each (start, stop) in which it is on, or (start, stop, value).
         level : float
             The confidence level. The limits come from the delta method on log(H(t) − H(landmark)).
+        courses : DataFrame, path or open file, optional
+            For a list, its patients' courses of the timed therapy: id, start and stop.
+        plan : (wait, duration), optional
+            For a list, one more course for everyone, which starts `wait` after each patient's landmark.
+        rename, recode : mapping or list of str, optional
+            For a list, these match its columns and levels to the model's, as in `read_cohort`.
 
         Returns
         -------
@@ -183,10 +198,25 @@ class Model(AftFit):
             chance of being alive and free, and each other of `aftcore.prediction.chances` has three columns, such
             as death, death_lower and death_upper.
 
+            A list has those rows for each patient in turn, with id, landmark, arm_difference, therapy_difference
+            and note. Where there is no estimate, the note says why; and if a value is blank, `least` and `most`
+            give the range of `survival` over that covariate's values in the data.
+
         Examples
         --------
         >>> model.predict({"age": 63}, [1, 2], landmark=0.5, periods={"therapy": [(0.5, 0.75)]})
+        >>> model.predict(pd.DataFrame({"id": ["A", "B"], "age": [63, 48]}), [1, 2], plan=(0, 0.25))
         """
+        if isinstance(patient, pd.DataFrame):
+            listed = read_list(
+                self.description, self.provenance.mapping, patient, courses, rename=rename, recode=recode
+            )
+            warn(listed.warnings)
+            return list_table(self, listed, times, landmark=landmark, periods=periods, plan=plan, level=level)
+        if any(each is not None for each in (courses, plan, rename, recode)):
+            raise InputError(
+                "courses, plan, rename and recode are for a DataFrame of patients. One patient takes periods."
+            )
         scenario = Scenario(patient, periods or {}, landmark)
         table = survival_curve(self, scenario, times, level=level)
         for name in chances(self)[1:]:

@@ -143,7 +143,7 @@ def history(description: Description, scenario: Scenario) -> Histories:
     """A scenario as the raw values of one patient, whose last row never ends."""
     for name in scenario.patient:
         description[name]
-    periods = {name: _checked(description[name], given) for name, given in scenario.periods.items()}
+    periods = {name: checked_periods(description[name], given) for name, given in scenario.periods.items()}
     missing = [
         c.name
         for c in description.covariates
@@ -175,7 +175,7 @@ def history(description: Description, scenario: Scenario) -> Histories:
     )
 
 
-def _checked(covariate: Covariate, periods: Any) -> list[tuple[float, float, Value]]:
+def checked_periods(covariate: Covariate, periods: Any) -> list[tuple[float, float, Value]]:
     """Periods in order, with their values. Those that overlap must agree."""
     name = covariate.name
     if not covariate.time_varying:

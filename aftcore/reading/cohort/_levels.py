@@ -31,7 +31,7 @@ def position(covariate: Covariate, text: str) -> float:
     return value if not covariate.choices or np.isclose(value, covariate.choices).any() else np.nan
 
 
-def _choices(covariate: Covariate) -> dict[str, str]:
+def written_choices(covariate: Covariate) -> dict[str, str]:
     """Each of the model's levels as it is written, with the words that people see."""
     return {
         each if isinstance(each, str) else number_text(each): covariate.show(each)
@@ -64,7 +64,7 @@ def carried_recodings(adapted: Adaptation) -> list[Recoding]:
             carried += met
         elif folded in coded or (covariate and covariate.choices):
             _ask_if_recoded_already(
-                column, met, _choices(covariate) if covariate else {r.new for r in stored}
+                column, met, written_choices(covariate) if covariate else {r.new for r in stored}
             )
             carried += met
         else:
@@ -99,7 +99,7 @@ def unseen_levels(
 ) -> InputError:
     """The question which of the model's levels a new one is, among the levels `written` in the cohort."""
     unseen = [text for text in written if np.isnan(position(covariate, text))]
-    name, choices = variable.name, _choices(covariate)
+    name, choices = variable.name, written_choices(covariate)
     text = (
         f"'{name}' has {'a level' if len(unseen) == 1 else 'levels'} that the model never saw: "
         f"{quoted(unseen, 5)}. The model knows {quoted(choices)}."
@@ -125,7 +125,7 @@ def unseen_levels(
 
     # The surest match comes first, which leaves fewer levels free for the others.
     first, answers = max(unseen, key=lambda text: max(rank(text, level) for level in choices)[:2]), {}
-    if shifted := _shifted_codes(written, list(choices)):
+    if shifted := shifted_codes(written, list(choices)):
         answers[", ".join(f"'{old}' is {shown(new)}" for old, new in shifted.items())] = reading(shifted)
     for level in sorted(choices, key=lambda level: rank(first, level), reverse=True):
         answers[f"'{first}' is {shown(level)}"] = reading({first: level})
@@ -137,7 +137,7 @@ def unseen_levels(
     return question
 
 
-def _shifted_codes(written: Sequence[str], levels: Sequence[str]) -> dict[str, str]:
+def shifted_codes(written: Sequence[str], levels: Sequence[str]) -> dict[str, str]:
     """Where both are numbered from another start, as 1 and 2 for 0 and 1, a code that both have differs too."""
     if len(written) != len(levels) or not all(each.isdecimal() for each in (*written, *levels)):
         return {}
