@@ -12,6 +12,8 @@ _STORED = re.compile(rb'\s*\{\s*"format":\s*"aftcore-')
 _PAGE = re.compile(rb"\s*<!doctype html>.{0,400}default-src 'none'; script-src .*\.aft-", re.DOTALL)
 _NUMBERS = b'\xef\xbb\xbf"'
 """How each CSV file of an export begins. A spreadsheet that saves it again drops the quotes."""
+_LIST = _NUMBERS + b'id","landmark","time","survival","lower","upper","extrapolated",'
+_FIRST_SHEETS = {b"about": (b"topic", b"text"), b"predictions": (b"id", b"landmark")}
 
 
 def is_own_output(path: Path) -> bool:
@@ -23,7 +25,7 @@ def is_own_output(path: Path) -> bool:
             if stream.readline(_HEAD).rstrip().endswith(b",source"):
                 labelled = {line.rstrip().endswith(f',"{SYNTHETIC_LABEL}"'.encode()) for line in stream}
                 return labelled == {True}
-            return bool(_STORED.match(head) or _PAGE.match(head))
+            return bool(_STORED.match(head) or _PAGE.match(head) or head.startswith(_LIST))
     try:
         with zipfile.ZipFile(path) as archive:
             return _is_export(archive)
@@ -41,10 +43,10 @@ def _is_export(archive: zipfile.ZipFile) -> bool:
         return b"<cp:lastModifiedBy>aftcore<" in head("docProps/core.xml")
     if "xl/workbook.xml" in parts:
         # XlsxWriter gives this version, and a program that saves the workbook again gives its own.
-        return (
-            b"<AppVersion>12.0000<" in head("docProps/app.xml")
-            and b'<sheets><sheet name="about" ' in head("xl/workbook.xml")
-            and b"><si><t>topic</t></si><si><t>text</t></si>" in head("xl/sharedStrings.xml")
+        return b"<AppVersion>12.0000<" in head("docProps/app.xml") and any(
+            b'<sheets><sheet name="%s" ' % sheet in head("xl/workbook.xml")
+            and b"><si><t>%s</t></si><si><t>%s</t></si>" % headings in head("xl/sharedStrings.xml")
+            for sheet, headings in _FIRST_SHEETS.items()
         )
     return head("about.csv").startswith(_NUMBERS + b'topic","text"') and all(
         head(part).startswith(_NUMBERS) for part in parts

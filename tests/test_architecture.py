@@ -22,8 +22,8 @@ ORDER = {
     "app": "moved reporting dashboard cli streamlit_app",
     "app.reporting": "markup figures results checks exports",
     "app.dashboard": "browser_files caching streamlit_internals privacy tab_registry tab_memory demo keywords "
-    "dropped_files check_request validation_request workspace comparing ui upload validation views frame guard "
-    "server",
+    "dropped_files check_request validation_request list_request workspace comparing ui upload validation views "
+    "frame guard server",
 }
 """Within each package, a part imports only from those before it. The package's own `__init__` comes last."""
 

@@ -19,7 +19,7 @@ from aftcore.prediction._patients import Predictions
 from aftcore.prediction.chance import Band, Quantity, difference_band, logit_band, survival_band, survival_of
 from aftcore.prediction.scenario import Periods, Scenario, checked_periods
 from aftcore.prediction.states import ChanceName, chances
-from aftcore.trial._patient_list import PatientList, RowNotes, as_number
+from aftcore.reading.cohort._patient_list import PatientList, RowNotes, as_number
 from aftcore.trial.description import Covariate, Value
 
 _MOST_FILLS = 400
@@ -165,7 +165,7 @@ class _Columns:
         order = [*band_names(names[0]), "extrapolated", *(c for name in names[1:] for c in band_names(name))]
         for name in filter(compared.get, compared):
             order += ["arms"] * (name == "arm") + [*band_names(f"{name}_difference"), f"{name}_extrapolated"]
-        self._held = {
+        self._held: dict[str, NDArray[Any]] = {
             name: np.full(times.shape, _nothing(name), _kind(name)) for name in (*order, "least", "most")
         }
 
@@ -205,8 +205,8 @@ class _Columns:
             value, lower, upper = difference_band(self, chosen, other.chance(self.chance), 1.0, self.level)
             # As on the page, a later arm is set against an earlier one, whichever the patient is in.
             turned = (rival > place)[:, None]
-            band = np.where(turned, [0 - value, 0 - upper, 0 - lower], [value, lower, upper])
-            self._set("arm_difference", patients, tuple(band))
+            signed = np.where(turned, [0 - value, 0 - upper, 0 - lower], [value, lower, upper])
+            self._set("arm_difference", patients, signed)
             self._held["arm_extrapolated"][patients] = flags | other.extrapolated(self.chance)
             pairs = [
                 " vs ".join(arm.show(arm.choices[at]) for at in sorted(pair)[::-1])
@@ -217,9 +217,9 @@ class _Columns:
         planned = times > scenarios.treated_from()[:, None]
         if len(some := np.flatnonzero(planned.any(axis=1))):
             other = _Answers(self.model, scenarios.take(some).untreated(), times[some])
-            treated = Quantity(*(part[some] for part in chosen))
+            treated = Quantity(chosen.value[some], chosen.gradient[some], chosen.unknown[some])
             gain = difference_band(self, treated, other.chance(self.chance), 1.0, self.level)
-            self._set("therapy_difference", patients[some], tuple(np.where(planned[some], gain, np.nan)))
+            self._set("therapy_difference", patients[some], np.where(planned[some], gain, np.nan))
             either = flags[some] | other.extrapolated(self.chance)
             self._held["therapy_extrapolated"][patients[some]] = either & planned[some]
 
@@ -234,7 +234,7 @@ class _Columns:
             self._held["least"][block], self._held["most"][block] = values.min(axis=1), values.max(axis=1)
             self._held["extrapolated"][block] = found.extrapolated(self.chance).reshape(shape).any(axis=1)
 
-    def _set(self, name: str, patients: Ints, band: Band) -> None:
+    def _set(self, name: str, patients: Ints, band: Band | Floats) -> None:
         for column, values in zip(band_names(name), band, strict=True):
             self._held[column][patients] = values
 

@@ -2,13 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
 from aftcore.arrays import Floats, Ints
-from aftcore.terms import Histories
-from aftcore.trial._patient_list import ListedCourses, as_number
-from aftcore.trial.description import Description, Value
+from aftcore.reading.cohort._patient_list import ListedCourses, as_number
+from aftcore.terms import Histories, RawValues
+from aftcore.trial.description import Covariate, Description, Value
+
+_categories = lru_cache(pd.CategoricalDtype)
+
+
+def _raw(covariate: Covariate, numbers: Floats) -> RawValues:
+    """`Covariate.raw`, without the cost of checking the levels anew."""
+    if not covariate.levels:
+        return numbers
+    return pd.Categorical.from_codes(
+        numbers.astype(np.intp), dtype=_categories(covariate.levels), validate=False
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -93,6 +106,6 @@ class Scenarios:
                 numbers[on] = as_number(covariate, covariate.choices[1])
             for begin, end, value in self.periods.get(covariate.name, ()):
                 numbers[(begin <= start) & (start < end)] = as_number(covariate, value)
-            varying[covariate.name] = covariate.raw(numbers)
-        fixed = {c.name: c.raw(self.values[c.name]) for c in self.description.fixed}
+            varying[covariate.name] = _raw(covariate, numbers)
+        fixed = {c.name: _raw(c, self.values[c.name]) for c in self.description.fixed}
         return Histories(offsets=offsets, start=start, stop=stop, fixed=fixed, varying=varying)

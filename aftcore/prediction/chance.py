@@ -41,7 +41,8 @@ class Estimated(Protocol):
 def standard_error(model: Estimated, gradient: Floats) -> Floats:
     """√(gᵀVg) for each row g of `gradient`."""
     with np.errstate(all="ignore"):
-        variance = ((gradient @ model.covariance) * gradient).sum(axis=-1)
+        rows = gradient.reshape(-1, gradient.shape[-1])  # One product is far quicker than a stack of them.
+        variance = np.einsum("ij,ij->i", rows @ model.covariance, rows).reshape(gradient.shape[:-1])
     return np.sqrt(np.where(np.isnan(variance), np.inf, np.maximum(variance, 0)))
 
 

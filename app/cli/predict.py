@@ -1,5 +1,7 @@
 """`aftcore predict`."""
 
+from typing import Any
+
 import click
 import pandas as pd
 
@@ -10,6 +12,7 @@ from aftcore.prediction import chance_of, chances, extrapolation_reasons
 from ..reporting.results.times import TimeScale
 from .output import echo_json, echo_notes
 from .patient import read_periods, read_values, settings_options
+from .patient_list import ListFlags, list_options, predict_list, write_template
 from .wording import cautions
 
 _MEANINGS = {
@@ -23,16 +26,18 @@ _MEANINGS = {
 @click.command("predict")
 @click.argument("model_file", metavar="MODEL.json")
 @settings_options
-@click.option("--times", metavar="T1,T2", required=True, help="The times to predict at.")
+@click.option("--times", metavar="T1,T2", help="The times to predict at.  [required]")
 @click.option("--json", "as_json", is_flag=True, help="Print a list of rows as JSON.")
+@list_options
 def command(
     model_file: str,
     values: tuple[str, ...],
     landmark: float | None,
     periods: tuple[str, ...],
     level: float,
-    times: str,
+    times: str | None,
     as_json: bool,
+    **about_a_list: Any,
 ) -> None:
     """Give a patient's chance of being event-free, with confidence limits.
 
@@ -41,15 +46,37 @@ def command(
 
     All times are in the data's unit, and count from the start of the study. A covariate that is not set
     takes its typical value, and the timed therapy is off.
+
+    With --patients, each row of a list gets its chances, the differences that the arm and the therapy make, and a
+    note if anything is amiss. Its column `landmark` gives each patient's own, and --on holds for everyone.
     """
     model = aftcore.load(model_file)
-    description = model.description
-    given, typical = read_values(description, values), Scenario.typical(description).patient
-    scenario = Scenario({**typical, **given}, read_periods(description, periods), landmark or 0.0)
+    description, listed = model.description, ListFlags(**about_a_list)
+    if listed.template:
+        if listed.given != ["--template"] or times:
+            raise InputError(
+                "--template only writes a list to fill in. Give it alone, and then the list as --patients."
+            )
+        write_template(model, model_file, listed.template)
+        return
+    if times is None:
+        raise click.UsageError("Missing option '--times'.")
     try:
         asked = [float(time) for time in times.split(",")]
     except ValueError:
         raise InputError(f"--times needs numbers with commas between them, not '{times}'.") from None
+    shared = read_periods(description, periods)
+    if listed.patients:
+        if values:
+            raise InputError("--set describes one patient. Give a list that value as a column.")
+        predict_list(
+            model, model_file, listed, asked, landmark=landmark, periods=shared, level=level, as_json=as_json
+        )
+        return
+    if listed.given:
+        raise InputError(f"{listed.given[0]} is for a list of patients. Give that as --patients FILE.")
+    given, typical = read_values(description, values), Scenario.typical(description).patient
+    scenario = Scenario({**typical, **given}, shared, landmark or 0.0)
     table = model.predict(
         scenario.patient, asked, landmark=scenario.landmark, periods=scenario.periods, level=level
     )

@@ -20,6 +20,7 @@ from ..reporting.results.timing_evidence import TimingFit
 from ..reporting.results.timing_sections import TimingSections
 from . import demo, privacy, tab_memory
 from .check_request import CheckRequest
+from .list_request import ListRequest
 from .validation_request import ValidationRequest
 
 
@@ -45,6 +46,8 @@ class Workspace:
         What parts of pages keep for this model and its data, by name.
     validation
         Another cohort, and the scores on it or by cross-validation. They go when the model changes.
+    patients
+        A list to predict for. It stays when the model changes.
     timing
         The Timing page's curves, kept while only τ moves.
     timing_fit
@@ -72,6 +75,7 @@ class Workspace:
     pins: dict[str, Settings] = field(default_factory=dict)
     checks: CheckRequest | None = None
     parts: dict[str, Any] = field(default_factory=dict)
+    patients: ListRequest = field(default_factory=ListRequest)
     timing: TimingSections = field(default_factory=TimingSections)
     timing_fit: TimingFit | None = None
     before_adoption: WeakKeyDictionary[Model, Model] = field(default_factory=WeakKeyDictionary)
@@ -118,6 +122,7 @@ def has_own_work() -> bool:
     return bool(
         (draft and draft.files)
         or work.validation.files
+        or work.patients.files
         or work.pins
         or any(each.pins for each in work.shelved.values())
         or not all(_is_given(model, trial) for model, trial in models)

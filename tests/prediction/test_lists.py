@@ -22,7 +22,13 @@ def demo_fit(**options):
     return aftcore.fit(demo.trial(), check=False, **options)
 
 
+def separated():
+    rows = examples.exact_table(0).assign(spared=lambda t: 1 * ((t["event"] == 0) & (t["id"] % 2 == 0)))
+    return aftcore.fit(aftcore.read_trial(rows, covariates=["age", "spared"]), check=False)
+
+
 MODELS = {
+    "separated": separated,
     **{name: partial(examples.example, name) for name in ("gaussian", "bare", "laboratory", "awkward")},
     "strata": examples.stratified,
     "switching": examples.switching,

@@ -11,6 +11,7 @@ from aftcore.errors import InputError
 from aftcore.findings import Finding
 from aftcore.reading import _cell_parsing
 from aftcore.reading.cohort._levels import position, shifted_codes, unseen_levels, written_choices
+from aftcore.reading.cohort._patient_list import RowNotes
 from aftcore.reading.cohort._units import converted
 from aftcore.reading.covariates.variables import Variable
 from aftcore.reading.formats.sheet import texts
@@ -18,7 +19,6 @@ from aftcore.reading.messages import BadCells, Findings, Question, quoted
 from aftcore.reading.options import Recoding
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.times import days_since_1970, is_dated, unit_of
-from aftcore.trial._patient_list import RowNotes
 from aftcore.trial.description import Covariate
 
 _LARGEST = 1e100
@@ -39,6 +39,8 @@ def quoting(column: Column, rows: Bools, before: str, after: str) -> NDArray[Any
 
 def numbers_of(column: Column, also_blank: frozenset[str] = frozenset()) -> ReadCells:
     """A cell is bad if it is no number, or might as well be in thousands."""
+    if isinstance(column.cells, np.ndarray) and column.kind == "number":
+        return ReadCells(column.cells.astype(float), np.zeros(len(column.cells), dtype=bool))
     try:
         return ReadCells(column.numbers(also_blank=also_blank).copy(), np.zeros(len(column.cells), bool))
     except (BadCells, Question):
@@ -63,15 +65,26 @@ def covariate_values(
     return ReadCells(np.where(bad, np.nan, values), bad)
 
 
+def _positions(covariate: Covariate, written: Sequence[str]) -> Floats:
+    """A binary covariate's value that is off by rounding becomes the model's own."""
+    numbers = np.array([position(covariate, text) for text in written], dtype=float)
+    if covariate.kind == "binary":
+        high = numbers > (covariate.low + covariate.high) / 2
+        numbers[~np.isnan(numbers)] = np.where(high, covariate.high, covariate.low)[~np.isnan(numbers)]
+    return numbers
+
+
 def _levels(
     covariate: Covariate, column: Column, recodings: Sequence[Recoding], rows: RowNotes, findings: Findings
 ) -> ReadCells:
+    if len(column.words.keys) <= len(covariate.choices) + 1 and not column.value_labels:
+        # Cells that are just the model's levels need no reading as numbers or dates, which is slow.
+        numbers = _positions(covariate, column.words.shown.to_pylist())
+        if not (np.isnan(numbers) & ~column.words.among([""])).any():
+            return ReadCells(numbers[column.words.codes], np.zeros(len(column.cells), dtype=bool))
     places, written = column.levels
     at = np.nan_to_num(places, nan=-1).astype(np.intp)
-    numbers = np.array([*(position(covariate, text) for text in written), np.nan])
-    if covariate.kind == "binary":
-        nearest = np.where(numbers > (covariate.low + covariate.high) / 2, covariate.high, covariate.low)
-        numbers = np.where(np.isnan(numbers), np.nan, nearest)
+    numbers = np.append(_positions(covariate, written), np.nan)
     unseen = np.isnan(numbers) & [*(not _cell_parsing.says_unknown(text) for text in written), False]
     if not unseen.any():
         return ReadCells(numbers[at], unseen[at])

@@ -9,6 +9,7 @@ from aftcore.arrays import Bools, Floats, Ints
 from aftcore.errors import InputError
 from aftcore.reading import names
 from aftcore.reading.cohort._list_cells import ReadCells, covariate_values, times_of
+from aftcore.reading.cohort._patient_list import ListedCourses, RowNotes, as_number, matching
 from aftcore.reading.cohort._units import converted
 from aftcore.reading.messages import Findings, count, quoted
 from aftcore.reading.options import Options
@@ -16,7 +17,6 @@ from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.conditions import meets
 from aftcore.reading.tables.table import Table
 from aftcore.reading.tables.times import is_dated, unit_of
-from aftcore.trial._patient_list import ListedCourses, RowNotes, as_number, matching
 from aftcore.trial.description import Description
 
 
@@ -47,11 +47,11 @@ class CourseReader:
 
     def from_table(self, table: Table, identity: Column | None, therapy_column: str) -> ListedCourses:
         stored, therapy = self.stored, self.description[self.description.therapy or ""]
-        own_id = column_for(table, "id", identity and identity.name, stored.history_id)
         start = column_for(table, "start", stored.history_start, stored.start)
         stop = column_for(table, "stop", stored.history_stop, stored.stop)
         if identity is None:
             raise InputError("The list has no column 'id', so the courses cannot be matched to its patients.")
+        own_id = column_for(table, "id", identity.name, stored.history_id)
         if own_id is None or start is None or (stop is None and self._has_other_times(table, own_id, start)):
             raise InputError(
                 f"{table.source} needs the columns 'id', 'start' and 'stop', with a row for each course. Its "

@@ -15,6 +15,7 @@ from aftcore.reading import names
 from aftcore.reading.cohort._levels import carried_recodings
 from aftcore.reading.cohort._list_cells import covariate_values, dates_of, quoting, times_of
 from aftcore.reading.cohort._list_courses import CourseReader, column_for
+from aftcore.reading.cohort._patient_list import ListedCourses, PatientList, RowNotes, as_number
 from aftcore.reading.cohort.adapting import Adaptation
 from aftcore.reading.formats.opening import DataFile, Source, open_source
 from aftcore.reading.formats.sheet import Sheet, texts
@@ -26,7 +27,6 @@ from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.roles import candidates
 from aftcore.reading.tables.table import Table
 from aftcore.reading.tables.times import is_dated
-from aftcore.trial._patient_list import ListedCourses, PatientList, RowNotes, as_number
 from aftcore.trial.description import Covariate, Description
 
 COURSES_SHEET, ABOUT_SHEET = "courses", "about"
@@ -118,6 +118,11 @@ def _courses_sheet(description: Description, courses: Source | None, named: list
     return chosen[0]
 
 
+def _has_default(covariate: Covariate) -> bool:
+    """As for one patient, a category that changes over time is at its reference unless it is given."""
+    return covariate.time_varying and bool(covariate.choices)
+
+
 class _ListReader:
     def __init__(
         self,
@@ -132,7 +137,7 @@ class _ListReader:
         findings.notes += [*sheet.notes, *(second.notes if second else ())]
         self.recodings = carried_recodings(adapted)
         self.table = recoded(Table(sheet, findings), None, self.recodings)[0]
-        self.second = second and Table(second, findings)
+        self.second = None if second is None else Table(second, findings)
         self.rows = RowNotes(len(self.table))
         self.lacking: list[str] = []
 
@@ -150,6 +155,7 @@ class _ListReader:
         landmarks = self._landmarks(origins)
         courses, timed = self._courses(identity, origins)
         values = {c.name: self._values(c, column) for c, column in columns.items() if c in needed}
+        self._say_lacking()
         if description.therapy is not None:
             therapy = description[description.therapy]
             values[therapy.name] = self._therapy(
@@ -201,7 +207,9 @@ class _ListReader:
 
     def _origins(self) -> Floats | None:
         """Each patient's date of time zero, where some other time is a date."""
-        timed = [self._landmark_column(), *self._onset(), *(self.second or ())]
+        timed = [self._landmark_column(), *self._onset()]
+        if self.second is not None:
+            timed.append(column_for(self.second, "start", self.stored.history_start, self.stored.start))
         if not any(column and is_dated(column) for column in timed):
             return None
         column = self.table.find(self.adapted.options.origin or "")
@@ -271,22 +279,25 @@ class _ListReader:
         self.rows.add(np.isnan(values) & ~bad, f"{covariate.label} is blank.")
         if not covariate.choices:
             outside = (values < covariate.low) | (values > covariate.high)
-            reach = f", outside the data's range of {covariate.low:g} to {covariate.high:g}."
-            self.rows.add(outside, quoting(column, outside, f"{covariate.label} is", reach))
+            reach = f"outside the data's range of {covariate.low:g} to {covariate.high:g}."
+            self.rows.add(outside, f"{covariate.label} is {reach}")
         return values
 
     def _absent(self, covariate: Covariate) -> Floats:
-        """As for one patient, a category that changes over time is at its reference unless it is given."""
-        name, at_reference = covariate.name, covariate.time_varying and bool(covariate.choices)
-        taken = f"'{covariate.show(covariate.choices[0])}'" if at_reference else "blank"
-        text = f"The list has no column '{name}', so it is taken as {taken}."
-        remedy = Remedy("For another name", {"rename": f"{name}=COLUMN"})
-        self.findings.warnings.append(Finding(text, "column_absent", [name], remedies=[remedy]))
-        self.rows.add(np.ones(len(self.table), dtype=bool), text)
-        self.lacking.append(name)
-        return np.full(
-            len(self.table), as_number(covariate, covariate.choices[0]) if at_reference else np.nan
-        )
+        self.lacking.append(covariate.name)
+        usual = as_number(covariate, covariate.choices[0]) if _has_default(covariate) else np.nan
+        return np.full(len(self.table), usual)
+
+    def _say_lacking(self) -> None:
+        for defaulted, taken in {False: "blank", True: "off, or at its reference level"}.items():
+            if lacking := [
+                name for name in self.lacking if _has_default(self.description[name]) == defaulted
+            ]:
+                each = "each" if lacking[1:] else "it"
+                text = f"The list has no column {quoted(lacking)}, so {each} is taken as {taken}."
+                remedy = Remedy("For another name", {"rename": f"{lacking[0]}=COLUMN"})
+                self.findings.warnings.insert(0, Finding(text, "column_absent", lacking, remedies=[remedy]))
+                self.rows.add(slice(None), text)
 
     def _therapy(
         self, therapy: Covariate, column: Column | None, courses: ListedCourses, *, timed: bool

@@ -34,6 +34,8 @@ def _cells(column: pd.Series) -> Cells:
         return column.to_numpy(np.dtype(f"{kind}8"))
     if kind in "biuf":
         return column.to_numpy(float, na_value=np.nan)
+    if isinstance(column.dtype, pd.StringDtype) and column.dtype.storage == "pyarrow":
+        return pa.table([column], [""])[0].cast(pa.string()).combine_chunks().fill_null("")
     try:
         codes, values = pd.factorize(column)
     except (TypeError, UnicodeError, pa.ArrowException):

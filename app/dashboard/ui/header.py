@@ -9,7 +9,7 @@ from aftcore.trial.description import SYNTHETIC_LABEL
 from ...reporting import markup
 from ...reporting.results.transitions import death_counts
 from .. import demo, workspace
-from . import alerts, headings, pages, results, scenarios, tab_token
+from . import alerts, headings, pages, patient_list, results, scenarios, tab_token
 from .opening import json_opener
 
 
@@ -33,6 +33,8 @@ def render(page: str) -> DeltaGenerator:
                     _demo_switch()
             if page in ("predict", "timing"):
                 scenarios.menu()
+            if page == "predict":
+                patient_list.menu()
             _model_menu()
             if workspace.has_own_work():
                 tab_token.forget_button()

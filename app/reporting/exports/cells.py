@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import pandas as pd
 import xlsxwriter
@@ -12,11 +12,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 _WIDEST_COLUMN = 70
 
 
-def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    """A sheet for each table, with its headings in the first row."""
+def workbook(sheets: Mapping[str, pd.DataFrame], *, as_text: Collection[str] = ()) -> bytes:
+    """A sheet for each table, with its headings in the first row. What is typed in an `as_text` column stays text."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        bold = book.add_format({"bold": True})
+        bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
         for name, table in sheets.items():
             sheet = book.add_worksheet(name)
             sheet.add_write_handler(str, type(sheet).write_string)
@@ -26,7 +26,8 @@ def workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             sheet.freeze_panes(1, 0)
             for at, (title, column) in enumerate(table.items()):
                 widths = [len(cell) for cell in (title, *column) if isinstance(cell, str)]
-                sheet.set_column(at, at, min(max([10, *widths]) + 2, _WIDEST_COLUMN))
+                width = min(max([10, *widths]) + 2, _WIDEST_COLUMN)
+                sheet.set_column(at, at, width, text if title in as_text else None)
     return content.getvalue()
 
 
