@@ -20,6 +20,7 @@ from aftcore.prediction.chance import Band, Quantity, difference_band, logit_ban
 from aftcore.prediction.scenario import Periods, Scenario, checked_periods
 from aftcore.prediction.states import ChanceName, chances
 from aftcore.reading.cohort._patient_list import PatientList, RowNotes, as_number
+from aftcore.terms import Histories
 from aftcore.trial.description import Covariate, Value
 
 _MOST_FILLS = 400
@@ -201,7 +202,9 @@ class _Columns:
             ]
             place = numbers.searchsorted(scenarios.values[arm.name])
             rival = np.array(rivals)[place]
-            other = _Answers(self.model, scenarios.with_values({arm.name: numbers[rival]}), times)
+            other = _Answers(
+                self.model, scenarios.with_values({arm.name: numbers[rival]}), times, like=own.histories
+            )
             value, lower, upper = difference_band(self, chosen, other.chance(self.chance), 1.0, self.level)
             # As on the page, a later arm is set against an earlier one, whichever the patient is in.
             turned = (rival > place)[:, None]
@@ -242,17 +245,25 @@ class _Columns:
 class _Answers:
     """What a model says of some scenarios, at their times or at their landmarks if those are later."""
 
-    def __init__(self, model: AftFit, scenarios: Scenarios, times: Floats, *, gradient: bool = True) -> None:
-        self._model, self._histories = model, scenarios.histories()
+    def __init__(
+        self,
+        model: AftFit,
+        scenarios: Scenarios,
+        times: Floats,
+        *,
+        gradient: bool = True,
+        like: Histories | None = None,
+    ) -> None:
+        self._model, self.histories = model, scenarios.histories(like)
         self.times = np.maximum(times, scenarios.landmarks[:, None])
-        self.predictions = Predictions(model, self._histories, scenarios.landmarks, gradient=gradient)
+        self.predictions = Predictions(model, self.histories, scenarios.landmarks, gradient=gradient)
 
     def chance(self, name: ChanceName) -> Quantity:
         return self.predictions.chance(name, self.times)
 
     def extrapolated(self, name: ChanceName) -> Bools:
         transitions = list(self._model.transitions) if name == "alive" else self._model.exits
-        return extrapolated(self.predictions, self._histories, transitions, self.times)
+        return extrapolated(self.predictions, self.histories, transitions, self.times)
 
 
 def band_names(name: str) -> tuple[str, str, str]:

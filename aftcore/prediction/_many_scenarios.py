@@ -78,8 +78,14 @@ class Scenarios:
         np.minimum.at(first, owner[stop > start], start[stop > start])
         return first
 
-    def histories(self) -> Histories:
-        """Rows that are cut at the ends of every period, as `history` cuts one scenario's."""
+    def histories(self, like: Histories | None = None) -> Histories:
+        """Rows that are cut at the ends of every period, as `history` cuts one scenario's.
+
+        Those of scenarios that differ only in fixed values may be given as `like`, and are then not cut again.
+        """
+        fixed = {c.name: _raw(c, self.values[c.name]) for c in self.description.fixed}
+        if like is not None:
+            return replace(like, fixed=fixed)
         count, courses = len(self.landmarks), self.all_courses()
         shared = np.unique(
             [0.0, *(time for given in self.periods.values() for each in given for time in each[:2])]
@@ -107,5 +113,4 @@ class Scenarios:
             for begin, end, value in self.periods.get(covariate.name, ()):
                 numbers[(begin <= start) & (start < end)] = as_number(covariate, value)
             varying[covariate.name] = _raw(covariate, numbers)
-        fixed = {c.name: _raw(c, self.values[c.name]) for c in self.description.fixed}
         return Histories(offsets=offsets, start=start, stop=stop, fixed=fixed, varying=varying)

@@ -93,7 +93,7 @@ class Predictions:
         """One of the model's `chances`."""
         if name == "survival":
             return survival_of(self.cumulative_hazard(self.model.exits, times))
-        return self._in_blocks(partial(self._integral, name), times, len(NODES))
+        return self._in_blocks(partial(self._integral, name), times, 4 * len(NODES))
 
     def fit_of(self, transition: str, patient: int) -> TransitionFit:
         """A transition with the one baseline that this patient meets."""
@@ -124,7 +124,7 @@ class Predictions:
         found = [work(each, times[each]) for each in blocks]
         if len(found) == 1:
             return found[0]
-        order = np.argsort(np.concatenate(blocks))
+        order = np.argsort(np.concatenate(blocks)) if len(self._members) > 1 else slice(None)
         return Quantity(*(np.concatenate(parts)[order] for parts in zip(*found, strict=True)))
 
     def _cumulative(self, transitions: Sequence[str], patients: Ints, times: Floats) -> Quantity:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.errors import InputError
@@ -26,6 +27,11 @@ def column_for(table: Table, role: str, *usual: str | None) -> Column | None:
         return found
     ranks = {column: rank for column in table if (rank := names.rank(column.name, role)) is not None}
     return min(ranks, key=ranks.__getitem__, default=None)
+
+
+def _places(words: pa.Array, among: pa.Array) -> Ints:
+    """Where each first is; −1 if it is not there."""
+    return np.asarray(pc.index_in(words, among).fill_null(-1), dtype=np.intp)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,16 +96,15 @@ class CourseReader:
 
     def _owners(self, identity: Column, own_id: Column, given: Bools) -> tuple[Ints, Ints]:
         """Each pair of a patient and a `given` row of the courses that have one id."""
-        listed, written = (pd.Index(column.words.keys, dtype="str") for column in (identity, own_id))
-        found = listed.get_indexer(written)
+        listed, written = identity.words.keys, own_id.words.keys
+        found = _places(written, listed)
         if (found < 0).any():
             # A spreadsheet turns 007 into 7.
-            bare = listed.str.lstrip("0")
-            alone = np.flatnonzero(~bare.duplicated(keep=False))
-            found = np.where(
-                found < 0, np.append(alone, -1)[bare[alone].get_indexer(written.str.lstrip("0"))], found
-            )
-        found[np.asarray(written == "")] = -1
+            bare = pc.utf8_ltrim(listed, "0")
+            alone = np.append(np.bincount(_places(bare, bare), minlength=len(bare)) == 1, False)
+            near = _places(pc.utf8_ltrim(written, "0"), bare)
+            found = np.where((found < 0) & alone[near], near, found)
+        found = np.where(own_id.words.among([""]), -1, found)
         codes = found[own_id.words.codes]
         if (strays := given & (codes < 0)).any():
             shown = own_id.words.shown.take(np.unique(own_id.words.codes[strays])).to_pylist()
@@ -108,7 +113,7 @@ class CourseReader:
         rows = np.flatnonzero(given & (codes >= 0))
         owner, at = matching(identity.words.codes, codes[rows])
         self.rows.refuse(
-            np.asarray(listed == "")[identity.words.codes], "The id is blank, so no course can be matched."
+            identity.words.among([""])[identity.words.codes], "The id is blank, so no course can be matched."
         )
         return owner, rows[at]
 
