@@ -51,7 +51,7 @@ class Points(ABC):
         self.fixed, self.varying = trial.x.shape[1], trial.z.shape[1]
         self.terms = self.fixed + self.varying
         self.log_time = np.log(times)
-        self.x = self.sign * scaling.apply(trial.x[patients])  # (fixed, points)
+        self.x = self.sign * scaling.apply(trial.x.take(patients, axis=0))  # (fixed, points)
         if not self.varying:
             self._keep_pieces(np.zeros(len(times)), times)
             return

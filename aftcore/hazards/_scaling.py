@@ -36,7 +36,9 @@ class Scaling:
     def apply(self, values: Floats, first: int = 0) -> Floats:
         """(terms, rows) The scaled transpose of (rows, terms) values, which begin at term `first`."""
         terms = slice(first, first + values.shape[1])
-        return np.ascontiguousarray(((values - self.centre[terms]) / self.scale[terms]).T)
+        scaled = np.subtract(values.T, self.centre[terms, None], order="C")
+        scaled /= self.scale[terms, None]
+        return scaled
 
 
 def _moments(trial: EncodedTrial) -> tuple[Floats, Floats]:

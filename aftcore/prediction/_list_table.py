@@ -27,7 +27,7 @@ _MOST_FILLS = 400
 """The most combinations of values that are tried for one patient's blanks."""
 
 _GRIDS = (17, 9, 5, 3)
-_BLOCK_ROWS = 50_000
+_BLOCK_ROWS = 10_000
 
 
 def list_table(
@@ -63,7 +63,7 @@ def list_table(
     asked = asked + (landmarks if from_landmark else np.zeros_like(landmarks))
     table = _Columns(model, asked, level, names or chances(model), chance)
     rows = RowNotes(len(patients))
-    rows.add(slice(None), patients.remarks)
+    rows.texts = patients.remarks.copy()
     rows.add(scenarios.landmarks > model.support.follow_up, _past_follow_up(model))
 
     blanks = np.array([np.isnan(scenarios.values[c.name]) for c in model.description.covariates], dtype=bool)
@@ -81,14 +81,16 @@ def list_table(
         else:
             rows.add(members, "That is too many blanks for a range.")
 
-    notes, early = RowNotes(asked.size), (asked < landmarks).ravel()
-    notes.texts = np.repeat(rows.texts, asked.shape[1])
-    notes.add(early, "This time is before the patient's landmark.")
-    first = {"id": patients.ids, "landmark": scenarios.landmarks}
-    columns = {name: np.repeat(each, asked.shape[1]) for name, each in first.items()} | {
-        "time": asked.ravel()
-    }
-    return pd.DataFrame(columns | table.without(early) | {"note": notes.texts}, copy=False)
+    # Text is converted once for each patient, and not once for each row.
+    early, owner = (asked < landmarks).ravel(), np.repeat(np.arange(len(patients)), asked.shape[1])
+    notes, late = pd.Series(rows.texts).array.take(owner), RowNotes(int(early.sum()))
+    if early.any():
+        late.texts = rows.texts[owner[early]]
+        late.add(slice(None), "This time is before the patient's landmark.")
+        notes[early] = late.texts
+    ids = pd.Series(patients.ids).array.take(owner)
+    columns = {"id": ids, "landmark": scenarios.landmarks[owner], "time": asked.ravel()}
+    return pd.DataFrame(columns | table.without(early) | {"note": notes}, copy=False)
 
 
 def _past_follow_up(model: AftFit) -> str:
@@ -167,13 +169,17 @@ class _Columns:
         for name in filter(compared.get, compared):
             order += ["arms"] * (name == "arm") + [*band_names(f"{name}_difference"), f"{name}_extrapolated"]
         self._held: dict[str, NDArray[Any]] = {
-            name: np.full(times.shape, _nothing(name), _kind(name)) for name in (*order, "least", "most")
+            name: np.full(times.shape, _nothing(name)) for name in (*order, "least", "most")
         }
 
-    def without(self, rows: Bools) -> dict[str, NDArray[Any]]:
+    def without(self, rows: Bools) -> dict[str, Any]:
         columns = {name: each.ravel() for name, each in self._held.items()}
         for name, column in columns.items():
             column[rows] = _nothing(name)
+        if (arm := self.model.description.arm) is not None:
+            shown = list(map(self.model.description[arm].show, self.model.description[arm].choices))
+            pairs = [*map(" vs ".join, product(shown, shown)), ""]
+            return columns | {"arms": pd.Series(pairs).array.take(columns["arms"])}
         return columns
 
     def estimate(self, patients: Ints, scenarios: Scenarios, against: Mapping[Value, Value]) -> None:
@@ -211,11 +217,8 @@ class _Columns:
             signed = np.where(turned, [0 - value, 0 - upper, 0 - lower], [value, lower, upper])
             self._set("arm_difference", patients, signed)
             self._held["arm_extrapolated"][patients] = flags | other.extrapolated(self.chance)
-            pairs = [
-                " vs ".join(arm.show(arm.choices[at]) for at in sorted(pair)[::-1])
-                for pair in enumerate(rivals)
-            ]
-            self._held["arms"][patients] = np.array(pairs, dtype=object)[place, None]
+            later, earlier = np.maximum(place, rival), np.minimum(place, rival)
+            self._held["arms"][patients] = (later * len(numbers) + earlier)[:, None]
 
         planned = times > scenarios.treated_from()[:, None]
         if len(some := np.flatnonzero(planned.any(axis=1))):
@@ -271,8 +274,5 @@ def band_names(name: str) -> tuple[str, str, str]:
 
 
 def _nothing(column: str) -> object:
-    return "" if column == "arms" else False if column.endswith("extrapolated") else np.nan
-
-
-def _kind(column: str) -> type:
-    return object if column == "arms" else type(_nothing(column))
+    """While the table is filled, `arms` holds the place of a pair among all pairs."""
+    return -1 if column == "arms" else False if column.endswith("extrapolated") else np.nan

@@ -155,11 +155,9 @@ class Predictions:
         unbounded = times > self.unknown_from[transition][patients, None]
         # Far past the Gaussian knots, or where survival has long been 0, the hazard is lost to rounding.
         lost = (gained == 0) & (times > landmarks + 1e-6 * fit.support.follow_up)
-        found = [
-            Quantity(
-                gained, (gradient[:, :-1] - gradient[:, -1:]) * later[..., None], lost | later & unbounded
-            )
-        ]
+        d_gained = gradient[:, :-1] - gradient[:, -1:]
+        d_gained[~later] = 0.0
+        found = [Quantity(gained, d_gained, lost | later & unbounded)]
         if rated:
             flat = hazards.slope.reshape(shape)[:, :-1] <= _LEAST_SLOPE
             rate = hazards.log_hazard.reshape(shape)[:, :-1], widened(lambda: hazards.d_log_hazard)[:, :-1]

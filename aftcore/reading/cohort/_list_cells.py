@@ -68,6 +68,8 @@ def covariate_values(
 def _positions(covariate: Covariate, written: Sequence[str]) -> Floats:
     """A binary covariate's value that is off by rounding becomes the model's own."""
     numbers = np.array([position(covariate, text) for text in written], dtype=float)
+    for at in np.flatnonzero(np.isnan(numbers)).tolist():
+        numbers[at] = position(covariate, _cell_parsing.key(written[at]))
     if covariate.kind == "binary":
         high = numbers > (covariate.low + covariate.high) / 2
         numbers[~np.isnan(numbers)] = np.where(high, covariate.high, covariate.low)[~np.isnan(numbers)]
