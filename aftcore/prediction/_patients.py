@@ -93,7 +93,7 @@ class Predictions:
         """One of the model's `chances`."""
         if name == "survival":
             return survival_of(self.cumulative_hazard(self.model.exits, times))
-        return self._in_blocks(partial(self._integral, name), times, len(NODES))
+        return self._in_blocks(partial(self._integral, name), times, 4 * len(NODES))
 
     def fit_of(self, transition: str, patient: int) -> TransitionFit:
         """A transition with the one baseline that this patient meets."""
@@ -124,7 +124,7 @@ class Predictions:
         found = [work(each, times[each]) for each in blocks]
         if len(found) == 1:
             return found[0]
-        order = np.argsort(np.concatenate(blocks))
+        order = np.argsort(np.concatenate(blocks)) if len(self._members) > 1 else slice(None)
         return Quantity(*(np.concatenate(parts)[order] for parts in zip(*found, strict=True)))
 
     def _cumulative(self, transitions: Sequence[str], patients: Ints, times: Floats) -> Quantity:
@@ -155,11 +155,9 @@ class Predictions:
         unbounded = times > self.unknown_from[transition][patients, None]
         # Far past the Gaussian knots, or where survival has long been 0, the hazard is lost to rounding.
         lost = (gained == 0) & (times > landmarks + 1e-6 * fit.support.follow_up)
-        found = [
-            Quantity(
-                gained, (gradient[:, :-1] - gradient[:, -1:]) * later[..., None], lost | later & unbounded
-            )
-        ]
+        d_gained = gradient[:, :-1] - gradient[:, -1:]
+        d_gained[~later] = 0.0
+        found = [Quantity(gained, d_gained, lost | later & unbounded)]
         if rated:
             flat = hazards.slope.reshape(shape)[:, :-1] <= _LEAST_SLOPE
             rate = hazards.log_hazard.reshape(shape)[:, :-1], widened(lambda: hazards.d_log_hazard)[:, :-1]
