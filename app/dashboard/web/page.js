@@ -15,7 +15,7 @@ function watchConnection(reconnected) {
   notice.oncancel = (event) => event.preventDefault();
   let timer;
   new MutationObserver(() => {
-    const connected = app.dataset.testConnectionState === "CONNECTED";
+    const connected = app.getAttribute("data-test-connection-state") === "CONNECTED";
     document.body.classList.toggle("aft-disconnected", !connected);
     if (connected) {
       if (timer) reconnected();
@@ -40,7 +40,8 @@ function step(event) {
   event.preventDefault();
   event.stopPropagation();
   const shown = buttons.findIndex((each) => each.matches("[aria-checked=true], [data-testid$=Active]"));
-  buttons[shown + STEPS[event.key]]?.click();
+  const next = buttons[shown + STEPS[event.key]];
+  if (next instanceof HTMLElement) next.click();
 }
 
 export function watchPage(reconnected) {

@@ -6,7 +6,7 @@ const SIZES = [1, 0.92, 0.84, 0.76, 0.68, 0.6];
 
 export function fitStage() {
   const section = document.querySelector(".st-key-stage .aft-section:has(> .aft-chart:not([hidden]))");
-  if (!section) return;
+  if (!(section instanceof HTMLElement)) return;
   const scrolled = document.querySelector("[data-testid=stMain]")?.scrollTop ?? 0;
   const height = Math.max(innerHeight - section.getBoundingClientRect().top - scrolled - MARGIN, LEAST_PLOT);
   section.style.height = `${height}px`;
