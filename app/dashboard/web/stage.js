@@ -12,7 +12,7 @@ export function fitStage() {
   section.style.height = `${height}px`;
   const foot = section.querySelector(".aft-foot");
   for (const size of SIZES) {
-    section.style.setProperty("--fit", size);
+    section.style.setProperty("--fit", String(size));
     if (foot.scrollHeight <= foot.clientHeight + 1 && section.scrollHeight <= height + 1) break;
   }
 }
