@@ -35,6 +35,7 @@ def with_only(trial: Trial, covariates: tuple[Covariate, ...]) -> Trial:
         stop=trial.stop[trial.offsets[1:] - 1],
         fixed={each.name: trial.fixed[each.name] for each in covariates},
         varying={},
+        confounders=None,
         blank={each.name: trial.blank[each.name] for each in covariates if each.name in trial.blank},
     )
 

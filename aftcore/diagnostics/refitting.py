@@ -5,6 +5,7 @@ from typing import Any
 
 from aftcore.errors import InputError
 from aftcore.fitting._imputation import first_table
+from aftcore.fitting._therapy_weights import weighted
 from aftcore.fitting._transitions import EVENT
 from aftcore.fitting.options import FitOptions
 from aftcore.model.choosing import choose_terms
@@ -23,10 +24,11 @@ def as_fitted(trial: Trial) -> Trial:
 def own_data(model: Model, trial: Trial) -> Trial:
     """`require_own_data`, and then the trial `as_fitted`. It has deaths just if the model does.
 
-    Any blanks hold the values of the model's first completed table. A refit draws them anew.
+    Any blanks hold the values of the model's first completed table, and confounders give their weights. A refit makes
+    both anew.
     """
     require_own_data(model, trial)
-    return first_table(trial, model.options.seed).as_fitted()
+    return weighted(first_table(trial, model.options.seed).as_fitted())
 
 
 def was_fitted_to(model: Model, trial: Trial, *, strict: bool = False) -> bool:
@@ -44,7 +46,7 @@ def was_fitted_to(model: Model, trial: Trial, *, strict: bool = False) -> bool:
     -------
     bool
         Whether the terms and the counts of each kind of censoring agree, and the digests if both have one.
-        They must also agree on the kinds of death, and on how many patients entered late.
+        They must also agree on the kinds of death, on how many patients entered late, and on weights and clusters.
 
     Examples
     --------
@@ -65,6 +67,8 @@ def was_fitted_to(model: Model, trial: Trial, *, strict: bool = False) -> bool:
         and model.info.censoring == trial.censoring
         and {*model.transitions} == {EVENT, *(name for name, count in trial.deaths.items() if count)}
         and model.entered_late == late
+        and model.info.weighted == (trial.weights is not None or trial.confounders is not None)
+        and model.info.clusters == trial.cluster_count
     )
 
 

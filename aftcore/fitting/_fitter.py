@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -11,6 +12,7 @@ from aftcore.arrays import Floats, Ints
 from aftcore.errors import FitError, InputError
 from aftcore.fitting import newton
 from aftcore.fitting._first_fits import anchored, as_start, first_fit_of_death, is_open
+from aftcore.fitting._robust import robust
 from aftcore.fitting._strata import Columns, columns_by_transition
 from aftcore.fitting._transitions import EVENT
 from aftcore.fitting._user_units import in_user_units
@@ -48,6 +50,8 @@ class Fitter:
     ----------
     solution : Solution
         That of `fit`, in scaled terms.
+    options : FitOptions
+        With the robust covariance, if the trial has weights or clusters.
     """
 
     solution: Solution
@@ -55,6 +59,8 @@ class Fitter:
     def __init__(self, trial: EncodedTrial, options: FitOptions, *, therapy_stops: bool) -> None:
         if options.solver == "alternating" and trial.dead.any():
             raise InputError("The alternating solver fits one event. With deaths, use the default solver.")
+        if not trial.is_plain_sample:
+            options = _for_weights_or_clusters(trial, options)
         self.options, self.trial, self._therapy_stops = options, trial.as_fitted(), therapy_stops
         self.columns = columns_by_transition(self.trial, options)
         self._deaths: dict[str, Transition] = {}
@@ -88,14 +94,11 @@ class Fitter:
         columns = {name: distinct[id(each)] for name, each in self.columns.items()}
         if isinstance(objective, JointObjective):
             order, parts = np.argsort(objective.order), [each.objective for each in objective.parts.values()]
-            objective = replace(objective, joint=self._with_deaths(columns, whole=trial))
         else:
-            order, parts, event = np.arange(len(point.parameters)), [objective], columns[EVENT]
-            objective = replace(
-                objective, likelihood=LIKELIHOODS[self.options.family](event.trial, event.scaling)
-            )
+            order, parts = np.arange(len(point.parameters)), [objective]
+        objective = self._over(objective, columns, trial)
         solution = newton.maximise(objective, objective.at(point.parameters))
-        spread = uncertainty(solution, sandwich=self.options.covariance == "sandwich").covariance
+        spread = self._spread(solution, uncertainty(solution), columns, trial).covariance
         change = block_diag(
             *(
                 block
@@ -112,10 +115,43 @@ class Fitter:
 
     def objective_of(self, patients: Ints) -> Objective:
         """The fit's own, with its knots and smoothing, for some of the patients."""
-        objective, (trial, _, scaling) = self.solution.objective, self.columns[EVENT]
+        return self._over(self.solution.objective, self.columns, None, patients)
+
+    @property
+    def spread(self) -> Uncertainty:
+        """That of `solution`: robust if the fit is, and otherwise B⁻¹."""
+        inverse = uncertainty(self.solution)
+        return (
+            self._spread(self.solution, inverse, self.columns)
+            if self.options.covariance == "robust"
+            else inverse
+        )
+
+    def _over(
+        self,
+        objective: Objective,
+        columns: Mapping[str, Columns],
+        whole: EncodedTrial | None,
+        patients: Ints | None = None,
+    ) -> Objective:
         if isinstance(objective, JointObjective):
-            return replace(objective, joint=self._with_deaths(self.columns, patients))
+            return replace(objective, joint=self._with_deaths(columns, patients, whole))
+        trial, _, scaling = columns[EVENT]
         return replace(objective, likelihood=LIKELIHOODS[self.options.family](trial, scaling, patients))
+
+    def _spread(
+        self,
+        solution: Solution,
+        inverse: Uncertainty,
+        columns: Mapping[str, Columns],
+        whole: EncodedTrial | None = None,
+    ) -> Uncertainty:
+        """The covariance that the options ask for, given B⁻¹."""
+        if self.options.covariance == "robust":
+            return robust(
+                solution, inverse, self.trial, partial(self._over, solution.objective, columns, whole)
+            )
+        return uncertainty(solution, sandwich=True) if self.options.covariance == "sandwich" else inverse
 
     def _with_deaths(
         self, columns: Mapping[str, Columns], patients: Ints | None = None, whole: EncodedTrial | None = None
@@ -143,10 +179,20 @@ class Fitter:
                 columns, as_start(event, np.zeros((0, len(trial.terms)))), report
             )
         else:
+            if options.covariance == "robust":
+                event = event._replace(uncertainty=self._spread(event.solution, event.uncertainty, columns))
             solution, fit = (
                 event.solution,
                 in_user_units(event, scaling, mixing, therapy_stops=self._therapy_stops),
             )
+        for name, own in fit.transitions.items() if not self.trial.is_plain_sample else ():
+            info = replace(
+                own.info,
+                weighted=self.trial.weights is not None,
+                clusters=self.trial.cluster_count,
+                effective_clusters=self.trial.effective_clusters,
+            )
+            fit = fit.with_transition(name, info=info)
         return solution, replace(fit, family=options.family, strata=options.strata)
 
     def _fit_jointly(
@@ -156,7 +202,7 @@ class Fitter:
         report("Computing the standard errors")
         objective, inverse = solution.objective, uncertainty(solution)
         assert isinstance(objective, JointObjective)
-        spread = uncertainty(solution, sandwich=True) if self.options.covariance == "sandwich" else inverse
+        spread = self._spread(solution, inverse, columns)
         scaled = {
             name: (_own_fit(name, solution, spread, inverse.covariance), each.scaling, each.mixing)
             for name, each in columns.items()
@@ -173,6 +219,16 @@ class Fitter:
         fit = fit.with_transition(info=replace(fit.info, censoring=columns[EVENT].trial.censoring))
         hidden = objective.joint.hidden(objective.transitions(solution.point.parameters))
         return solution, replace(fit, hidden=hidden)
+
+
+def _for_weights_or_clusters(trial: EncodedTrial, options: FitOptions) -> FitOptions:
+    if options.covariance == "sandwich" or options.solver == "alternating":
+        raise InputError(
+            "Weights and clusters need the robust covariance and the default solver. The sandwich is not robust."
+        )
+    if trial.cluster_count == 1:
+        raise FitError("These patients are all in one cluster, which shows nothing of how clusters differ.")
+    return replace(options, covariance="robust")
 
 
 def pilot_of(trial: EncodedTrial, scaling: Scaling, family: FamilyName = "aft") -> Likelihood | None:

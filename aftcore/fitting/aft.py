@@ -74,7 +74,7 @@ class AftFit:
     @property
     def has_likelihood(self) -> bool:
         """Whether it is the maximum of one true likelihood, as a likelihood ratio needs."""
-        return not self.info.imputations
+        return not (self.info.imputations or self.info.weighted or self.info.clusters)
 
     @property
     def places(self) -> dict[str, slice]:
@@ -221,7 +221,8 @@ class AftFit:
         DataFrame
             Indexed by term: coef, se, statistic, p, time_ratio or hazard_ratio, and its lower and upper. `se` and
             `statistic` are plain. For `p` and the limits, with d events, the standard error is multiplied by
-            √(d / (d − edf)) and referred to Student's t on d − edf degrees of freedom, or on fewer after imputation.
+            √(d / (d − edf)) and referred to Student's t on d − edf degrees of freedom, or on fewer with
+            imputation or clusters.
         """
         se = np.sqrt(self.covariance.diagonal()[: len(self.coefficients)])
         names = [term.name for term in self.terms]

@@ -128,9 +128,11 @@ class PathBlock:
         family: type[Points] = Clock,
         columns: OwnColumns | None = None,
         patients: Ints | None = None,
+        weights: Floats | None = None,
     ) -> None:
         columns = columns or _usual_columns(trial, scaling)
         self.patients = np.arange(len(trial)) if patients is None else patients
+        self.weights = np.ones(len(self.patients)) if weights is None else weights[self.patients]
         trial = trial.take(self.patients)
         self.paths = paths = Paths.of(trial, pieces, deaths_after=deaths_after)
         everyone = np.arange(len(trial))
@@ -183,17 +185,18 @@ class PathBlock:
     def evaluate(self, transitions: Transitions) -> tuple[Derivatives, Floats]:
         """The derivatives in the parameters of each transition in turn, and each path's share of its patient."""
         values, scores, share, deviations, hazards = self.by_patient(transitions, 2)
-        hessian, first = (deviations * share) @ deviations.T, 0
+        weighted = share * self.weights[self.paths.owner]
+        hessian, first = (deviations * weighted) @ deviations.T, 0
         for name, at in hazards.items():
             own = slice(first, first := first + len(transitions[name][1]))
-            hessian[own, own] += at.hessian(*self._weights(name, share))
-        return Derivatives(float(values.sum()), scores.sum(axis=1), -hessian), share
+            hessian[own, own] += at.hessian(*self._weights(name, weighted))
+        return Derivatives(float(values @ self.weights), scores @ self.weights, -hessian), share
 
     def _weights(self, name: str, share: Floats) -> tuple[Floats, Floats]:
         """∂loglik/∂H and ∂loglik/∂log h at a transition's points."""
         ending = share * self._ends_in[name]
         if name != AFTER:
-            return np.append(-share, np.ones(len(self._late))), ending
+            return np.append(-share, self.weights[self._late]), ending
         ill = share * self.paths.event
         return np.append(-np.add.reduceat(ill, self._firsts), ill), np.add.reduceat(ending, self._firsts)
 
@@ -218,11 +221,18 @@ class DeathLikelihood:
         span = np.cbrt(trial.end.max()) - np.cbrt(trial.entered.min())
         pieces = Pieces(float(span) / _PIECES_IN_FOLLOW_UP, np.asarray(cuts, dtype=float))
         after, columns = bool(trial.deaths[AFTER]), columns or _usual_columns(trial, scaling)
-        self._count, self._blocks = len(trial), []
+        self._weights, self._blocks = trial.patient_weights, []
         for stratum, members in in_blocks(trial, _BLOCK_PATIENTS, patients):
             own = {name: (each, scaled.within(stratum)) for name, (each, scaled) in columns.items()}
             block = PathBlock(
-                trial, scaling, pieces, deaths_after=after, family=family, columns=own, patients=members
+                trial,
+                scaling,
+                pieces,
+                deaths_after=after,
+                family=family,
+                columns=own,
+                patients=members,
+                weights=self._weights,
             )
             self._blocks.append((stratum, block))
 
@@ -245,14 +255,14 @@ class DeathLikelihood:
         )
 
     def by_patient(self, transitions: Transitions) -> tuple[Floats, Floats]:
-        """(n,) Each patient's log-likelihood, and (n, parameters) its gradient, the score."""
+        """(n,) Each patient's weighted log-likelihood, and (n, parameters) its gradient, the score."""
         size = sum(len(parameters) for _, parameters in transitions.values())
-        values, scores = np.zeros(self._count), np.zeros((self._count, size))
+        values, scores = np.zeros(len(self._weights)), np.zeros((len(self._weights), size))
         with np.errstate(all="ignore"):
             for block, own, at in self._within(transitions):
                 found = block.by_patient(own)
                 values[block.patients], scores[block.patients[:, None], at] = found.values, found.scores.T
-        return values, scores
+        return values * self._weights, scores * self._weights[:, None]
 
     def shares(self, transitions: Transitions) -> tuple[Paths, Floats]:
         """All the paths, and each one's chance given what was seen of its patient."""

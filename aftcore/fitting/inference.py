@@ -25,17 +25,25 @@ class Inference:
     edf: float
     imputations: int = 0
     missing_information: float = 0.0
+    clusters: int = 0
+    effective_clusters: float = 0.0
 
     @classmethod
     def of(cls, *infos: FitInfo) -> "Inference":
         """For what rests on these transitions."""
         events, edf = sum(each.events for each in infos), sum(each.edf for each in infos)
-        return cls(events, edf, infos[0].imputations, max(each.missing_information for each in infos))
+        first, lost = infos[0], max(each.missing_information for each in infos)
+        return cls(events, edf, first.imputations, lost, first.clusters, first.effective_clusters)
 
     @property
     def df(self) -> float:
-        """d − edf; after imputation, Barnard and Rubin's for the coefficient that lost the most information."""
+        """d − edf, but at most one less than the effective number of clusters.
+
+        After imputation it is Barnard and Rubin's, for the coefficient that lost the most information.
+        """
         df, share = self.events - self.edf, self.missing_information
+        if self.clusters:
+            df = min(df, max(self.effective_clusters - 1, 1.0))
         if self.imputations < 2:
             return df
         observed = df * (df + 1) / (df + 3) * max(1 - share, 1e-6)
@@ -51,7 +59,12 @@ class Inference:
         return float(stdtrit(self.df, (1 + level) / 2)) * self._inflation
 
     def joint_test(self, coef: Floats, covariance: Floats, k: int) -> tuple[float, float]:
-        """Wald's W = bᵀV⁻¹b, and p from W / k, deflated likewise, on F with k and `df` degrees of freedom."""
+        """Wald's W = bᵀV⁻¹b, and p from W / k, deflated likewise, on F with k and `df` degrees of freedom.
+
+        Both are NaN for more terms than the clusters can tell apart.
+        """
+        if 0 < self.clusters <= k:
+            return np.nan, np.nan
         se = np.sqrt(covariance.diagonal())
         statistic = float(
             coef / se @ np.linalg.pinv(covariance / np.outer(se, se), hermitian=True) @ (coef / se)

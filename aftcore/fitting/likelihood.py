@@ -6,7 +6,8 @@ A patient contributes
     right censored       −H(L)
     left or interval     −H(L) + log(1 − exp(H(L) − H(R)))
 
-and one who was first seen at e adds H(e). The parameters are the scaled coefficients, then the baseline's θ.
+and one who was first seen at e adds H(e). A patient's weight multiplies all of that.
+The parameters are the scaled coefficients, then the baseline's θ.
 """
 
 from collections.abc import Iterable, Iterator
@@ -59,7 +60,7 @@ class Likelihood(Protocol):
         """The log-likelihood in the data's time unit. It is not finite where the parameters are impossible."""
 
     def by_patient(self, baseline: Baseline, parameters: Floats) -> tuple[Floats, Floats]:
-        """(n,) Each patient's log-likelihood, and (n, parameters) its gradient, the score."""
+        """(n,) Each patient's weighted log-likelihood, and (n, parameters) its gradient, the score."""
 
     def anchors(self, coefficients: Floats) -> Floats:
         """(n,) Where each patient meets the baseline: at the last finite bound, or amid an interval."""
@@ -93,7 +94,12 @@ class Block:
     """
 
     def __init__(
-        self, trial: EncodedTrial, scaling: Scaling, patients: Ints, family: type[Points] = Clock
+        self,
+        trial: EncodedTrial,
+        scaling: Scaling,
+        patients: Ints,
+        family: type[Points] = Clock,
+        weights: Floats | None = None,
     ) -> None:
         left, right = trial.left[patients], trial.right[patients]
         exact, open_ended = left == right, np.isinf(right)
@@ -115,7 +121,10 @@ class Block:
         self.upper = slice(len(survived), len(self.patients))
         self.entries = slice(len(self.patients), None)
         self._intervals = len(interval)
-        self.ones = np.ones(self.exact.stop)  # ∂loglik/∂log h
+        self.weights = (
+            np.ones(len(times)) if weights is None else weights[np.append(self.patients, self._late)]
+        )
+        self.ones = self.weights[self.exact]  # ∂loglik/∂log h
         self._signs = np.where(np.arange(len(times)) < len(self.patients), -1.0, 1.0)
 
     def terms(self, baseline: Baseline, parameters: Floats, order: int) -> Contributions:
@@ -126,20 +135,21 @@ class Block:
         gap[: self._intervals] -= cumulative[self.lower]
         chance = -np.expm1(-gap)
         log_chance, odds = np.log(chance), np.exp(-gap) / chance
-        loglik = log_chance.sum() - cumulative[self.survived].sum()
-        loglik += cumulative[self.entries].sum() if len(self._late) else 0.0
-        loglik += hazards.log_hazard.sum() if self.exact.stop else 0.0
+        own = self.weights
+        loglik = own[self.upper] @ log_chance - own[self.survived] @ cumulative[self.survived]
+        loglik += own[self.entries] @ cumulative[self.entries] if len(self._late) else 0.0
+        loglik += self.ones @ hazards.log_hazard if self.exact.stop else 0.0
 
         weight = self._signs.copy()
         weight[self.lower] -= odds[: self._intervals]
         weight[self.upper] = odds
-        return Contributions(float(loglik), hazards, log_chance, odds, weight)
+        return Contributions(float(loglik), hazards, log_chance, odds, weight * own)
 
     def derivatives(self, baseline: Baseline, parameters: Floats) -> Derivatives:
         loglik, hazards, _, odds, weight = self.terms(baseline, parameters, 2)
         gradient, hessian = hazards.summed(weight, self.ones)
         # The weights on the two ends of an interval move with the hazard between them.
-        root = np.sqrt(odds) * np.sqrt(1 + odds)
+        root = np.sqrt(odds * self.weights[self.upper]) * np.sqrt(1 + odds)
         d_gap = hazards.d_cumulative_at(self.upper, root)
         d_gap[:, : self._intervals] -= hazards.d_cumulative_at(self.lower, root[: self._intervals])
         return Derivatives(loglik, gradient, d_gap @ d_gap.T - hessian)
@@ -151,8 +161,8 @@ class Block:
         value[self.survived] *= -1
         value[self.upper] = log_chance
         value[self.exact] += hazards.log_hazard
-        score[:, self.exact] += hazards.d_log_hazard
-        return np.append(self.patients, self._late), value, score
+        score[:, self.exact] += hazards.d_log_hazard * self.ones
+        return np.append(self.patients, self._late), value * self.weights, score
 
 
 class _OneEvent:
@@ -163,7 +173,10 @@ class _OneEvent:
     def __init__(self, trial: EncodedTrial, scaling: Scaling, patients: Ints | None = None) -> None:
         self.trial = trial
         groups = list(in_blocks(trial, _BLOCK_PATIENTS, patients))
-        self.blocks = [Block(trial, scaling.within(at), members, self.family) for at, members in groups]
+        weights = trial.patient_weights
+        self.blocks = [
+            Block(trial, scaling.within(at), members, self.family, weights) for at, members in groups
+        ]
         self._strata = [at for at, _ in groups]
         self._owners = np.concatenate([block.patients for block in self.blocks])
 

@@ -35,7 +35,7 @@ class FitOptions:
     strata: str | None = None
     baseline: BaselineName = "spline"
     solver: Literal["newton", "alternating"] = "newton"
-    covariance: Literal["inverse", "sandwich"] = "inverse"
+    covariance: Literal["inverse", "sandwich", "robust"] = "inverse"
     knots: int | tuple[float, ...] | None = None
     spacing: Literal["quantile", "even"] = "quantile"
     widths: float | tuple[float, ...] | None = None
@@ -58,7 +58,7 @@ class FitOptions:
             raise InputError(f"'strata' is the name of one category, not {self.strata!r}.")
         self._check_choice("baseline", BASELINES)
         self._check_choice("solver", ("newton", "alternating"))
-        self._check_choice("covariance", ("inverse", "sandwich"))
+        self._check_choice("covariance", ("inverse", "sandwich", "robust"))
         self._check_choice("spacing", ("quantile", "even"))
         if self.death_baseline is not None:
             self._check_choice("death_baseline", BASELINES)

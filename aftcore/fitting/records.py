@@ -39,6 +39,10 @@ class FitInfo:
         The number of completed tables that were pooled; 0 with no blanks. `loglik` is then their mean.
     missing_information
         The largest share of a coefficient's variance that lies between those tables.
+    weighted
+        Whether patients had weights. `loglik` is then a weighted sum, and no true likelihood.
+    clusters, effective_clusters
+        How many there were, and how many equal ones they are worth; 0 if patients were independent.
     """
 
     censoring: dict[str, int]
@@ -50,6 +54,9 @@ class FitInfo:
     other_edf: float = 0.0
     imputations: int = 0
     missing_information: float = 0.0
+    weighted: bool = False
+    clusters: int = 0
+    effective_clusters: float = 0.0
 
     @property
     def patients(self) -> int:

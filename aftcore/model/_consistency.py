@@ -36,6 +36,7 @@ def check_transition(
         info.imputations >= 0 and 0 <= info.missing_information <= 1,
         "the imputation's figures are impossible",
     )
+    need(0 <= info.effective_clusters <= info.clusters * (1 + 1e-9), "the numbers of clusters are impossible")
     for each in (fit, *fit.each_stratum):
         _check_baseline(each, reach)
 

@@ -30,9 +30,11 @@ def influence_warnings(fitted: Refittable) -> tuple[Finding, ...]:
     """
     fitter, fit = fitted
     (objective, point, _), count = fitter.solution, len(fit.terms)
-    spread, free = uncertainty(fitter.solution), fitter.solution.free
+    spread, free = fitter.spread, fitter.solution.free
     se = np.where(spread.unbounded[:count], np.inf, np.sqrt(spread.covariance.diagonal()[:count]))
-    sizes = np.abs(objective.scores(point.parameters) @ spread.covariance[:, :count] / se).max(axis=1)
+    sizes = np.abs(
+        objective.scores(point.parameters) @ uncertainty(fitter.solution).covariance[:, :count] / se
+    ).max(axis=1)
     extremes = _extremes(fitted)
     information = objective.penalised(point).information[np.ix_(free, free)]
 

@@ -12,6 +12,7 @@ from aftcore.findings import Finding, Remedy
 from aftcore.fitting._imputation import completed_tables, table_count
 from aftcore.fitting._pooling import pooled
 from aftcore.fitting._strata import check_strata
+from aftcore.fitting._therapy_weights import weighted, with_weighting
 from aftcore.fitting.estimation import Report
 from aftcore.fitting.options import FitOptions, check_imputations
 from aftcore.fitting.term_options import Pair
@@ -24,6 +25,7 @@ from aftcore.model._influence import influence_warnings
 from aftcore.model._refittable import Refittable
 from aftcore.model._risk_set_counts import numbers_at_risk
 from aftcore.model._warning import warn
+from aftcore.model._weight_findings import weight_warnings, without_therapy_effect
 from aftcore.model.choosing import choose_terms
 from aftcore.model.death import NO_DEATHS, death_notes, death_warnings, with_split
 from aftcore.model.model import Model
@@ -42,7 +44,7 @@ def fit(
     *,
     baseline: BaselineName = "spline",
     solver: Literal["newton", "alternating"] = "newton",
-    covariance: Literal["inverse", "sandwich"] = "inverse",
+    covariance: Literal["inverse", "sandwich", "robust"] = "inverse",
     knots: int | Sequence[float] | None = None,
     spacing: Literal["quantile", "even"] = "quantile",
     widths: float | Sequence[float] | None = None,
@@ -80,7 +82,8 @@ def fit(
     solver : str
         `newton`, or `alternating`: the paper's algorithm, for the Gaussian basis. That is far slower.
     covariance : str
-        `inverse` is B⁻¹, with B minus the penalised Hessian; `sandwich` is the paper's B⁻¹FB⁻¹.
+        `inverse` is B⁻¹, with B minus the penalised Hessian; `sandwich` is the paper's B⁻¹FB⁻¹. Both trust the model.
+        `robust` takes the spread of the patients' or clusters' scores instead. Weights and clusters imply it.
     knots : int or sequence of float, optional
         The number of basis functions, by default about n^⅓. The Gaussian basis also takes their places.
     spacing : str
@@ -215,17 +218,23 @@ def fit_terms(
     if options.strata is not None:
         check_strata(trial.description, options.strata)
     tables = completed_tables(trial, options.seed)
+    first, weighting = with_weighting(next(tables).as_fitted())
     (fitter, fitted), passed, on_choice, warnings = checked_fit(
-        next(tables).as_fitted(), terms, options, report, check=check, choose=choose
+        first, terms, options, report, check=check, choose=choose
     )
     fitted = with_split(fitted, fitter, report) if split else fitted
-    fitted = pooled(fitter, fitted, map(Trial.as_fitted, tables), table_count(trial, options), report)
+    fitted = pooled(
+        fitter, fitted, (weighted(each.as_fitted()) for each in tables), table_count(trial, options), report
+    )
     test_timing = test_timing and fitted.has_likelihood
     fitted = fitted.with_transition(support=replace(fitted.support, combinations=seen_combinations(trial)))
     notes += on_choice + ((NO_DEATHS,) if trial.died is not None and not trial.died.any() else ())
     notes += fit_notes(fitted, trial, options) + death_notes(fitted, options)
     warnings = fit_warnings(fitted) + warnings + death_warnings(fitted, split_tried=split)
     warnings += rescue_warnings(trial, options.lag, partial(in_both_units, fitted))
+    warnings = weight_warnings(fitted, weighting) + warnings
+    if weighting and weighting.lopsided:
+        fitted = without_therapy_effect(fitted)
     return Model(
         **vars(fitted),
         options=fitter.options,
@@ -240,6 +249,7 @@ def fit_terms(
         at_risk=numbers_at_risk(trial.as_fitted(), fitted.support),
         entered_late=trial.entered_late,
         checks=passed,
+        weighting=weighting,
         likelihood_ratios=likelihood_ratios(fitted, fitter, report) if test_timing else {},
         notes=trial.notes + notes,
         warnings=trial.warnings + warnings,

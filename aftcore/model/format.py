@@ -13,6 +13,7 @@ from aftcore.baselines import Gaussian, Parametric, Spline, Stratified
 from aftcore.findings import Fact, Finding, Remedy
 from aftcore.fitting._strata import with_stratum_terms
 from aftcore.fitting._transitions import AFTER, EVENT, Stratum, TransitionFit
+from aftcore.fitting._weight_records import Weighting
 from aftcore.fitting.aft import AftFit, IllnessDeath
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import FitInfo, NumbersAtRisk, Separation, Split, Support
@@ -132,6 +133,7 @@ class _ModelFile(Record):
     checks: dict[Literal["arms", "family", "one_patient", "held_values"], bool] = Field(default_factory=dict)
     likelihood_ratios: dict[str, NonNegativeFloat | None] = Field(default_factory=dict)
     comparison: TrialResult | None = None
+    weighting: Weighting | None = None
     notes: tuple[_Finding, ...]
     warnings: tuple[_Finding, ...]
 
@@ -169,6 +171,7 @@ class _ModelFile(Record):
             problem = self.comparison.unlike(self.description, self.info.patients, events, digest)
             need(not problem, f"comparison is not of the model's data: {problem}")
             check_comparison(self.comparison)
+        need((self.weighting is not None) == self.info.weighted, "info and weighting disagree about weights")
         need(self.entered_late >= 0, "entered_late is negative")
         need(all(len(row) == len(self.cohort.columns) for row in self.cohort.rows), "cohort has uneven rows")
         return self

@@ -11,6 +11,7 @@ from aftcore._display import as_html
 from aftcore.aliases import former_keywords, former_names
 from aftcore.errors import InputError
 from aftcore.findings import Finding, as_findings, for_python
+from aftcore.fitting._weight_records import Weighting
 from aftcore.fitting.aft import AftFit, _from_views
 from aftcore.fitting.options import FitOptions
 from aftcore.fitting.records import NumbersAtRisk
@@ -36,7 +37,7 @@ from aftcore.trial.trial import Trial
 _STORED = (
     *("description", "terms", "baseline", "coefficients", "theta", "centre", "covariance", "separation"),
     *("support", "info", "death", "options", "provenance", "cohort", "at_risk", "entered_late"),
-    *("by_stratum", "checks", "likelihood_ratios", "comparison", "notes", "warnings"),
+    *("by_stratum", "checks", "likelihood_ratios", "comparison", "weighting", "notes", "warnings"),
 )
 
 
@@ -91,6 +92,8 @@ class Model(AftFit):
         The statistics of the timing terms' `tests`. Empty for a refit, without `has_likelihood`, or in an older file.
     comparison : TrialResult or None
         The trial's own result, if `with_comparison` attached it.
+    weighting : Weighting or None
+        A summary of the patients' weights, and of the balance that those against confounding gave.
     notes : tuple of Finding
         What was assumed or left out on the way here.
     warnings : tuple of Finding
@@ -105,6 +108,7 @@ class Model(AftFit):
     checks: Mapping[str, bool] = field(default_factory=dict)
     likelihood_ratios: Mapping[str, float | None] = field(default_factory=dict)
     comparison: TrialResult | None = None
+    weighting: Weighting | None = None
     notes: tuple[Finding, ...] = ()
     warnings: tuple[Finding, ...] = ()
 

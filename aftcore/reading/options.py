@@ -107,6 +107,9 @@ class Options:
     stack: bool | None = None
     randomised: bool | None = None
     impute: bool | None = None
+    weights: str | None = None
+    cluster: str | None = None
+    confounders: list[str] = field(default_factory=list)
     undated_events: str | None = None
     unknown_stop: str | None = None
     match_ids: bool | None = None
@@ -148,7 +151,7 @@ def parse_options(given: Mapping[str, Any], columns: Iterable[str]) -> Options:
     parsers: dict[str, Any] = {
         **dict.fromkeys(("event", "exact", "death"), lambda value: _one_condition(value, known)),
         **dict.fromkeys(("where", "therapy_rows", "order"), lambda value: _conditions(value, known)),
-        **dict.fromkeys(("covariates", "categorical"), lambda value: _names(value, known)),
+        **dict.fromkeys(("covariates", "categorical", "confounders"), lambda value: _names(value, known)),
         **dict.fromkeys(("reference", "labels", "units"), lambda value: _texts(value, known)),
         **dict.fromkeys(("from_first_row", "inclusive_days", "day_first"), bool),
         **dict.fromkeys(("stack", "randomised", "match_ids", "drop_copies", "impute"), bool),

@@ -70,6 +70,9 @@ def read_trial(
     drop_copies: bool | None = None,
     randomised: bool | None = None,
     impute: bool | None = None,
+    weights: str | None = None,
+    cluster: str | None = None,
+    confounders: Names | None = None,
 ) -> Trial:
     """Read and check a trial, in any of the layouts of docs/data.md.
 
@@ -183,6 +186,12 @@ def read_trial(
     impute : bool, optional
         Whether to keep the patients who lack a fixed covariate, for `fit` to impute it. By default they are left
         out. An arm, a time or a history is never imputed.
+    weights : str, optional
+        The column with each patient's weight, such as a sampling or propensity weight. Its scale does not matter.
+    cluster : str, optional
+        The column that groups patients who may be alike, such as a centre; or the lesions of one patient.
+    confounders : str or list of str, optional
+        What prompted the timed therapy. `fit` makes weights from these, and leaves them out of the model.
 
     Returns
     -------

@@ -10,6 +10,8 @@ from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
 from aftcore.reading import names
 from aftcore.reading.covariates._blanks import note_blanks
+from aftcore.reading.covariates._confounders import confounder_histories, set_aside
+from aftcore.reading.covariates._weights import of_kept, read_clusters, read_weights
 from aftcore.reading.covariates.assembly import CovariateRows, assemble, described_alone
 from aftcore.reading.covariates.cautions import doubt_left_out, doubt_named
 from aftcore.reading.covariates.gathering import Gathering
@@ -105,6 +107,7 @@ class Reader:
         compared = OutcomeAgreement(rows, left, right, timebase, options).review()
         self.about_follow_up = review_outcome(rows, left, right, options, compared)
         left = np.maximum(at_scans(rows, left, right, timebase, options), times.entry)
+        weights, clusters = read_weights(rows, joined, options), read_clusters(rows, joined, options)
         gathering = Gathering(self.candidates, timebase, times.entry, end, options)
         gathering.from_main(rows, spans)
         if joined:
@@ -112,6 +115,7 @@ class Reader:
         self._selection = selection = Selection(
             self.candidates, rows, (left, right), self.about_follow_up, options, times.deaths
         )
+        confounders = set_aside(selection)
         variables, assembled = self._assemble(selection, end)
         self._taken = [covariate.name for covariate in assembled.covariates]
         self._check_some(rows, np.isfinite(right))
@@ -119,6 +123,13 @@ class Reader:
 
         synthetic = any(marks_synthetic(column) for table in (main, second or ()) for column in table)
         description = self._describe(assembled, main, timebase, synthetic=synthetic)
+        sample = of_kept(weights, clusters, assembled.kept, rows, options)
+        if confounders:
+            histories = confounder_histories(
+                confounders, selection, description, assembled.kept, end, sample["weights"]
+            )
+            description = replace(description, confounders=tuple(each.label for each in histories.covariates))
+            sample["confounders"] = histories
         taken = [variable for variable in variables if variable.name in self._taken]
         doubt_named(taken, selection.risky, self.findings, options)
         blank = self._blanks(taken, selection, assembled)
@@ -129,6 +140,7 @@ class Reader:
             ids=rows.patients.ids[assembled.kept],
             **replace(times, left=left).of(assembled.kept),
             **vars(assembled.histories),
+            **sample,
             notes=tuple(self.findings.notes),
             warnings=tuple(self.findings.warnings),
             left_out=self.findings.left_out,
@@ -261,7 +273,7 @@ class Reader:
         options.covariates = [c.name for c in covariates]
         if not options.therapy and not set(timed) & set(options.covariates):
             options.therapy = ""
-        used = {name.casefold() for name in options.covariates}
+        used = {name.casefold() for name in (*options.covariates, *options.confounders)}
         options.categorical = [name for name in options.categorical if name.casefold() in used]
         options.time_unit = timebase.unit
         return Description(
@@ -273,6 +285,8 @@ class Reader:
             title=options.title,
             synthetic=synthetic,
             randomised=options.randomised,
+            weights=options.weights or "",
+            cluster=options.cluster or "",
         )
 
 

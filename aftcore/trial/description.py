@@ -237,6 +237,9 @@ class Description:
         Whether the data were simulated; every display of the results then says so.
     randomised
         Whether the arm was randomised; None if nobody has said. It changes words only, and so is not compared.
+    weights, cluster, confounders
+        What people see for the columns that give a weight, a cluster and what prompted therapy; empty if there are
+        none. They too change only words.
     """
 
     covariates: tuple[Covariate, ...] = ()
@@ -247,6 +250,9 @@ class Description:
     title: str = ""
     synthetic: bool = False
     randomised: bool | None = field(default=None, compare=False)
+    weights: str = field(default="", compare=False)
+    cluster: str = field(default="", compare=False)
+    confounders: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "covariates", tuple(sorted(self.covariates, key=lambda c: c.time_varying)))

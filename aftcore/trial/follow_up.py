@@ -9,6 +9,8 @@ from aftcore.arrays import Bools, Floats, Ints
 from aftcore.terms import DesignMatrix, HistoryRows
 from aftcore.trial.description import Description
 
+_CARRIED = ("entry", "weights", "clusters")
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class FollowUp(HistoryRows):
@@ -27,6 +29,10 @@ class FollowUp(HistoryRows):
     death_time, died : (n,) or None
         When follow-up for survival ended, at or after the last finite bound, and whether in death; None if deaths
         are not recorded. With them, a patient who had no scan has `left` at entry and an infinite `right`.
+    weights : (n,) or None
+        What multiplies each patient's log-likelihood, on any scale; None if all count alike.
+    clusters : (n,) or None
+        A number for each patient's cluster; None if patients are independent.
     """
 
     description: Description
@@ -35,6 +41,38 @@ class FollowUp(HistoryRows):
     entry: Floats | None = None
     death_time: Floats | None = None
     died: Bools | None = None
+    weights: Floats | None = None
+    clusters: Ints | None = None
+
+    @property
+    def patient_weights(self) -> Floats:
+        """(n,) `weights` with a mean of 1, or ones in place of None."""
+        return np.ones(len(self.left)) if self.weights is None else self.weights / self.weights.mean()
+
+    @property
+    def is_plain_sample(self) -> bool:
+        """Whether the patients are independent and count alike."""
+        return self.weights is None and self.clusters is None
+
+    @property
+    def cluster_count(self) -> int:
+        """0 without clusters."""
+        return 0 if self.clusters is None else int(np.count_nonzero(np.bincount(self.clusters)))
+
+    @property
+    def effective_clusters(self) -> float:
+        """How many equal clusters these are worth: (Σs)² / Σs², with s each one's weight. 0 without clusters."""
+        if self.clusters is None:
+            return 0.0
+        sizes = np.bincount(self.clusters, self.patient_weights)
+        return float(sizes.sum() ** 2 / (sizes @ sizes))
+
+    @property
+    def cluster_members(self) -> list[Ints]:
+        """The patients of each cluster. Without clusters, each patient is one."""
+        clusters = np.arange(len(self.left)) if self.clusters is None else self.clusters
+        order = np.argsort(clusters, kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(clusters[order])) + 1)
 
     @property
     def entered(self) -> Floats:
@@ -185,7 +223,7 @@ class FollowUp(HistoryRows):
             self,
             left=left[patients],
             right=right[patients],
-            entry=None if self.entry is None else self.entry[patients],
+            **{name: each[patients] for name in _CARRIED if (each := getattr(self, name)) is not None},
             death_time=None,
             died=None,
             offsets=offsets,
@@ -196,7 +234,7 @@ class FollowUp(HistoryRows):
 
     @property
     def _times(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("left", "right", "entry", "death_time", "died")}
+        return {name: getattr(self, name) for name in ("left", "right", "death_time", "died", *_CARRIED)}
 
     def _values_of(self, patients: Ints, rows: Ints) -> dict:
         """A subclass's own fields, for these patients and their rows."""

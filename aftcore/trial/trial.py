@@ -16,6 +16,7 @@ from aftcore.arrays import Bools, Floats, Ints
 from aftcore.errors import InputError
 from aftcore.findings import Doubt, Finding, as_findings
 from aftcore.terms import Histories, RawValues, Term, encode
+from aftcore.trial._confounders import ConfounderHistories
 from aftcore.trial.description import Covariate, Description
 from aftcore.trial.follow_up import EncodedTrial, FollowUp
 
@@ -79,6 +80,10 @@ class Trial(FollowUp, Histories):
         constructor also takes `x` and `z` in their place.
     blank : mapping
         For each fixed covariate that is to be imputed, the patients who lack it. Their values in `fixed` are NaN.
+    weights, clusters : (n,) or None
+        The user's weight for each patient, and a number for each one's cluster.
+    confounders : ConfounderHistories or None
+        What may have prompted the timed therapy. A fit makes weights from it.
     notes : tuple of Finding
         What the reader assumed, filled or left out. Counts only, because model files keep them.
     warnings : tuple of Finding
@@ -104,6 +109,7 @@ class Trial(FollowUp, Histories):
     to_check: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     file_digests: tuple[str, ...] = ()
     blank: Mapping[str, Bools] = field(default_factory=dict)
+    confounders: ConfounderHistories | None = None
 
     def __post_init__(self) -> None:
         for name in ("notes", "warnings"):
@@ -258,5 +264,6 @@ class Trial(FollowUp, Histories):
             "ids": self.ids[patients],
             "fixed": {name: values[patients] for name, values in self.fixed.items()},
             "blank": {name: members[patients] for name, members in self.blank.items()},
+            "confounders": None if self.confounders is None else self.confounders.take(patients),
             "varying": {name: values[rows] for name, values in self.varying.items()},
         }

@@ -98,6 +98,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--match-ids/--no-match-ids": {"help": "Whether ids that differ only in punctuation are one patient."},
     "--drop-copies/--keep-copies": {"help": "With no id, whether rows that repeat as a block are copies."},
     "--impute/--no-impute": {"help": "Whether to keep patients with a blank covariate, and impute it."},
+    "--weights": {"metavar": "C", "help": "Each patient's weight."},
+    "--cluster": {"metavar": "C", "help": "What groups patients who may be alike, such as a centre."},
+    "--confounders": {
+        "metavar": "A,B",
+        "help": "What prompted the therapy. The fit makes weights from them.",
+    },
     "--accept": {"metavar": "CODE", "multiple": True, "help": "Settle a doubt: the reading taken is right."},
 }
 

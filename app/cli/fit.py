@@ -46,7 +46,7 @@ def _numbers(_: click.Context, __: click.Parameter, text: str | None) -> Any:
 @term_options
 @click.option("--solver", type=click.Choice(["newton", "alternating"]), default="newton", show_default=True)
 @click.option(
-    "--covariance", type=click.Choice(["inverse", "sandwich"]), default="inverse", show_default=True
+    "--covariance", type=click.Choice(["inverse", "sandwich", "robust"]), default="inverse", show_default=True
 )
 @click.option("--knots", metavar="N", callback=_numbers, help="Their number, or the Gaussian knots' places.")
 @click.option("--spacing", type=click.Choice(["quantile", "even"]), default="quantile", show_default=True)

@@ -25,7 +25,7 @@ _RIVALS = {
     "visit": ("start", "stop"),
 }
 _OF_THE_FILE = ("sheet", "history_sheet", "encoding", "decimal", "day_first", "title", "accept", "stack")
-_OF_THE_FIT = ("impute",)
+_OF_THE_FIT = ("impute", "weights", "cluster", "confounders")
 _FROM_THE_MODEL = ("covariates", "reference", "labels", "units", "arm", "order")
 _WITHOUT = {
     "entry": (MEANINGS["entry"], "every patient was taken as followed from time 0"),

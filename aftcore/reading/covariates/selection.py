@@ -68,6 +68,8 @@ class Selection:
         The patients who have an outcome, whatever the covariates.
     risky
         What speaks against each covariate that was taken only because the user named it.
+    set_aside
+        The candidates that have another use.
     to_check
         The ids of the patients in whom a copy of the event flag disagrees with the outcome, by reason.
     """
@@ -87,6 +89,7 @@ class Selection:
         self.followed = self.patients.kept.copy()
         self.risky: dict[str, Objection | str] = {}
         self.to_check = self.patients.findings.to_check
+        self.set_aside: set[str] = set()
         self._read: dict[str, Variable] = {}
 
     def variable(self, name: str) -> Variable:
@@ -110,6 +113,8 @@ class Selection:
 
     def _other_role(self, name: str) -> str:
         """Something that happens during follow-up is a fair covariate if its timing is used."""
+        if name in self.set_aside:
+            return "a confounder, for the weights"
         role = self.about_follow_up.get(name, "")
         if role not in ("", WEIGHT) and (
             self.candidates[name].timed or any(v.varies for v in self._readable([name]))
@@ -179,6 +184,7 @@ class Selection:
             )
             wanted += [n for n in timed if n not in from_table or not (named_one or options.therapy == "")]
             order = list(dict.fromkeys(wanted))
+        order = [name for name in order if name not in self.set_aside]
 
         skipped = {
             name: objection

@@ -39,16 +39,20 @@ def _review_weights(evidence: Evidence, explained: dict[str, str]) -> dict[str, 
     found = {}
     for column in evidence.spare:
         name, values = column.name, column.rough_numbers if column.kind == "number" else np.zeros(0)
-        if name in explained or (values == values.round()).all() or (values < 0).any():
+        if (
+            evidence.options.weights
+            or name in explained
+            or (values == values.round()).all()
+            or (values < 0).any()
+        ):
             continue
         if names.is_weight(name, typical=float(np.median(values))):
             found[name] = WEIGHT
             evidence.findings.doubt(
                 "row_weights",
-                f"Gave every patient the same weight, but '{name}' looks like a sampling or propensity weight. "
-                "Weights are not supported, and the result is not the weighted one.",
+                f"Gave every patient the same weight, but '{name}' looks like a sampling or propensity weight.",
                 name,
-                others={},
+                others={f"Weight the patients by '{name}'": {"weights": name}},
                 taken=f"'{name}' is no such weight",
             )
     return found

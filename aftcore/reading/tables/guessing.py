@@ -87,7 +87,7 @@ class RoleGuesser:
             shared = ()
         named = (options.column_of(other) for other in roles if other not in shared)
         onsets = [name for columns in (options.onset or {}).values() for name in columns]
-        return frozenset([*filter(None, named), *onsets, *(options.covariates or [])])
+        return frozenset([*filter(None, named), *onsets, *(options.covariates or []), *options.confounders])
 
     def _open(self, table: Table, role: str, *kinds: str) -> list[Column]:
         """The column that the user named for the role, or else the likely ones."""

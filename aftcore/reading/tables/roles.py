@@ -23,6 +23,8 @@ MEANINGS = {
     "entry": "the time of entry",
     "death": "whether the patient died",
     "death_time": "the time of death or of the last news",
+    "weights": "the patient's weight",
+    "cluster": "the patient's cluster",
     "history_id": "the patient's id in the second table",
     "history_start": "the start of each row in the second table",
     "history_stop": "the end of each row in the second table",
@@ -30,7 +32,7 @@ MEANINGS = {
 }
 HISTORY_ROLES = tuple(role for role in MEANINGS if role.startswith("history_"))
 MAIN_ROLES = tuple(role for role in MEANINGS if role not in HISTORY_ROLES)
-EITHER_TABLE = ("entry", "death", "death_time")
+EITHER_TABLE = ("entry", "death", "death_time", "weights", "cluster")
 """The roles that are never guessed, and whose columns may be in the second table."""
 
 SHARED_WITH = {
