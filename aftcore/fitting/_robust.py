@@ -1,6 +1,6 @@
 """The robust covariance, which holds with weights and with patients who are alike within clusters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -13,6 +13,7 @@ FEW_CLUSTERS = 30
 """With fewer, the sum of squares runs too small, and the jackknife takes its place."""
 
 _WHOLLY_ITS_OWN = 0.99
+_NO_VARIANCE = 1e-14
 
 
 def robust(
@@ -21,8 +22,7 @@ def robust(
     """B⁻¹(Σuuᵀ + Q)B⁻¹, where u is the weighted score of a cluster, or of a patient. `inverse` holds B⁻¹."""
     objective, parameters, bread = solution.objective, solution.point.parameters, inverse.covariance
     if 0 < trial.cluster_count < FEW_CLUSTERS:
-        parts = [objective_of(each).at(parameters).loglik for each in trial.cluster_members]
-        between = _jackknife(bread, [(each.gradient, each.information) for each in parts])
+        between = _jackknife(solution, bread, map(objective_of, trial.cluster_members))
     else:
         scores = objective.scores(parameters)
         if trial.clusters is not None:
@@ -32,20 +32,30 @@ def robust(
     return inverse._replace(covariance=(covariance + covariance.T) / 2)
 
 
-def _jackknife(bread: Floats, clusters: list[tuple[Floats, Floats]]) -> Floats:
-    """From each cluster's score u and information F. Without it, one Newton step moves the fit by (B − F)⁻¹u.
+def _jackknife(solution: Solution, bread: Floats, clusters: Iterable[Objective]) -> Floats:
+    """Each cluster is left out in turn, and two Newton steps stand for the refit.
 
     What one cluster alone informs, such as a level that no other has, keeps the variance that the model gives it.
     """
+    whole, start = solution.objective, solution.point.parameters
     scale = np.sqrt(bread.diagonal())
     unit = np.where(scale > 0, scale, 1.0)
     values, vectors = np.linalg.eigh(bread / unit / unit[:, None])
-    root = scale[:, None] * vectors * np.sqrt(values.clip(0))
+    root = scale[:, None] * vectors[:, values > _NO_VARIANCE] * np.sqrt(values[values > _NO_VARIANCE])
     moves, own = [], np.zeros_like(bread)
-    for score, information in clusters:
-        leverage, directions = np.linalg.eigh(root.T @ information @ root)
+    for cluster in clusters:
+        part = cluster.at(start).loglik
+        leverage, directions = np.linalg.eigh(root.T @ part.information @ root)
         alone, directions = leverage > _WHOLLY_ITS_OWN, root @ directions
-        moves.append(directions[:, ~alone] @ (score @ directions[:, ~alone] / (1 - leverage[~alone])))
         own += directions[:, alone] @ directions[:, alone].T
+        shared = directions[:, ~alone] / np.sqrt(1 - leverage[~alone])
+        move = -shared @ (part.gradient @ shared)
+        if (start + move >= whole.lower).all():
+            every, part = whole.penalised(whole.at(start + move)), cluster.at(start + move).loglik
+            information = shared.T @ (every.information - part.information) @ shared
+            # Where the curvature has changed that much, a second step could lead anywhere.
+            if every.finite and np.linalg.eigvalsh(information)[0] > 0.1:
+                move += shared @ np.linalg.solve(information, (every.gradient - part.gradient) @ shared)
+        moves.append(move)
     centred = np.array(moves) - np.mean(moves, axis=0)
     return centred.T @ centred * (len(moves) - 1) / len(moves) + own
