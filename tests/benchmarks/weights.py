@@ -55,14 +55,15 @@ def confounded_trial(patients, at_visits, stops, effect, seed):
 
 def confounding(run):
     print(
-        "| patients | starts | stops | effect | bias | coverage | now against later | warned | unweighted: the first three |"
+        "| patients | starts | stops | effect | bias | coverage | now against later | warned | the three unweighted |"
     )
     for cell in product((207, 1000), (True, False), (False, True), (0.5, 0.0)):
         (bias, *covered, warned), plain = run(confounded_trial, *cell).mean(axis=0)
         patients, at_visits, stops, effect = cell
         print(
             f"| {patients:,} | {'At visits' if at_visits else 'Between'} | {'Yes' if stops else 'No'} | {effect:g} | "
-            f"{bias:+.3f} | {covered[0]:.3f} | {covered[1]:.3f} | {warned:.0%} | {plain[0]:+.2f} | {plain[1]:.2f} | {plain[2]:.2f} |",
+            f"{bias:+.3f} | {covered[0]:.3f} | {covered[1]:.3f} | {warned:.0%} | "
+            f"{plain[0]:+.2f} | {plain[1]:.2f} | {plain[2]:.2f} |",
             flush=True,
         )
         yield min(covered) >= LEAST_COVERAGE and (patients < 1000 or abs(bias) < MOST_BIAS)
@@ -103,9 +104,7 @@ def centres(run):
 
 
 def cost(_):
-    print(
-        "| starts | patients | time in plain fits | with 20 clusters | time and memory, against a tenth of the patients |"
-    )
+    print("| at visits | patients | time in plain fits | with 20 clusters | growth of time and memory |")
     for at_visits in (True, False):
         before = None
         for patients in (100, 1000, 10_000, 100_000):

@@ -7,7 +7,6 @@ from numpy.testing import assert_allclose
 import aftcore
 from tests.r_reference.stored import FOLDER, r_numbers, side_by_side
 
-
 pytestmark = pytest.mark.parametrize("trial", ["right_censored", "mixed"])
 
 
