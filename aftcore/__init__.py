@@ -1,8 +1,7 @@
 """Accelerated failure time models for partly interval-censored data with time-varying covariates.
 
-files → `read_trial` → `Trial` → `fit` → `Model` → predictions; `compare` gives the trial's own result. More is in
- `aftcore.prediction`,
-`aftcore.diagnostics` and `aftcore.simulation`.
+files → `read_trial` → `Trial` → `fit` → `Model` → predictions; `compare` gives the trial's own result.
+More is in `aftcore.prediction`, `aftcore.diagnostics` and `aftcore.simulation`.
 """
 
 from aftcore import diagnostics, moved, nonparametric, prediction, simulation  # noqa: F401

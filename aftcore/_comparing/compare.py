@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 from scipy.special import chdtrc
 
-from aftcore._comparing.observed import Observations, arm_curve, counts, plain_curve
+from aftcore._comparing.observed import Observations, arm_curves, counts, plain_curve
 from aftcore._comparing.ratios import FAMILY_OF, ArmFit, RatioName, fitting_ratios, subgroups
 from aftcore._comparing.standardising import fixed_model, standardise
 from aftcore.arrays import Bools, Floats
@@ -49,7 +49,8 @@ def compare(
     """Compare a trial's arms: their curves, the log-rank test, differences at a horizon, ratios and subgroups.
 
     Exact times give Kaplan–Meier curves with Greenwood's variance. Intervals give Turnbull's, with a bootstrap.
-    Therapy after time zero is part of an arm's effect, so nothing here adjusts for it.
+    Therapy after time zero is part of an arm's effect, so nothing here adjusts for it, and confounders play no part.
+    Weights and clusters give a bootstrap of clusters, and Wald's robust test in place of the log-rank test.
 
     Parameters
     ----------
@@ -169,7 +170,7 @@ def _observations(trial: Trial) -> dict[OutcomeName, Observations]:
         )
     if trial.died is not None:
         found["event"] = Observations(entry, left, trial.right, trial.died_without_event)
-    return found
+    return {name: each._replace(sample=trial.sample) for name, each in found.items()}
 
 
 def _one_event(trial: Trial, data: Observations) -> Trial:
@@ -224,16 +225,7 @@ def _outcome(
         arms = [ArmCurve(**counts(data.take(members), times), chance=empty, area=empty) for members in groups]
         outcome = OutcomeByArm(estimator="none", arms=tuple(arms))
     else:
-        arms = [
-            arm_curve(
-                _in_order(data.take(members)),
-                times,
-                levels,
-                rising=name == "event",
-                bootstrap=None if data.exact else np.random.default_rng(seed),
-            )
-            for members in groups
-        ]
+        arms = arm_curves(data, groups, times, levels, seed, rising=name == "event")
         outcome = OutcomeByArm(
             estimator="aalen_johansen" if name == "event" else "kaplan_meier" if data.exact else "turnbull",
             arms=tuple(arms),
@@ -258,17 +250,12 @@ def _with_hopeful(outcome: OutcomeByArm, trial: Trial, groups: list[Bools], time
     return replace(outcome, arms=tuple(arms))
 
 
-def _in_order(data: Observations) -> Observations:
-    """So that the order of the rows does not decide who gets which of the bootstrap's weights."""
-    return data.take(np.lexsort(data))
-
-
 def _test(trial: Trial, hazards: ArmFit | None) -> ArmTest | None:
-    """The log-rank test. With intervals and late entry together there is none, so the hazard ratios are tested."""
+    """The log-rank test. With weights, clusters, or intervals and late entry, the hazard ratios are tested."""
     groups = np.array(list(trial.groups(trial.description.arm or "").values()))
     group, seen = groups.argmax(axis=0), np.isfinite(trial.right)
     exact = bool((trial.left == trial.right)[seen].all())
-    if not exact and trial.entered_late:
+    if not trial.is_plain_sample or (not exact and trial.entered_late):
         return hazards.test() if hazards else None
     statistic, df = quadratic_form(
         *exact_sums(trial.entered, trial.end, seen, group, len(groups))

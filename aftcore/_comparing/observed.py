@@ -1,14 +1,16 @@
 """One arm's curve from the data alone, with the standard errors of its chance and of the area under it."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from aftcore.arrays import Bools, Floats, Ints
-from aftcore.model._arm_records import ArmCurve, GridCurve, Median, as_numbers, chance_band
+from aftcore.model._arm_records import ArmCurve, GridCurve, Median, PairedErrors, as_numbers, chance_band
 from aftcore.nonparametric._incidence import Incidence
-from aftcore.nonparametric._turnbull import innermost
+from aftcore.nonparametric._turnbull import by_run, innermost
+from aftcore.trial._sample import Sample
 
 RESAMPLES = 200
 _FINE = 400
@@ -23,6 +25,11 @@ class Observations(NamedTuple):
     left: Floats
     right: Floats
     competing: Bools
+    sample: Sample | None = None
+
+    @property
+    def weights(self) -> Floats:
+        return np.ones(len(self.left)) if self.sample is None else self.sample.weights
 
     @property
     def end(self) -> Floats:
@@ -33,8 +40,9 @@ class Observations(NamedTuple):
         return bool((self.left == self.end).all())
 
     def take(self, members: Bools | Ints) -> "Observations":
+        sample = self.sample and self.sample.take(members)
         return Observations(
-            self.entry[members], self.left[members], self.right[members], self.competing[members]
+            self.entry[members], self.left[members], self.right[members], self.competing[members], sample
         )
 
 
@@ -60,32 +68,70 @@ def _path(start: float, left: Floats, right: Floats, risen: Floats) -> _Path:
     return _Path(np.append(start, np.column_stack([left, right])), np.repeat(risen, 2)[:-1])
 
 
-def arm_curve(
+class _Estimate(NamedTuple):
+    """A path, the (2, times) standard errors of its value and area, and its value and error at `fine` times."""
+
+    path: _Path
+    errors: Floats
+    fine: Floats
+    fine_values: Floats
+    fine_se: Floats
+    df: float | None = None
+    draws: Floats | None = None  # (RESAMPLES, 2, times), of a bootstrap
+
+
+def arm_curves(
     data: Observations,
+    groups: list[Bools],
     times: Floats,
     levels: Collection[float],
+    seed: int,
     *,
     rising: bool,
-    bootstrap: np.random.Generator | None,
-) -> ArmCurve:
-    """The chance of being free of the outcome or, if `rising`, of having had it. Intervals need the `bootstrap`."""
-    start = float(times[0])
-    if bootstrap is None:
-        path, errors, fine, fine_values, fine_se = _greenwood(data, times)
-    else:
-        estimate, ones = _reweighted(data, start), np.ones(len(data.left))
-        path = estimate(ones)
-        fine = np.union1d(times, np.linspace(start, max(data.end.max(), start), _FINE))
-        draws = [estimate(bootstrap.exponential(size=len(ones))).at(fine) for _ in range(RESAMPLES)]
-        spread = np.std(draws, axis=0, ddof=1)
-        spread[spread < 1e-12] = 0.0
-        errors, fine_values, fine_se = spread[:, np.searchsorted(fine, times)], path.at(fine)[0], spread[0]
+) -> list[ArmCurve]:
+    """Each group's chance of being free of the outcome or, if `rising`, of having had it. The reference is first."""
+    # So that the order of the rows does not decide who gets which of the bootstrap's weights.
+    order = np.lexsort([data.weights, *data[:4]])
+    data, groups = data.take(order), [members[order] for members in groups]
+    data = data._replace(sample=data.sample and data.sample.renumbered())
+    arms = [data.take(members) for members in groups]
+    plain = data.exact and data.sample is None
+    found = [_greenwood(each, times) if plain else _bootstrap(each, times, seed) for each in arms]
+    curves = [_arm_curve(*each, times, levels, rising=rising) for each in zip(arms, found, strict=True)]
+    if data.sample is not None:
+        # The arms of one centre rise and fall together, so a difference needs a spread of its own.
+        for at in range(1, len(groups)):
+            chance, area = map(as_numbers, _spread(np.asarray(found[at].draws) - np.asarray(found[0].draws)))
+            df = min(data.sample.take(groups[0] | groups[at]).df, (found[0].df or 0) + (found[at].df or 0))
+            curves[at] = replace(curves[at], paired=PairedErrors(chance, area, df))
+    return curves
 
+
+def _spread(draws: Floats) -> Floats:
+    spread = np.std(draws, axis=0, ddof=1)
+    return np.where(spread < 1e-12, 0.0, spread)
+
+
+def _bootstrap(data: Observations, times: Floats, seed: int) -> _Estimate:
+    start, random, count = float(times[0]), np.random.default_rng(seed), len(data.left)
+    estimate, sample = _reweighted(data, start), data.sample or Sample.of(data.weights, None)
+    path = estimate(sample.weights)
+    fine = np.union1d(times, np.linspace(start, max(data.end.max(), start), _FINE))
+    draws = np.array([estimate(sample.redrawn(random)).at(fine) for _ in range(RESAMPLES)])
+    draws *= 1.0 if data.sample is None else sample.widening
+    spread, at = _spread(draws), np.searchsorted(fine, times)
+    df = float(max(count - 1, 1)) if data.sample is None else sample.df
+    return _Estimate(path, spread[:, at], fine, path.at(fine)[0], spread[0], df, draws[:, :, at])
+
+
+def _arm_curve(
+    data: Observations, estimate: _Estimate, times: Floats, levels: Collection[float], *, rising: bool
+) -> ArmCurve:
+    (path, errors, fine, fine_values, fine_se, df, _), start = estimate, float(times[0])
     risen, area = path.at(times)
     ended = path.values[-1] > 1 - _ROUNDING
     known = np.where(ended | (times <= data.end.max() * (1 + _ROUNDING)), 1.0, np.nan)
     chance, area = (risen, area) if rising else (1 - risen, times - start - area)
-    df = None if bootstrap is None else float(max(len(data.left) - 1, 1))
     band = fine_values if rising else 1 - fine_values
     median, medians = _crossing(*path), []
     for level in levels:
@@ -106,7 +152,7 @@ def arm_curve(
 
 def plain_curve(data: Observations, times: Floats) -> Floats:
     """The chance of being free of the outcome, with no standard error."""
-    return np.clip(1 - _reweighted(data, float(times[0]))(np.ones(len(data.left))).at(times)[0], 0, 1)
+    return np.clip(1 - _reweighted(data, float(times[0]))(data.weights).at(times)[0], 0, 1)
 
 
 def counts(data: Observations, times: Floats) -> dict:
@@ -127,15 +173,14 @@ def counts(data: Observations, times: Floats) -> dict:
     }
 
 
-def _greenwood(data: Observations, times: Floats) -> tuple[_Path, Floats, Floats, Floats, Floats]:
-    """The path, the two standard errors at `times`, and each step's time, value and standard error."""
+def _greenwood(data: Observations, times: Floats) -> _Estimate:
     incidence = Incidence(data.entry, data.end, np.isfinite(data.right), data.competing, times[0])
     risen, se = incidence.chances(np.ones(len(data.left)))[0], np.sqrt(incidence.chance_variance())
     se[risen > 1 - _ROUNDING] = 0.0
     errors = se[np.searchsorted(incidence.times, times * (1 + _ROUNDING), "right")]
     areas = np.sqrt([incidence.area_variance(time) for time in times])
     path = _path(times[0], incidence.times, incidence.times, risen)
-    return path, np.array([errors, areas]), incidence.times, risen[1:], se[1:]
+    return _Estimate(path, np.array([errors, areas]), incidence.times, risen[1:], se[1:])
 
 
 def _reweighted(data: Observations, start: float) -> Callable[[Floats], _Path]:
@@ -148,8 +193,8 @@ def _reweighted(data: Observations, start: float) -> Callable[[Floats], _Path]:
     first: list[Floats] = []
 
     def path(weights: Floats) -> _Path:
-        by_run = np.bincount(intervals.run_of, weights, len(intervals.counts)).astype(float)
-        mass = intervals.maximise(by_run, first[0], 1e-4) if first else intervals.maximise(by_run)
+        summed = by_run(intervals, weights)
+        mass = intervals.maximise(summed, first[0], 1e-4) if first else intervals.maximise(summed)
         first[:] = first or [mass]
         return _path(
             start, intervals.left[closed], intervals.right[closed], np.append(0.0, np.cumsum(mass[closed]))

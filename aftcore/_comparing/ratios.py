@@ -15,6 +15,8 @@ from aftcore.hazards import FamilyName
 from aftcore.model._arm_records import ArmTest, LogRatio, SubgroupLevel, Subgroups
 from aftcore.model._family_check import FamilyCheck
 from aftcore.model._refittable import Refittable
+from aftcore.model.wald import wald_tests
+from aftcore.terms import Interaction
 from aftcore.trial.description import Covariate
 from aftcore.trial.trial import Trial
 
@@ -86,7 +88,9 @@ class ArmFit(NamedTuple):
             self.arms[1:], table["coef"] * self._step, table["se"] * self._step, strict=True
         ):
             if np.isfinite(se):
-                found[at] = LogRatio(float(coef), float(se), inference.events, inference.edf)
+                found[at] = LogRatio(
+                    float(coef), float(se), inference.events, inference.edf, inference.effective_clusters
+                )
         return found
 
     def estimates(self) -> tuple[Floats, Floats]:
@@ -100,7 +104,7 @@ class ArmFit(NamedTuple):
         if fit.unbounded:
             return None
         statistic, p = fit.inference.joint_test(fit.coefficients, fit.covariance[:count, :count], count)
-        return ArmTest(statistic, count, p, "wald")
+        return ArmTest(statistic, count, p, "wald") if np.isfinite(p) else None
 
 
 def fitting_ratios(fits: dict[RatioName, ArmFit | None]) -> tuple[RatioName, ...]:
@@ -127,7 +131,7 @@ def subgroups(
         list(trial.groups(trial.description.arm or "").values()),
         np.isfinite(trial.event_or_death_by),
     )
-    levels, whole = [], []
+    levels, whole = [], {}
     for name, members in parts:
         enough = seen[members].sum() >= _FEWEST_EVENTS
         fit = (
@@ -137,7 +141,7 @@ def subgroups(
         )
         ratios = fit.ratios(len(arms)) if fit else [None] * len(arms)
         if fit and all(ratios[1:]):
-            whole.append(fit.estimates())
+            whole[name] = fit.estimates()
         levels.append(
             SubgroupLevel(
                 level=name,
@@ -146,9 +150,15 @@ def subgroups(
                 ratios=tuple(ratios),
             )
         )
-    return Subgroups(
-        covariate=covariate.name, label=covariate.label, levels=tuple(levels), p=_interaction(whole)
-    )
+    if len(whole) < 2:
+        p = None
+    elif trial.clusters is None:
+        p = _interaction(list(whole.values()))
+    else:
+        p = _interaction_in_one_fit(
+            trial, [members for name, members in parts if name in whole], ratio, one_event
+        )
+    return Subgroups(covariate=covariate.name, label=covariate.label, levels=tuple(levels), p=p)
 
 
 def _parts(trial: Trial, covariate: Covariate) -> Iterator[tuple[str, Bools]]:
@@ -166,11 +176,26 @@ def _parts(trial: Trial, covariate: Covariate) -> Iterator[tuple[str, Bools]]:
             yield f"{sign} {covariate.show(median)}", members
 
 
-def _interaction(estimates: list[tuple[Floats, Floats]]) -> float | None:
+def _interaction(estimates: list[tuple[Floats, Floats]]) -> float:
     """The p of Cochran's Q: whether independent estimates differ by more than their covariances allow."""
-    if len(estimates) < 2:
-        return None
     weighted = [(coef, np.linalg.inv(covariance)) for coef, covariance in estimates]
     pooled = np.linalg.solve(sum(w for _, w in weighted), sum(w @ coef for coef, w in weighted))
     statistic = sum((coef - pooled) @ w @ (coef - pooled) for coef, w in weighted)
     return float(chdtrc((len(estimates) - 1) * len(pooled), statistic))
+
+
+def _interaction_in_one_fit(
+    trial: Trial, parts: list[Bools], ratio: RatioName, one_event: Callable[[Trial], Trial]
+) -> float | None:
+    """The p of Wald's robust test. Subgroups that share clusters are not independent, as Cochran's Q needs."""
+    arm, levels = trial.description[trial.description.arm or ""], tuple(map(str, range(len(parts))))
+    part = Covariate(name=f"{arm.name} subgroup", kind="categorical", levels=levels, typical=levels[0])
+    trial = replace(trial, fixed={**trial.fixed, part.name: part.raw(np.argmax(parts, axis=0))})
+    trial = one_event(with_only(trial, (arm, part)).take(np.flatnonzero(np.any(parts, axis=0))))
+    products = [Interaction(first=a, second=b) for a in arm.plain_terms for b in part.plain_terms]
+    try:
+        fit = Refittable.of(trial, [*trial.terms, *products], FitOptions(family=FAMILY_OF[ratio])).fit
+    except FitError:
+        return None
+    p = float(wald_tests(fit)["p"].iloc[-1])
+    return p if np.isfinite(p) else None

@@ -42,18 +42,17 @@ def fixed_model(trial: Trial, seed: int) -> tuple[AftFit, Trial] | None:
 
 
 def standardise(model: AftFit, trial: Trial, times: Floats, chance: str, until: float) -> Standardised:
-    """The mean over all the patients. It is empty past `until`, where it would be an extrapolation."""
+    """The weighted mean over all the patients. It is empty past `until`, where it would be an extrapolation."""
     arm, spread = model.description[model.description.arm or ""], model.joint_covariance
-    shape = len(arm.choices), len(times)
+    shape, weights = (len(arm.choices), len(times)), trial.patient_weights
     value, unknown, gradient = np.zeros(shape), np.zeros(shape), np.zeros((*shape, len(spread)))
     for block in np.array_split(
         np.arange(len(trial)), min(len(trial), 1 + len(trial) * gradient.size // _CELLS)
     ):
-        found = standardised(
-            model, at_first_values(trial, block), arm, times, landmark=times[0], chance=chance
-        )
+        patients, own = at_first_values(trial, block), weights[block]
+        found = standardised(model, patients, arm, times, landmark=times[0], chance=chance, weights=own)
         for total, part in zip((value, gradient, unknown), found, strict=True):
-            total += np.asarray(part, dtype=float) * (len(block) / len(trial))
+            total += np.asarray(part, dtype=float) * (own.sum() / len(trial))
     value[(unknown > 0.5) | (times > until * (1 + 1e-9))] = np.nan
 
     def curves(values: Floats, slopes: Floats) -> list[GridCurve]:

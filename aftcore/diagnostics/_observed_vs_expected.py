@@ -11,7 +11,8 @@ from aftcore.arrays import Floats, Ints
 from aftcore.fitting.inference import check_level
 from aftcore.nonparametric._aalen_johansen import RiskSets
 from aftcore.nonparametric._left_truncation import Window, window
-from aftcore.nonparametric._turnbull import Turnbull, innermost
+from aftcore.nonparametric._turnbull import Turnbull, by_run, innermost
+from aftcore.trial._sample import Sample
 from aftcore.trial.follow_up import FollowUp
 
 _MOST_CORNERS = 400
@@ -77,12 +78,13 @@ class Agreement:
 
 
 class _Estimate(NamedTuple):
-    """A curve of the data: where it can change, and its value at each edge under any weights on the patients."""
+    """A curve of the data: where it can change, and its value at each edge; also with its `size` weights drawn anew."""
 
     steps: Turnbull
     values: Floats
-    counts: Floats
-    reweighted: Callable[[Floats], Floats]
+    size: int
+    redrawn: Callable[[np.random.Generator], Floats]
+    sample: Sample | None
 
 
 def compare_survival(
@@ -92,13 +94,14 @@ def compare_survival(
     level: float,
     groups: int,
     hopeful: OutcomeTimes | None = None,
+    sample: Sample | None = None,
 ) -> Agreement:
     """Set a Turnbull curve beside the model's. With `hopeful` bounds there are two, and any curve between will do."""
     span = window(bounds.entry, bounds.end)
     expected = _expected(bounds, span, expect)
 
     def against(each: OutcomeTimes, side: int) -> Agreement:
-        return _compare(name, each, _turnbull(each, span.start), expected, span, level, groups, side)
+        return _compare(name, each, _turnbull(each, span.start, sample), expected, span, level, groups, side)
 
     if hopeful is None or all(map(np.array_equal, bounds, hopeful)):
         return against(bounds, 0)
@@ -116,31 +119,31 @@ def compare_incidence(
     had = np.isfinite(group.right) if chance == "event" else group.died_without_event
     bounds = OutcomeTimes(group.entered, group.end, np.where(had, group.end, np.inf))
     span = window(bounds.entry, bounds.end)
-    sets, ones = RiskSets(group, span.start), np.ones(len(group))
+    sets, sample = RiskSets(group, span.start), Sample.of(group.patient_weights, group.clusters)
 
     def curve(weights: Floats) -> Floats:
         values = sets.chances(weights)[chance]
         return np.append(values, values[-1])
 
-    values = curve(ones)
+    values = curve(sample.weights)
     steps = Turnbull(np.append(sets.times, group.end.max()), np.append(sets.times, np.inf), np.diff(values))
-    estimate = _Estimate(steps, values, ones, curve)
+    estimate = _Estimate(steps, values, len(group), lambda rng: curve(sample.redrawn(rng)), group.sample)
     return _compare(name, bounds, estimate, _expected(bounds, span, expect), span, level, groups, 0)
 
 
-def _turnbull(bounds: OutcomeTimes, start: float) -> _Estimate:
+def _turnbull(bounds: OutcomeTimes, start: float, sample: Sample | None) -> _Estimate:
     intervals = innermost(bounds.left, bounds.right, bounds.entry, start)
-    mass = intervals.maximise(intervals.counts)
+    mass = intervals.maximise(by_run(intervals, sample.weights) if sample else intervals.counts)
 
     def survival(masses: Floats) -> Floats:
         return np.append(np.cumsum(masses[::-1])[::-1], 0.0)
 
-    return _Estimate(
-        Turnbull(intervals.left, intervals.right, mass),
-        survival(mass),
-        intervals.counts,
-        lambda weights: survival(intervals.maximise(weights, mass, 1e-3)),
-    )
+    def redrawn(rng: np.random.Generator) -> Floats:
+        weights = by_run(intervals, sample.redrawn(rng)) if sample else rng.gamma(intervals.counts)
+        return survival(intervals.maximise(weights, mass, 1e-3))
+
+    steps = Turnbull(intervals.left, intervals.right, mass)
+    return _Estimate(steps, survival(mass), len(intervals.counts), redrawn, sample)
 
 
 def _expected(bounds: OutcomeTimes, span: Window, expect: Expect) -> pd.DataFrame:
@@ -234,8 +237,10 @@ def _fixed_places(intervals: Turnbull, span: Window) -> tuple[Floats, Ints, Ints
 
 
 def _reweighted(estimate: _Estimate, edges: Ints) -> Floats:
-    """(1 + draws, edges) The curve by the estimate, then under exponential weights on the patients."""
-    rng = np.random.default_rng(0)
-    draws = int(np.clip(1_000_000 // len(estimate.counts), 40, 200))
-    others = [estimate.reweighted(rng.gamma(estimate.counts))[edges] for _ in range(draws)]
-    return np.array([estimate.values[edges], *others]).clip(0, 1)
+    """(1 + draws, edges) The curve by the estimate, then under random weights on the patients or clusters."""
+    rng, own, sample = np.random.default_rng(0), estimate.values[edges], estimate.sample
+    draws = int(np.clip(1_000_000 // estimate.size, 40, 200))
+    others = np.array([estimate.redrawn(rng)[edges] for _ in range(draws)])
+    if sample is not None:
+        others = own + (others - own) * sample.widening
+    return np.array([own, *others]).clip(0, 1)

@@ -1,5 +1,6 @@
 """The model against the data: curves of the times that use no model, and of the Cox–Snell residuals."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -52,6 +53,7 @@ def survival_agreement(
 
     A history ends at the event or the last visit. The mean takes time-varying covariates to stay as they
     were then, which can open a gap under the right model. `residual_agreement` needs no such assumption.
+    Both curves take the fit's weights, and the band allows for its clusters.
 
     Parameters
     ----------
@@ -81,13 +83,13 @@ def survival_agreement(
         raise InputError(f"This model does not give the chance '{chance}'. Use: {', '.join(chances(model))}.")
     groups, found = _groups(trial, by), []
     for name, members in groups.items():
-        group = trial.take(np.flatnonzero(members))
+        group = _group(trial, members)
         expect = partial(expected_curve, model, group, chance=chance)
         if chance in ("event", "death"):
             found.append(compare_incidence(name, group, chance, expect, level, 2 * len(groups)))
         else:
             bounds, hopeful = (_deaths(group), None) if chance == "alive" else _first_outcome(group)
-            found.append(compare_survival(name, bounds, expect, level, len(groups), hopeful))
+            found.append(compare_survival(name, bounds, expect, level, len(groups), hopeful, group.sample))
     return tuple(found)
 
 
@@ -111,9 +113,11 @@ def residual_agreement(
     trial = own_data(model, trial)
     groups, found = _groups(trial, by), []
     for name, members in groups.items():
-        group = trial.take(np.flatnonzero(members))
+        group = _group(trial, members)
         bounds, hopeful = (_residuals(model, group, each) for each in _first_outcome(group))
-        found.append(compare_survival(name, bounds, lambda r: np.exp(-r), level, len(groups), hopeful))
+        found.append(
+            compare_survival(name, bounds, lambda r: np.exp(-r), level, len(groups), hopeful, group.sample)
+        )
     return tuple(found)
 
 
@@ -126,6 +130,12 @@ def _groups(trial: Trial, by: str | None) -> dict[str, Bools]:
             f"Patients cannot be grouped by '{by}'. The categories that never change are: {usable}."
         )
     return {name: members for name, members in trial.groups(by).items() if members.any()}
+
+
+def _group(trial: Trial, members: Bools) -> Trial:
+    """One cluster shows nothing of how clusters differ, so chance is then judged among its own patients."""
+    group = trial.take(np.flatnonzero(members))
+    return replace(group, clusters=None) if group.cluster_count == 1 else group
 
 
 def _first_outcome(trial: Trial) -> tuple[OutcomeTimes, OutcomeTimes]:

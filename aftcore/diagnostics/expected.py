@@ -13,12 +13,12 @@ _BLOCK_PATIENTS = 4096
 
 
 def expected_curve(model: Model, group: Trial, grid: Floats, chance: str) -> Floats:
-    """A chance at each time of a fine grid, counted from the first. Without late entry it is the patients' mean.
+    """A chance at each time of a fine grid, counted from the first. Without late entry it is their weighted mean.
 
     With it, a curve of the data rests on different patients at different times, so this one must too. Each step
     pools those who have entered, by their chance of being still at risk and still followed so long after entry.
     """
-    entry = group.entered
+    entry, weights = group.entered, group.patient_weights
     if chance == "alive":
         lengths, followed = still_followed(group.last_seen - entry, ~group.dead)
     else:
@@ -32,7 +32,7 @@ def expected_curve(model: Model, group: Trial, grid: Floats, chance: str) -> Flo
     for block in np.array_split(np.arange(len(group)), -(-len(group) // _BLOCK_PATIENTS)):
         own, entered = group.take(block).described_by(model.description), entry[block, None]
         patients = Predictions(model, own, entry[block], gradient=False)
-        weight = followed[np.searchsorted(lengths, (begin + end) / 2 - entered)]
+        weight = followed[np.searchsorted(lengths, (begin + end) / 2 - entered)] * weights[block, None]
         staying = patients.chance("survival" if rising else chance, times).value
         at_risk += (weight * np.clip((end - entered) / (end - begin), 0, 1) * staying[:, :-1]).sum(axis=0)
         leaving -= (weight * np.diff(staying)).sum(axis=0)

@@ -113,7 +113,7 @@ def fit_proportional_hazards(
     FitError
         The fit did not converge, or there are too few events.
     InputError
-        The trial records deaths.
+        The trial has deaths, weights, clusters or confounders.
 
     Examples
     --------
@@ -124,6 +124,10 @@ def fit_proportional_hazards(
         raise InputError(
             "The proportional hazards fit is for one event, and this trial also records deaths. To censor them, "
             "give it trial.without_death(); to model them, use aftcore.fit(trial, family='ph')."
+        )
+    if not trial.is_plain_sample or trial.confounders is not None:
+        raise InputError(
+            "This fit takes no weights, clusters or confounders. Use aftcore.fit(trial, family='ph')."
         )
     options = FitOptions(baseline=baseline, knots=knots, smoothing=smoothing)
     encoded, mixing = conditioned(trial.encode(terms))

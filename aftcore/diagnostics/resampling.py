@@ -136,7 +136,8 @@ def bootstrap(
 ) -> Bootstrap:
     """Draw patients with replacement and fit again: knots and smoothing too, unless the model fixed them.
 
-    Each resample imputes its own blanks, once. That adds some noise, so its intervals err wide.
+    Each resample imputes its own blanks, once. That adds some noise, so its intervals err wide. Clusters are drawn
+    whole, patients keep their weights, and those against confounding are made anew.
 
     Parameters
     ----------
@@ -226,7 +227,7 @@ def _refit_batch(model: Model, trial: Trial, seeds: Sequence[np.random.SeedSeque
     results: list[_Outcome] = []
     for seed in seeds:
         random = np.random.default_rng(seed)
-        sample = trial.take(random.integers(len(trial), size=len(trial)))
+        sample = replace(trial.take(trial.resampled(random)), clusters=None)  # Only its estimates are used.
         afresh: dict[str, Any] = (
             {"imputations": 1, "seed": int(random.integers(2**31))} if trial.blank else {}
         )

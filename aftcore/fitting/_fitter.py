@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.linalg import block_diag
 
-from aftcore.arrays import Floats, Ints
+from aftcore.arrays import Bools, Floats, Ints
 from aftcore.errors import FitError, InputError
 from aftcore.fitting import newton
 from aftcore.fitting._first_fits import anchored, as_start, first_fit_of_death, is_open
@@ -84,10 +84,11 @@ class Fitter:
         )
         return self._fit(self.columns | {EVENT: Columns.of(raw, centre=self.options.centre)})[1]
 
-    def fit_alike(self, trial: EncodedTrial) -> tuple[Floats, Floats, float]:
+    def fit_alike(self, trial: EncodedTrial) -> tuple[Floats, Floats, float, Bools]:
         """The same patients with other values, fitted with this fit's centre, knots and smoothing.
 
-        It gives each transition's parameters in turn, in the user's units; their covariance; and the log-likelihood.
+        It gives each transition's parameters in turn, in the user's units; their covariance; the log-likelihood;
+        and which parameters these values leave unbounded.
         """
         objective, point, _ = self.solution
         distinct = {id(each): each.of_other(trial, self.options.strata) for each in self.columns.values()}
@@ -98,7 +99,8 @@ class Fitter:
             order, parts = np.arange(len(point.parameters)), [objective]
         objective = self._over(objective, columns, trial)
         solution = newton.maximise(objective, objective.at(point.parameters))
-        spread = self._spread(solution, uncertainty(solution), columns, trial).covariance
+        spread = self._spread(solution, uncertainty(solution), columns, trial)
+        unbounded = np.pad(spread.unbounded, (0, len(order) - len(spread.unbounded)))
         change = block_diag(
             *(
                 block
@@ -106,11 +108,12 @@ class Fitter:
                 for block in (each.mixing / each.scaling.scale, np.eye(len(part.baseline.lower)))
             )
         )
-        covariance = change @ spread[np.ix_(order, order)] @ change.T
+        covariance = change @ spread.covariance[np.ix_(order, order)] @ change.T
         return (
             change @ solution.point.parameters[order],
             (covariance + covariance.T) / 2,
             solution.point.loglik.value,
+            np.abs(change) @ unbounded[order] > 0,
         )
 
     def objective_of(self, patients: Ints) -> Objective:

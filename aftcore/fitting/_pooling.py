@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from aftcore.errors import FitError
 from aftcore.fitting._fitter import Fitter
+from aftcore.fitting._withholding import withheld
 from aftcore.fitting.aft import AftFit
 from aftcore.fitting.estimation import Report
 from aftcore.fitting.objective import NotConverged
@@ -17,9 +19,10 @@ def pooled(fitter: Fitter, first: AftFit, others: Iterable[Trial], tables: int, 
     """`first` is the fitter's fit of the first of so many tables. The `others` keep its terms, knots and smoothing.
 
     The parameters are the tables' mean, and their covariance is W + (1 + 1/M)B: W within tables, and B between them.
+    A term that any table leaves unbounded is unbounded.
     """
     start = np.concatenate([each.parameters for each in first.transitions.values()])
-    found = [(start, first.joint_covariance, first.info.loglik)]
+    found = [(start, first.joint_covariance, first.info.loglik, np.zeros(len(start), dtype=bool))]
     for number, table in zip(range(2, tables + 1), others, strict=False):
         report(f"Fitting with the blanks filled in, table {number} of {tables}")
         try:
@@ -31,7 +34,7 @@ def pooled(fitter: Fitter, first: AftFit, others: Iterable[Trial], tables: int, 
             ) from error
     if len(found) == 1:
         return first
-    draws, covariances, logliks = map(np.array, zip(*found, strict=True))
+    draws, covariances, logliks, runaway = map(np.array, zip(*found, strict=True))
     mean = draws.mean(axis=0)
     between = (1 + 1 / tables) * (draws - mean).T @ (draws - mean) / (tables - 1)
     total = covariances.mean(axis=0) + between
@@ -41,7 +44,8 @@ def pooled(fitter: Fitter, first: AftFit, others: Iterable[Trial], tables: int, 
     for name, place in first.places.items():
         own = first.transitions[name]
         coefficients, theta = np.split(mean[place], [len(own.terms)])
-        unbounded = first.alone(name).unbounded
+        fit = withheld(fit, name, list(compress(own.terms, runaway[:, place].any(axis=0).tolist())))
+        unbounded = fit.alone(name).unbounded
         bounded = [at for at, term in enumerate(own.terms) if term.name not in unbounded]
         share = shares[place][bounded or slice(len(own.terms), None)].max()
         info = replace(

@@ -13,7 +13,7 @@ FEW_CLUSTERS = 30
 """With fewer, the sum of squares runs too small, and the jackknife takes its place."""
 
 _WHOLLY_ITS_OWN = 0.99
-_NO_VARIANCE = 1e-14
+_NO_VARIANCE, _NO_SCORE = 1e-14, 1e-6
 
 
 def robust(
@@ -29,19 +29,31 @@ def robust(
             scores = np.column_stack([np.bincount(trial.clusters, each) for each in scores.T])
         between = bread @ (scores.T @ scores) @ bread
     covariance = between + bread @ objective.penalty_hessian @ bread
+    # What one patient or cluster alone informs, such as a level that no other has, leaves no score. It keeps the
+    # variance that the model gives it.
+    root, inverse_root = _roots(bread)
+    shares, directions = np.linalg.eigh(inverse_root @ covariance @ inverse_root.T)
+    lone = root @ directions[:, shares < _NO_SCORE]
+    covariance += lone @ lone.T
     return inverse._replace(covariance=(covariance + covariance.T) / 2)
+
+
+def _roots(covariance: Floats) -> tuple[Floats, Floats]:
+    """(parameters, k) R with RRᵀ the covariance, and its left inverse."""
+    scale = np.sqrt(covariance.diagonal())
+    unit = np.where(scale > 0, scale, 1.0)
+    values, vectors = np.linalg.eigh(covariance / unit / unit[:, None])
+    sizes, vectors = np.sqrt(values[values > _NO_VARIANCE]), vectors[:, values > _NO_VARIANCE]
+    return scale[:, None] * vectors * sizes, (vectors / sizes).T / unit
 
 
 def _jackknife(solution: Solution, bread: Floats, clusters: Iterable[Objective]) -> Floats:
     """Each cluster is left out in turn, and two Newton steps stand for the refit.
 
-    What one cluster alone informs, such as a level that no other has, keeps the variance that the model gives it.
+    What one cluster alone informs cannot be refitted without it, and keeps the variance that the model gives it.
     """
     whole, start = solution.objective, solution.point.parameters
-    scale = np.sqrt(bread.diagonal())
-    unit = np.where(scale > 0, scale, 1.0)
-    values, vectors = np.linalg.eigh(bread / unit / unit[:, None])
-    root = scale[:, None] * vectors[:, values > _NO_VARIANCE] * np.sqrt(values[values > _NO_VARIANCE])
+    root = _roots(bread)[0]
     moves, own = [], np.zeros_like(bread)
     for cluster in clusters:
         part = cluster.at(start).loglik
@@ -50,7 +62,7 @@ def _jackknife(solution: Solution, bread: Floats, clusters: Iterable[Objective])
         own += directions[:, alone] @ directions[:, alone].T
         shared = directions[:, ~alone] / np.sqrt(1 - leverage[~alone])
         move = -shared @ (part.gradient @ shared)
-        if (start + move >= whole.lower).all():
+        if shared.size and (start + move >= whole.lower).all():
             every, part = whole.penalised(whole.at(start + move)), cluster.at(start + move).loglik
             information = shared.T @ (every.information - part.information) @ shared
             # Where the curvature has changed that much, a second step could lead anywhere.

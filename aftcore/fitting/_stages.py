@@ -104,7 +104,7 @@ class Stages:
         )()
 
     def _anchors(self, coefficients: Floats) -> list[Floats]:
-        """Those of each stratum's informative patients."""
+        """By stratum, where each informative patient meets the baseline."""
         anchors = self.likelihood.anchors(coefficients)
         if not (np.isfinite(anchors) & (anchors > 0))[self.informative].all():
             raise NotConverged(

@@ -81,7 +81,7 @@ def check_strata(description: Description, name: str) -> None:
     if len(category.choices) > MOST_STRATA:
         raise InputError(
             f"'{name}' has {len(category.choices)} levels, and there can be at most {MOST_STRATA} strata. Merge some "
-            "levels, or keep it as a covariate."
+            "levels, or keep it as a covariate. If they are centres, name it as the cluster."
         )
 
 

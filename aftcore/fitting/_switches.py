@@ -1,4 +1,4 @@
-"""The chances that patients had to start or stop therapy, and regressions of what they did."""
+"""The occasions that patients had to start or stop therapy, and regressions of what they did."""
 
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ FEWEST_SWITCHES = 10
 _PIECES = 10  # A rate is constant on at least so many pieces of time.
 _PRIOR_SD = 5.0  # of a log ratio for one SD. It only keeps a ratio finite where a state has no switch.
 _MOST_STEPS = 100
+_SAMPLE, _OFTEN = 5000, 0.05
 
 
 class TherapyRows(NamedTuple):
@@ -42,7 +43,7 @@ class TherapyRows(NamedTuple):
         return (self.on != np.roll(self.on, 1)) & ~self.first
 
     def cut(self) -> "TherapyRows":
-        """Also at the deciles of the times of switching."""
+        """The same rows, split at the deciles of the times of switching, so that a rate can change with time."""
         inner = np.quantile(self.start[self.switched], np.arange(1, _PIECES) / _PIECES)
         edges = np.concatenate([[0], np.unique(inner), [np.inf]])
         first, last = np.searchsorted(edges, self.start, "right"), np.searchsorted(edges, self.stop)
@@ -56,11 +57,16 @@ class TherapyRows(NamedTuple):
 
         A file has a row at each switch whether or not anything was measured then. So if a confounder changes at the
         switches under half as often as at the other records, those rows only carry its last value forward.
+        Nor are rows visits if values that would often repeat hardly ever do: that file records only the changes.
         """
         switched, later = self.switched, ~self.first
         changed = (values[self.source] != np.roll(values[self.source], 1, axis=0)).any(axis=1) & later
         plain = self.recorded & later & ~switched
         if not plain.any() or not changed[switched].mean() > changed[plain].mean() / 2:
+            return None
+        shares = np.unique(values[self.source[plain][:_SAMPLE]], axis=0, return_counts=True)[1]
+        by_chance = shares @ shares / shares.sum() ** 2
+        if by_chance > _OFTEN and 1 - changed[plain].mean() < by_chance / 2:
             return None
         # What changes at nearly every visit shows of each switch whether it was at one.
         sure = changed[plain].mean() > 0.9
@@ -68,7 +74,7 @@ class TherapyRows(NamedTuple):
         return visits if visits[switched].mean() > 0.5 else None
 
 
-class Chances(NamedTuple):
+class Occasions(NamedTuple):
     """What one regression sees: for each case, its row, its time, whether it switched, and for how long it could.
 
     At visits each case has an `exposure` of 1. Between them, a switch is a case with none.
@@ -81,7 +87,7 @@ class Chances(NamedTuple):
     at_visits: bool
 
     @classmethod
-    def at_entry(cls, rows: TherapyRows, visits: Bools | None) -> "Chances":
+    def at_entry(cls, rows: TherapyRows, visits: Bools | None) -> "Occasions":
         row = np.flatnonzero(rows.first)
         on = (
             rows.on[row]
@@ -91,7 +97,7 @@ class Chances(NamedTuple):
         return cls(row, rows.start[row], on, np.ones(len(row)), at_visits=True)
 
     @classmethod
-    def of(cls, rows: TherapyRows, visits: Bools | None, *, stopping: bool) -> "Chances":
+    def of(cls, rows: TherapyRows, visits: Bools | None, *, stopping: bool) -> "Occasions":
         """A switch that is not at one of the `visits` counts for the last one before it."""
         switches = rows.switched & (rows.on != stopping)
         if visits is not None:
@@ -153,10 +159,10 @@ class Chances(NamedTuple):
         return loglik, expected
 
 
-def chances_to_start(rows: TherapyRows, visits: Bools | None) -> list[Chances]:
+def occasions_to_start(rows: TherapyRows, visits: Bools | None) -> list[Occasions]:
     """Those with enough starts for a regression. Where few begin on therapy, entry is a visit like the others."""
-    entry, later = Chances.at_entry(rows, visits), Chances.of(rows, visits, stopping=False)
+    entry, later = Occasions.at_entry(rows, visits), Occasions.of(rows, visits, stopping=False)
     if visits is not None and 0 < 3 * entry.switched.sum() < later.switched.sum():
-        both = Chances._make([*map(np.concatenate, zip(entry[:4], later[:4], strict=True)), True])
+        both = Occasions._make([*map(np.concatenate, zip(entry[:4], later[:4], strict=True)), True])
         return [both] * both.enough
     return [each for each in (entry, later) if each.enough]

@@ -8,17 +8,17 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.errors import FitError
-from aftcore.fitting._switches import FEWEST_SWITCHES, Chances, TherapyRows, chances_to_start
+from aftcore.fitting._switches import FEWEST_SWITCHES, Occasions, TherapyRows, occasions_to_start
 from aftcore.fitting._weight_records import Balance, LopsidedState, Weighting
 from aftcore.trial._confounders import ConfounderHistories
 from aftcore.trial.description import Covariate
 from aftcore.trial.trial import Trial
 
-_ALMOST_NONE, _ALMOST_ALL = 0.1, 0.9
+_ALMOST_NONE = 0.1
 
 
 class _Regressions(NamedTuple):
-    chances: Chances
+    occasions: Occasions
     log_ratio: Floats  # of each case's likelihoods
     expected: Floats  # its switches, were the confounders to play no part
 
@@ -35,40 +35,47 @@ def with_weighting(trial: Trial) -> tuple[Trial, Weighting | None]:
     rows = TherapyRows.of(histories, trial.entered, trial.end)
     visits = rows.visits(histories.values) if rows.switched.any() else None
     rows = rows.cut() if visits is None and rows.switched.any() else rows
-    starting_chances = chances_to_start(rows, visits)
-    stops = Chances.of(rows, visits, stopping=True)
-    if not starting_chances:
+    starting_occasions = occasions_to_start(rows, visits)
+    stops = Occasions.of(rows, visits, stopping=True)
+    if not (starting_occasions or stops.enough):
         raise FitError(
-            f"Weights need {FEWEST_SWITCHES} patients who start therapy and {FEWEST_SWITCHES} who do not, to learn "
-            "what prompts it. These data have fewer."
+            f"Weights need {FEWEST_SWITCHES} patients who start or stop therapy and {FEWEST_SWITCHES} who do not, to "
+            "learn what prompts that. These data have fewer."
         )
     plain = np.column_stack([trial.x[rows.owner], _ended_a_course(rows), rows.first & (visits is not None)])
     confounders = _columns(histories)[rows.source]
 
-    def regress(chances: Chances) -> _Regressions:
+    def regress(occasions: Occasions) -> _Regressions:
         columns, weights = (
-            np.column_stack([chances.smooth_time(), plain[chances.row]]),
-            own[rows.owner[chances.row]],
+            np.column_stack([occasions.smooth_time(), plain[occasions.row]]),
+            own[rows.owner[occasions.row]],
         )
-        without, expected = chances.fit(columns, weights)
+        without, expected = occasions.fit(columns, weights)
         return _Regressions(
-            chances,
-            without - chances.fit(np.hstack([columns, confounders[chances.row]]), weights)[0],
+            occasions,
+            without - occasions.fit(np.hstack([columns, confounders[occasions.row]]), weights)[0],
             expected,
         )
 
-    starting = list(map(regress, starting_chances))
+    starting = list(map(regress, starting_occasions))
     fitted = [*starting, regress(stops)] if stops.enough else starting
-    by_row = sum(np.bincount(each.chances.row, each.log_ratio, len(rows.owner)) for each in fitted)
+    lopsided = [
+        replace(state, stopping=each.occasions is stops)
+        for each in fitted
+        for state in _lopsided(histories, rows, each)
+    ]
+    by_row = sum(np.bincount(each.occasions.row, each.log_ratio, len(rows.owner)) for each in fitted)
     weights = np.exp(np.bincount(rows.owner, by_row, len(trial)).clip(-300, 300))
     summary = replace(
         Weighting.of(own * weights),
         mean=float(own @ weights / len(own)),
         at_visits=visits is not None,
-        starts=int(sum(each.chances.switched.sum() for each in starting)),
+        starts=int(sum(each.occasions.switched.sum() for each in starting)),
         stops=int(stops.switched.sum()) * stops.enough,
-        balance=tuple(_balance(histories, rows, starting, own[rows.owner], (own * weights)[rows.owner])),
-        lopsided=next(_lopsided(histories, rows, starting), None),
+        balance=tuple(
+            _balance(histories, rows, starting or fitted, own[rows.owner], (own * weights)[rows.owner])
+        ),
+        lopsided=next(iter(lopsided), None),
     )
     return replace(trial, weights=own * weights), summary
 
@@ -94,8 +101,8 @@ def _balance(
     histories: ConfounderHistories, rows: TherapyRows, starting: list[_Regressions], *weights: Floats
 ) -> Iterator[Balance]:
     """The rest are those off therapy, in the mix of times and fixed covariates in which patients started."""
-    row = np.concatenate([each.chances.row for each in starting])
-    started = np.concatenate([each.chances.switched for each in starting])
+    row = np.concatenate([each.occasions.row for each in starting])
+    started = np.concatenate([each.occasions.switched for each in starting])
     expected = np.concatenate([each.expected for each in starting])
     labels = [label for each in histories.covariates for label in _labels(each)]
     for label, values in zip(labels, _columns(histories)[rows.source[row]].T, strict=True):
@@ -114,22 +121,23 @@ def _labels(covariate: Covariate) -> list[str]:
 
 
 def _lopsided(
-    histories: ConfounderHistories, rows: TherapyRows, starting: list[_Regressions]
+    histories: ConfounderHistories, rows: TherapyRows, fitted: _Regressions
 ) -> Iterator[LopsidedState]:
-    """The states in which under a tenth of the expected starts happen, or nearly every chance of one is taken."""
-    for chances, _, expected in starting:
-        for covariate, values in zip(
-            histories.covariates, histories.values[rows.source[chances.row]].T, strict=True
-        ):
-            for state, members in _states(covariate, values):
-                seen, due = int(chances.switched[members].sum()), float(expected[members].sum())
-                nearly_all = (
-                    seen > _ALMOST_ALL * members.sum() if chances.at_visits else seen > due / _ALMOST_NONE
-                )
-                if (due >= FEWEST_SWITCHES and seen < _ALMOST_NONE * due) or (
-                    seen >= FEWEST_SWITCHES and nearly_all
-                ):
-                    yield LopsidedState(covariate.name, state, seen, due)
+    """The states with under a tenth of the expected switches; or of the visits that should pass without one.
+
+    Between visits, that second case is ten times the expected switches.
+    """
+    occasions, by_row = fitted.occasions, histories.values[rows.source[fitted.occasions.row]]
+    for covariate, values in zip(histories.covariates, by_row.T, strict=True):
+        for state, members in _states(covariate, values):
+            seen, due, size = (
+                int(occasions.switched[members].sum()),
+                fitted.expected[members].sum(),
+                members.sum(),
+            )
+            pairs = (seen, due), (size - seen, size - due) if occasions.at_visits else (due, seen)
+            if any(many >= FEWEST_SWITCHES and few < _ALMOST_NONE * many for few, many in pairs):
+                yield LopsidedState(covariate.name, state, seen, float(due))
 
 
 def _states(covariate: Covariate, values: Floats) -> Iterator[tuple[str, Bools]]:

@@ -7,7 +7,10 @@ from aftcore.arrays import Floats
 
 @dataclass(frozen=True)
 class Balance:
-    """How far a confounder differs between those who start therapy and the rest, in its standard deviations."""
+    """How far a confounder differs between those who start therapy and the rest, in its standard deviations.
+
+    Where too few start it for a model, those who stop it take their place.
+    """
 
     label: str
     before: float
@@ -16,12 +19,13 @@ class Balance:
 
 @dataclass(frozen=True)
 class LopsidedState:
-    """A state of a confounder in which almost none start therapy, or almost all; so many did, of those `expected`."""
+    """A state of a confounder in which almost none start therapy, or almost all; or stop it, if `stopping`."""
 
     confounder: str
     state: str
-    starts: int
+    switches: int
     expected: float
+    stopping: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +43,7 @@ class Weighting:
     at_visits
         Whether those are logistic regressions on visits, and not Poisson regressions.
     starts, stops
-        How many switches they were fitted to. With no stops there is no model of stopping.
+        How many switches they were fitted to. 0 if too few for a model.
     lopsided
         If there is such a state, no weight can make the comparison.
     """

@@ -42,7 +42,7 @@ class Inference:
         After imputation it is Barnard and Rubin's, for the coefficient that lost the most information.
         """
         df, share = self.events - self.edf, self.missing_information
-        if self.clusters:
+        if self.effective_clusters:
             df = min(df, max(self.effective_clusters - 1, 1.0))
         if self.imputations < 2:
             return df

@@ -11,7 +11,7 @@ from aftcore.fitting._strata import FEWEST_EVENTS, MOST_STRATA
 from aftcore.fitting.aft import AftFit
 from aftcore.model.round_times import as_shown
 from aftcore.model.wald import wald_tests
-from aftcore.nonparametric._turnbull import Turnbull, innermost
+from aftcore.nonparametric._turnbull import Turnbull, by_run, innermost
 from aftcore.prediction._patients import Predictions
 from aftcore.prediction._standardised import at_first_values, standardised
 from aftcore.prediction.chance import Quantity, standard_error
@@ -64,7 +64,10 @@ def risk_spread(fit: AftFit, trial: Trial) -> Histories:
     first = at_first_values(trial, np.arange(len(trial)))
     order = np.argsort(encode(fit.terms, first).by_row()[: len(trial)] @ fit.coefficients, kind="stable")
     count = min(len(trial), _PATIENTS)
-    return at_first_values(first, order[((np.arange(count) + 0.5) * len(trial) / count).astype(np.intp)])
+    places = (np.arange(count) + 0.5) * len(trial) / count
+    return at_first_values(
+        first, order[np.searchsorted(trial.patient_weights[order].cumsum(), places, "right")]
+    )
 
 
 def followed(trial: Trial) -> tuple[float, float]:
@@ -176,7 +179,10 @@ class Arms:
         groups = [self.trial.take(self._members[at]) for at in both]
         observed = _observed(groups[0], self.start, time) - _observed(groups[1], self.start, time)
         first, second = (
-            Predictions(fit, each, self.start, gradient=False).chance("survival", time).value.mean()
+            np.average(
+                Predictions(fit, each, self.start, gradient=False).chance("survival", time).value[:, 0],
+                weights=each.weights,
+            )
             for each in groups
         )
         facts = {"time": departure.time, "observed": observed, "fitted": float(first - second)}
@@ -198,7 +204,7 @@ class _Joint:
 def _observed(group: Trial, start: float, time: Floats) -> float:
     first = group.event_or_death()
     intervals = innermost(first.left, first.right, first.entered, start)
-    mass = intervals.maximise(intervals.counts, tolerance=1e-4)
+    mass = intervals.maximise(by_run(intervals, first.patient_weights), tolerance=1e-4)
     last = np.where(np.isinf(intervals.right), np.finfo(float).max, intervals.right)
     return float(Turnbull(intervals.left, last, mass).survival(time)[0])
 

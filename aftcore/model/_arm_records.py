@@ -71,11 +71,22 @@ class LogRatio:
     se: float
     events: int
     edf: float
+    effective_clusters: float = 0.0
 
     def limits(self, level: float) -> Limits:
-        margin = Inference(self.events, self.edf).multiplier(level) * self.se
+        inference = Inference(self.events, self.edf, effective_clusters=self.effective_clusters)
+        margin = inference.multiplier(level) * self.se
         with np.errstate(over="ignore"):
             return Limits.of(*np.exp([self.coef, self.coef - margin, self.coef + margin]))
+
+
+@dataclass(frozen=True)
+class PairedErrors:
+    """The standard errors of an arm's chance and area less the reference's, where the two may be correlated."""
+
+    chance: Numbers
+    area: Numbers
+    df: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +101,8 @@ class ArmCurve:
         The curve, and the area under it from the first time. Both are empty past the arm's follow-up.
     df
         The degrees of freedom of a bootstrap's standard errors; None for Greenwood's.
+    paired
+        With weights or clusters, for each arm but the reference.
     hopeful
         Where an event can have gone unseen before a death or the last news, the curve if none did. `chance` then
         errs low and this one high.
@@ -106,6 +119,7 @@ class ArmCurve:
     chance: GridCurve
     area: GridCurve
     df: float | None = None
+    paired: PairedErrors | None = None
     medians: tuple[Median, ...] = ()
     hopeful: Numbers | None = None
     standardised: GridCurve | None = None

@@ -147,6 +147,7 @@ def check_comparison(result: TrialResult) -> None:
             ]
             rows = [arm.at_risk, arm.censored, *(row for each in curves for row in (each.value, each.se))]
             rows += [] if arm.hopeful is None else [arm.hopeful]
+            rows += [] if arm.paired is None else [arm.paired.chance, arm.paired.area]
             need(all(len(row) == len(times) for row in rows), "comparison needs a value at each time")
             need(
                 not any((each.arrays[1] < 0).any() for each in curves),
@@ -160,7 +161,8 @@ def check_comparison(result: TrialResult) -> None:
                 0 <= min(counts) <= max(counts) <= arm.patients,
                 "comparison counts more than an arm's patients",
             )
-            need(arm.df is None or arm.df > 0, "comparison has no degrees of freedom")
+            freedom = arm.df, arm.paired.df if arm.paired else None
+            need(all(df is None or df > 0 for df in freedom), "comparison has no degrees of freedom")
             ratios += [arm.hazard_ratio, arm.time_ratio]
     for level in (level for each in result.subgroups for level in each.levels):
         need({len(level.patients), len(level.events), len(level.ratios)} == {arms}, "a subgroup lacks an arm")

@@ -43,6 +43,9 @@ def held_value_warnings(fit: AftFit, trial: Trial) -> tuple[Finding, ...] | None
     for name, members in {"": np.arange(len(trial)), **dict(zip(_GROUPS, thirds, strict=True))}.items():
         group, weight = trial.take(members), weights[members]
         count = weight @ (np.isfinite(group.event_or_death_by) | (group.left >= horizon))
+        if group.weights is not None:
+            own = group.patient_weights
+            weight, count = weight * own, count / np.mean(own**2)
         if count < _FEWEST:
             continue
         expected = float(np.average(predicted[members], weights=weight))

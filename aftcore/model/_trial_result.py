@@ -180,22 +180,25 @@ class TrialResult:
         """
         at, (reference, *others) = self._place(horizon), self._outcome(outcome).arms
 
-        def difference(arm: ArmCurve, own: GridCurve, theirs: GridCurve) -> Limits:
-            (one, one_se), (other, other_se) = (np.array(each.arrays)[:, at] for each in (own, theirs))
+        def difference(arm: ArmCurve, of: str) -> Limits:
+            (one, one_se), (other, other_se) = (
+                np.array(getattr(each, of).arrays)[:, at] for each in (arm, reference)
+            )
             df = None if arm.df is None or reference.df is None else arm.df + reference.df
+            spread = np.hypot(one_se, other_se)
+            if arm.paired:
+                df, spread = arm.paired.df, getattr(arm.paired, of)[at] or np.nan
             known = all(
                 se > 0 or _has_ended(each, at, outcome) for se, each in ((one_se, arm), (other_se, reference))
             )
-            margin = (
-                multiplier(level, df) * np.hypot(one_se, other_se) if known and one_se + other_se else np.nan
-            )
+            margin = multiplier(level, df) * spread if known and one_se + other_se else np.nan
             return Limits.of(one - other, one - other - margin, one - other + margin)
 
         return [
             ArmContrast(
                 arm=name,
-                survival=difference(arm, arm.chance, reference.chance),
-                restricted_mean=difference(arm, arm.area, reference.area),
+                survival=difference(arm, "chance"),
+                restricted_mean=difference(arm, "area"),
                 standardised=Limits.of(
                     *(each[at] for each in self._modelled(arm.standardised_difference, level, -1))
                 ),

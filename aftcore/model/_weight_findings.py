@@ -1,39 +1,31 @@
 """The warnings about a fit's weights and clusters, and the withholding of an effect that no weight can give."""
 
-from dataclasses import replace
-from typing import TypeVar
 
-import numpy as np
 
-from aftcore.findings import Finding
-from aftcore.fitting._transitions import Stratum, TransitionFit
+from aftcore.findings import Fact, Finding
 from aftcore.fitting._weight_records import Weighting
+from aftcore.fitting._withholding import withheld
 from aftcore.fitting.aft import AftFit
-from aftcore.fitting.records import Separation
-from aftcore.terms import Number
 
 NO_OVERLAP = "no_overlap"
+WEIGHT_WARNINGS = (NO_OVERLAP, "weights_off_centre", "weights_uneven")
 
 _USUAL_MEAN = 0.8, 1.25
 _LEAST_EFFECTIVE = 0.5
-
-_Fit = TypeVar("_Fit", TransitionFit, Stratum)
 
 
 def weight_warnings(fitted: AftFit, weighting: Weighting | None) -> tuple[Finding, ...]:
     if weighting is None:
         return ()
     if state := weighting.lopsided:
-        who = "almost nobody" if state.starts < state.expected else "almost everybody"
+        who = "almost nobody" if state.switches < state.expected else "almost everybody"
         text = (
-            f"These data cannot compare therapy with none: with “{state.state}”, {who} started it ({state.starts:,}, "
-            f"where chance would give {state.expected:,.0f}). No weight can make up for that, so do not use this model."
+            f"These data cannot compare plans of therapy. With “{state.state}”, {who} "
+            f"{'stopped' if state.stopping else 'started'} it: {state.switches:,}, where chance would give "
+            f"{state.expected:,.0f}. No weight can make up for that."
         )
-        return (
-            Finding(
-                text, NO_OVERLAP, [state.confounder], facts={"state": state.state, "starts": state.starts}
-            ),
-        )
+        facts: dict[str, Fact] = {"state": state.state, "switches": state.switches}
+        return (Finding(text, NO_OVERLAP, [state.confounder], facts=facts),)
     warnings, patients = [], fitted.info.patients
     if not _USUAL_MEAN[0] <= weighting.mean <= _USUAL_MEAN[1]:
         text = (
@@ -50,23 +42,22 @@ def weight_warnings(fitted: AftFit, weighting: Weighting | None) -> tuple[Findin
     return tuple(warnings)
 
 
+def robust_notes(fitted: AftFit) -> tuple[Finding, ...]:
+    """What weights and clusters take away."""
+    info = fitted.info
+    if not (info.weighted or info.clusters):
+        return ()
+    allowed = ["the weights"] * info.weighted + [f"{info.clusters:,} clusters"] * bool(info.clusters)
+    text = (
+        f"Standard errors are robust, and allow for {' and '.join(allowed)}. The log-likelihood "
+        f"{'is a weighted sum' if info.weighted else 'takes patients as independent'}, so AIC is only a rough guide, "
+        "and every test is Wald's."
+    )
+    return (Finding(text, "robust"),)
+
+
 def without_therapy_effect(fitted: AftFit) -> AftFit:
     """Each term of the therapy counts as unbounded, so no table or curve gives it a confident number."""
-    therapy = fitted.description[fitted.description.therapy or ""]
-    for name, transition in fitted.transitions.items():
-        terms = transition.terms
-
-        def withheld(fit: _Fit, terms: tuple = terms) -> tuple[Separation, ...]:
-            return fit.separation + tuple(
-                Separation(
-                    terms=(term.name,),
-                    direction=tuple(np.eye(len(terms))[at].tolist()),
-                    level=float(therapy.low * isinstance(term, Number) - fit.centre[at]),
-                )
-                for at, term in enumerate(terms)
-                if therapy.name in term.covariates
-            )
-
-        strata = tuple(replace(each, separation=withheld(each)) for each in transition.by_stratum)
-        fitted = fitted.with_transition(name, separation=withheld(transition), by_stratum=strata)
+    for name, own in fitted.transitions.items():
+        fitted = withheld(fitted, name, [t for t in own.terms if fitted.description.therapy in t.covariates])
     return fitted

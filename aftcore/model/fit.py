@@ -25,7 +25,7 @@ from aftcore.model._influence import influence_warnings
 from aftcore.model._refittable import Refittable
 from aftcore.model._risk_set_counts import numbers_at_risk
 from aftcore.model._warning import warn
-from aftcore.model._weight_findings import weight_warnings, without_therapy_effect
+from aftcore.model._weight_findings import robust_notes, weight_warnings, without_therapy_effect
 from aftcore.model.choosing import choose_terms
 from aftcore.model.death import NO_DEATHS, death_notes, death_warnings, with_split
 from aftcore.model.model import Model
@@ -219,8 +219,9 @@ def fit_terms(
         check_strata(trial.description, options.strata)
     tables = completed_tables(trial, options.seed)
     first, weighting = with_weighting(next(tables).as_fitted())
+    comparable = not (weighting and weighting.lopsided)
     (fitter, fitted), passed, on_choice, warnings = checked_fit(
-        first, terms, options, report, check=check, choose=choose
+        first, terms, options, report, check=check and comparable, choose=choose and comparable
     )
     fitted = with_split(fitted, fitter, report) if split else fitted
     fitted = pooled(
@@ -229,11 +230,11 @@ def fit_terms(
     test_timing = test_timing and fitted.has_likelihood
     fitted = fitted.with_transition(support=replace(fitted.support, combinations=seen_combinations(trial)))
     notes += on_choice + ((NO_DEATHS,) if trial.died is not None and not trial.died.any() else ())
-    notes += fit_notes(fitted, trial, options) + death_notes(fitted, options)
+    notes += fit_notes(fitted, trial, options) + death_notes(fitted, options) + robust_notes(fitted)
     warnings = fit_warnings(fitted) + warnings + death_warnings(fitted, split_tried=split)
     warnings += rescue_warnings(trial, options.lag, partial(in_both_units, fitted))
     warnings = weight_warnings(fitted, weighting) + warnings
-    if weighting and weighting.lopsided:
+    if not comparable:
         fitted = without_therapy_effect(fitted)
     return Model(
         **vars(fitted),

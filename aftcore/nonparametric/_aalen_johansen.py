@@ -44,7 +44,7 @@ def aalen_johansen(trial: FollowUp, *, start: float = 0.0) -> pd.DataFrame:
     Parameters
     ----------
     trial : Trial
-        One that `has_exact_times`.
+        One that `has_exact_times`. Any weights are used.
     start : float
         The chances are those of a patient who is alive and free at this time.
 
@@ -63,7 +63,7 @@ def aalen_johansen(trial: FollowUp, *, start: float = 0.0) -> pd.DataFrame:
     >>> aalen_johansen(trial).tail(1)
     """
     sets = RiskSets(trial, start)
-    return pd.DataFrame({"time": np.append(start, sets.times), **sets.chances(np.ones(len(trial)))})
+    return pd.DataFrame({"time": np.append(start, sets.times), **sets.chances(trial.patient_weights)})
 
 
 class RiskSets:

@@ -89,6 +89,11 @@ def innermost(left: Floats, right: Floats, entry: Floats, start: float) -> "Inte
     return TruncatedIntervals(left, right, entry, start) if start or entry.any() else Intervals(left, right)
 
 
+def by_run(intervals: "Intervals | TruncatedIntervals", weights: Floats) -> Floats:
+    """The patients' weights, summed as `maximise` takes them."""
+    return np.bincount(intervals.run_of, weights, len(intervals.counts)).astype(float)
+
+
 class Intervals:
     """The innermost intervals, which alone can hold mass, and each distinct observation as a run of them.
 

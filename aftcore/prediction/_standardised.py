@@ -33,6 +33,7 @@ def standardised(
     landmark: float = 0.0,
     chance: str = "survival",
     gradient: bool = True,
+    weights: Floats | None = None,
 ) -> Quantity:
     """(levels, times) For each of the category's `choices`, with time-varying covariates at their first values.
 
@@ -43,7 +44,8 @@ def standardised(
         values for name, values in {**patients.fixed, **patients.varying}.items() if name != category.name
     ]
     keys = np.column_stack([np.zeros(len(patients)), *(getattr(each, "codes", each) for each in others)])
-    _, distinct, counts = np.unique(keys.astype(float), axis=0, return_index=True, return_counts=True)
+    _, distinct, alike = np.unique(keys.astype(float), axis=0, return_index=True, return_inverse=True)
+    counts = np.bincount(alike.ravel(), weights)
 
     levels = len(category.choices)
     copies = at_first_values(patients, np.tile(distinct, levels))

@@ -36,5 +36,5 @@ def check_terms(terms: dict[str, int]) -> None:
         cause = f" '{widest}' alone gives {terms[widest]:,}." if terms[widest] > 1 else ""
         raise InputError(
             f"The covariates give {total:,} model terms, over the limit of {TERMS}.{cause} "
-            "Choose fewer covariates, or merge levels."
+            "Choose fewer covariates, or merge levels. A column of centres can be the cluster instead."
         )

@@ -191,7 +191,8 @@ def read_trial(
     cluster : str, optional
         The column that groups patients who may be alike, such as a centre; or the lesions of one patient.
     confounders : str or list of str, optional
-        What prompted the timed therapy. `fit` makes weights from these, and leaves them out of the model.
+        What prompted the timed therapy. `fit` makes weights from these, and leaves them out of the model. A column
+        with the time of something during follow-up, blank if it never came, counts from that time on.
 
     Returns
     -------

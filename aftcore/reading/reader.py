@@ -10,7 +10,7 @@ from aftcore.arrays import Bools, Floats
 from aftcore.errors import InputError
 from aftcore.reading import names
 from aftcore.reading.covariates._blanks import note_blanks
-from aftcore.reading.covariates._confounders import confounder_histories, set_aside
+from aftcore.reading.covariates._confounders import Confounders
 from aftcore.reading.covariates._weights import of_kept, read_clusters, read_weights
 from aftcore.reading.covariates.assembly import CovariateRows, assemble, described_alone
 from aftcore.reading.covariates.cautions import doubt_left_out, doubt_named
@@ -69,11 +69,16 @@ class Reader:
         self.candidates: dict[str, Candidate] = {}
         self.about_follow_up: dict[str, str] = {}
         self._selection: Selection | None = None
+        self._confounders: Confounders | None = None
         self._taken: list[str] = []
 
     def offers(self) -> dict[str, Offer]:
         """Each possible covariate in the tables' order; none if the reading failed before they were known."""
         return offers(self._selection, self._taken) if self._selection else {}
+
+    def possible_confounders(self) -> list[str]:
+        """The columns that change over time, or say when something happened, other than the therapy."""
+        return self._confounders.possible() if self._confounders else []
 
     def read(self) -> Trial:
         options = self.options
@@ -115,7 +120,7 @@ class Reader:
         self._selection = selection = Selection(
             self.candidates, rows, (left, right), self.about_follow_up, options, times.deaths
         )
-        confounders = set_aside(selection)
+        self._confounders = confounders = Confounders(selection, timebase, end)
         variables, assembled = self._assemble(selection, end)
         self._taken = [covariate.name for covariate in assembled.covariates]
         self._check_some(rows, np.isfinite(right))
@@ -124,10 +129,7 @@ class Reader:
         synthetic = any(marks_synthetic(column) for table in (main, second or ()) for column in table)
         description = self._describe(assembled, main, timebase, synthetic=synthetic)
         sample = of_kept(weights, clusters, assembled.kept, rows, options)
-        if confounders:
-            histories = confounder_histories(
-                confounders, selection, description, assembled.kept, end, sample["weights"]
-            )
+        if histories := confounders.histories(description, assembled.kept, sample["weights"]):
             description = replace(description, confounders=tuple(each.label for each in histories.covariates))
             sample["confounders"] = histories
         taken = [variable for variable in variables if variable.name in self._taken]

@@ -7,6 +7,7 @@ import numpy as np
 
 from aftcore.arrays import Bools, Floats, Ints
 from aftcore.terms import DesignMatrix, HistoryRows
+from aftcore.trial._sample import Sample
 from aftcore.trial.description import Description
 
 _CARRIED = ("entry", "weights", "clusters")
@@ -61,11 +62,13 @@ class FollowUp(HistoryRows):
 
     @property
     def effective_clusters(self) -> float:
-        """How many equal clusters these are worth: (Σs)² / Σs², with s each one's weight. 0 without clusters."""
-        if self.clusters is None:
-            return 0.0
-        sizes = np.bincount(self.clusters, self.patient_weights)
-        return float(sizes.sum() ** 2 / (sizes @ sizes))
+        """How many equal clusters these are worth. 0 without clusters."""
+        return 0.0 if self.clusters is None else Sample.of(self.patient_weights, self.clusters).effective
+
+    @property
+    def sample(self) -> Sample | None:
+        """The weights and clusters, for an estimate that uses no model. None if `is_plain_sample`."""
+        return None if self.is_plain_sample else Sample.of(self.patient_weights, self.clusters)
 
     @property
     def cluster_members(self) -> list[Ints]:
@@ -73,6 +76,23 @@ class FollowUp(HistoryRows):
         clusters = np.arange(len(self.left)) if self.clusters is None else self.clusters
         order = np.argsort(clusters, kind="stable")
         return np.split(order, np.flatnonzero(np.diff(clusters[order])) + 1)
+
+    def resampled(self, random: np.random.Generator) -> Ints:
+        """Draw as many patients, or whole clusters, with replacement.
+
+        Parameters
+        ----------
+        random : Generator
+
+        Returns
+        -------
+        ndarray
+            The patients' positions, for `take`.
+        """
+        if self.clusters is None:
+            return random.integers(len(self.left), size=len(self.left))
+        members = self.cluster_members
+        return np.concatenate([members[at] for at in random.integers(len(members), size=len(members))])
 
     @property
     def entered(self) -> Floats:

@@ -75,7 +75,9 @@ def command(
         model = with_stability_check(aftcore.fit(trial, progress=tell, **terms, **options), trial)
         try:
             model = (
-                model.with_comparison(trial_result(trial, level=level, progress=tell)) if output else model
+                model.with_comparison(trial_result(trial, level=level, seed=options["seed"], progress=tell))
+                if output
+                else model
             )
         except aftcore.AftcoreError as error:
             lacking.append(f"The file will lack the trial's own result. {error.text}")

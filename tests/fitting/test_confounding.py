@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 import aftcore
 from aftcore import FitError, InputError
 from aftcore.findings import has_code
-from aftcore.fitting._switches import Chances
+from aftcore.fitting._switches import Occasions
 from aftcore.fitting._therapy_weights import weighted, with_weighting
 from aftcore.simulation import ConfoundedPopulation
 from tests.fitting.deaths import scanned, scanned_rows
@@ -75,8 +75,8 @@ def test_a_saturated_regression_gives_each_states_own_rate(at_visits):
     """Apart from the weak prior."""
     state, exposure = np.arange(4000) % 2, np.ones(4000) if at_visits else np.linspace(0.1, 2, 4000)
     switched = np.arange(4000) // 2 % 10 < 1 + 3 * state
-    chances = Chances(np.arange(4000), np.zeros(4000), switched, exposure, at_visits)
-    _, expected = chances.fit(1.0 * state[:, None], np.ones(4000))
+    occasions = Occasions(np.arange(4000), np.zeros(4000), switched, exposure, at_visits)
+    _, expected = occasions.fit(1.0 * state[:, None], np.ones(4000))
     assert_allclose(np.bincount(state, expected), np.bincount(state, switched), rtol=1e-3)
 
 

@@ -31,7 +31,7 @@ class Validation:
     null_brier : float
         The Brier score of giving everyone the observed risk.
     concordance : float
-        Harrell's C up to the horizon; NaN unless the times are exact.
+        Harrell's C up to the horizon; NaN unless the times are exact, and the patients have no weights.
     weights : str
         `censoring` for exact times, or else `recalibration`.
     calibration : DataFrame

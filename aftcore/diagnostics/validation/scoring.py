@@ -67,7 +67,7 @@ def score(
     weights = measures.weights(cohort, predicted, None)
     own, draws, rng = measures.of(predicted, weights), [], np.random.default_rng(seed)
     for done in range(replicates):
-        sample = rng.integers(len(cohort), size=len(cohort))
+        sample = cohort.resampled(rng)
         with suppress(FitError):
             again = predicted.take(sample)
             draws.append(measures.of(again, measures.weights(cohort.take(sample), again, weights.options)))
@@ -78,18 +78,29 @@ def score(
             "Over half of the bootstrap's samples could not be scored: these patients are too few."
         )
 
-    bands = {name: _band(name, value, [each[name] for each in draws], level) for name, value in own.items()}
+    multiplier = _multiplier(cohort, len(draws), level)
+    bands = {
+        name: _band(name, value, [each[name] for each in draws], multiplier) for name, value in own.items()
+    }
     result = measures.result(cohort, predicted, weights, bands, replicates=len(draws), level=level)
     return replace(result, seed=seed, verdict=verdict(result), warnings=cautions(result))
 
 
-def _band(name: str, value: Floats, draws: list[Floats], level: float) -> Floats:
+def _multiplier(cohort: Trial, draws: int, level: float) -> float:
+    """Student's. Resamples of k clusters vary less than the truth does, by (k − 1) / k."""
+    if not (clusters := cohort.effective_clusters):
+        return float(stdtrit(draws - 1, (1 + level) / 2))
+    df = max(clusters - 1, 1.0)
+    return float(stdtrit(min(draws - 1, df), (1 + level) / 2) * np.sqrt(clusters / df))
+
+
+def _band(name: str, value: Floats, draws: list[Floats], multiplier: float) -> Floats:
     """(3, …) The value and its limits, from the draws' standard deviation on the measure's own scale."""
     there, back = _SCALES[name]
     centre, margin = there(value), np.full(value.shape, np.nan)
     if draws and value.size:
         spread = np.ma.masked_invalid(there(np.array(draws)))
-        margin = np.ma.filled(spread.std(axis=0, ddof=1), np.nan) * stdtrit(len(draws) - 1, (1 + level) / 2)
+        margin = np.ma.filled(spread.std(axis=0, ddof=1), np.nan) * multiplier
         # Leaving out many samples that gave no value, such as a slope without bound, would narrow the limits.
         margin[spread.count(axis=0) < 0.9 * len(draws)] = np.nan
     band = back(np.array([centre, centre - margin, centre + margin]))
@@ -163,7 +174,7 @@ class _Measures:
         outcome = cohort.event_or_death_by
         seen = np.isfinite(outcome) & (cases > 0)
         concordance = np.nan
-        if self._exact:
+        if self._exact and cohort.weights is None:
             concordance = scores.concordance(risk[members], cohort.left[members], seen[members])
 
         counts, edges = np.histogram(risk[members], bins=40, range=(0, 1))
@@ -182,7 +193,7 @@ class _Measures:
             landmark=predicted.landmark,
             horizon=predicted.horizon,
             patients=int(members.sum()),
-            events=float(seen.sum() if self._exact else cases[seen].sum()),
+            events=float(seen.sum() if self._exact else (cases / cohort.patient_weights)[seen].sum()),
             observed=observed,
             expected=float(np.average(risk, weights=weights.at_risk)),
             auc=Estimate(*bands["auc"][:, at].tolist()),

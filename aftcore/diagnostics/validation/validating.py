@@ -7,7 +7,7 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aftcore.arrays import Floats
+from aftcore.arrays import Floats, Ints
 from aftcore.diagnostics.refitting import own_data, refit
 from aftcore.diagnostics.validation import cohorts
 from aftcore.diagnostics.validation.result import Validation
@@ -155,7 +155,8 @@ def cross_validate(
     horizon, landmark, replicates, level
         As for `validate`.
     folds : int
-        Patients are dealt at random into this many, with their events and deaths spread evenly.
+        Patients are dealt at random into this many, with their events and deaths spread evenly. Clusters are dealt
+        whole, and if they are fewer, each is a fold.
     seed : int
         For the folds and the bootstrap.
     progress : callable, optional
@@ -181,14 +182,14 @@ def cross_validate(
     landmark, horizon = cohorts.check_scorable(trial, landmark, horizon, partial(in_both_units, model))
     times, at = _times(trial, landmark, horizon)
 
-    kind = 2 * np.isfinite(trial.right) + trial.dead
-    dealt = np.lexsort([np.random.default_rng(seed).random(len(trial)), kind])
+    fold_of = _deal(trial, folds, seed)
+    folds = int(fold_of.max()) + 1
     pooled = Forecast(landmark, times, at, np.empty((len(times), len(trial))), np.empty(len(trial)))
     unseen = first_table(trial, seed, outcome=False)
     for fold in range(folds):
-        held = np.sort(dealt[fold::folds])
+        held = np.flatnonzero(fold_of == fold)
         try:
-            rest = trial.take(np.setdiff1d(dealt, held))
+            rest = replace(trial.take(np.flatnonzero(fold_of != fold)), clusters=None)
             fitted = refit(model, rest, split=False, covariance="inverse", imputations=_TABLES_IN_A_FOLD)
         except FitError as error:
             raise FitError(
@@ -201,9 +202,10 @@ def cross_validate(
     result = score(
         trial, pooled, replicates, seed, level, lambda done, _: tell(folds + done, folds + replicates)
     )
-    text = (
-        f"Each patient's risk comes from a fit to the other {folds - 1} of {folds} folds. That allows for "
-        "overfitting, but says nothing of other hospitals or years."
+    text = f"Each patient's risk comes from a fit to the other {folds - 1} of {folds} folds. " + (
+        "That allows for overfitting, but says nothing of other hospitals or years."
+        if trial.clusters is None
+        else "Each cluster lies whole in one fold."
     )
     notes = (Finding(text, "cross_validated"), *_notes(model, trial, result))
     return replace(result, kind="cross_validated", verdict=_qualified(model, trial, result), notes=notes)
@@ -246,6 +248,16 @@ def score_risks(
     return score(
         cohort, Forecast(landmark, np.array([horizon]), 0, risk[None], risk), replicates, seed, level, None
     )
+
+
+def _deal(trial: Trial, folds: int, seed: int) -> Ints:
+    """(n,) Each patient's fold. Clusters are dealt in order of size, and patients in order of their outcome."""
+    if trial.clusters is None:
+        unit, kind = np.arange(len(trial)), 2 * np.isfinite(trial.right) + trial.dead
+    else:
+        _, unit, kind = np.unique(trial.clusters, return_inverse=True, return_counts=True)
+    dealt = np.lexsort([np.random.default_rng(seed).random(len(kind)), kind])
+    return np.asarray(np.argsort(dealt)[unit] % folds)
 
 
 def _times(cohort: Trial, landmark: float, horizon: float) -> tuple[Floats, int]:

@@ -23,7 +23,7 @@ from aftcore.trial.trial import Trial
 
 
 class CaseWeights(NamedTuple):
-    """All are 0 for a patient who is not `scored`."""
+    """All are 0 for a patient who is not `scored`, and are multiplied by any weight that the patient has."""
 
     at_risk: Floats  # (n,) the chance of having been free at the landmark
     cases: Floats  # (k, n)
@@ -45,16 +45,18 @@ def censoring_weights(cohort: FollowUp, predicted: Forecast) -> CaseWeights:
     """One over the Kaplan–Meier chance of being uncensored, at the event or the horizon. Events precede ties."""
     members, time = scored(cohort, predicted.landmark), cohort.left
     had = np.isfinite(cohort.event_or_death_by)
-    steps, censored = np.unique(time[members & ~had], return_counts=True)
-    later = members.sum() - np.searchsorted(np.sort(time[members]), steps, side="right")
+    own, (steps, step) = cohort.patient_weights, np.unique(time[members], return_inverse=True)
+    censored, leaving = np.bincount(step, (own * ~had)[members]), np.bincount(step, own[members])
+    later = np.append(np.cumsum(leaving[:0:-1])[::-1], 0.0)[censored > 0]
+    steps, censored = steps[censored > 0], censored[censored > 0]
     uncensored = np.append(1.0, np.cumprod(later / (later + censored))).clip(1e-300)
     horizons = predicted.times[:, None]
     cases = members & had & (time <= horizons)
     controls = members & ~cases & (time >= horizons)
     return CaseWeights(
-        members.astype(float),
-        cases / uncensored[np.searchsorted(steps, time)],
-        controls / uncensored[np.searchsorted(steps, horizons)],
+        own * members,
+        own * cases / uncensored[np.searchsorted(steps, time)],
+        own * controls / uncensored[np.searchsorted(steps, horizons)],
         None,
     )
 
@@ -67,7 +69,7 @@ def recalibration_weights(
     fit, options = _recalibrate(trial, terms, options)
     times = np.append(predicted.landmark, predicted.times)
     free = _free(fit, trial, times) if fit.death is None else _alive_and_free(fit, trial, times)
-    free = free.clip(0, 1) * scored(cohort, predicted.landmark)
+    free = free.clip(0, 1) * scored(cohort, predicted.landmark) * cohort.patient_weights
     return CaseWeights(free[0], np.maximum(free[0] - free[1:], 0), free[1:], options)
 
 
@@ -89,6 +91,7 @@ def _on_risk(cohort: Trial, predicted: Forecast) -> tuple[Trial, list[Term]]:
     trial = replace(
         cohort,
         description=Description(covariates=covariates),
+        clusters=None,
         fixed={"risk": first},
         varying={"change": change[owner] * second},
         offsets=offsets,

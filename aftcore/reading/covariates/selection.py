@@ -138,6 +138,10 @@ class Selection:
             objection = self._among_all.danger(variable) or self._among_all.drawback(variable)
         return _in_words(objection)
 
+    def hindsight(self, name: str) -> str:
+        """Why a candidate seems to come from after time zero, in words; empty if it does not."""
+        return _in_words(self._other_role(name) or self._among_all.danger(self.variable(name)))
+
     def usable(self) -> list[Variable]:
         """Those that can be read, and to which there is no objection. Notes where one contradicts the outcome."""
         advice = {name: self.advice(name) for name in self.candidates}

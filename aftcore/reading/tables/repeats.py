@@ -7,7 +7,7 @@ import pandas as pd
 
 from aftcore.errors import InputError
 from aftcore.reading import limits, names
-from aftcore.reading.messages import Question, count
+from aftcore.reading.messages import Keywords, Question, count
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.table import Table
 
@@ -45,7 +45,7 @@ def refuse_several_outcomes(table: Table, identity: Column, time: Column, flag: 
     changes = groups.diff().dropna()
     unordered = together and len(changes) >= 15 and 0.25 < (changes < 0).mean() < 0.75
     if unordered or rows.duplicated().mean() > 0.1:
-        raise InputError(f"{_independence(table, identity)} Keep one row a patient.")
+        raise InputError(f"{_independence(table, identity)} Otherwise keep one row a patient.")
 
 
 def _in_order(steps: np.ndarray) -> bool:
@@ -55,8 +55,8 @@ def _in_order(steps: np.ndarray) -> bool:
 def _independence(table: Table, identity: Column) -> str:
     return (
         f"{table.source}: each '{identity.name}' has several rows with an outcome of their own, as for two eyes, "
-        "several lesions or repeated events. Such rows are not independent, and the model has no term for that, "
-        "so its intervals would be wrong."
+        "several lesions or repeated events. Such rows are not independent. To keep them all, name "
+        f"'{identity.name}' as the cluster, and not as the id."
     )
 
 
@@ -66,7 +66,10 @@ def _which_rows(table: Table, identity: Column, kind: Column, *, endpoints: bool
     text = f"{_independence(table, identity)} To keep one row a patient, choose a value of '{kind.name}'."
     if endpoints or names.is_kind_of_endpoint(kind.name) or all(map(names.endpoint, levels)):
         text = f"{kind} gives each patient a row for each of {count(len(levels), 'endpoint')}. Which is to be analysed?"
-    return Question(text, "where", answers=answers, use=[{"where": each} for each in answers.values()])
+        return Question(text, "where", answers=answers, use=[{"where": each} for each in answers.values()])
+    clustered = {"id": "", "cluster": identity.name}
+    use: list[Keywords] = [*({"where": each} for each in answers.values()), {"cluster": identity.name}]
+    return Question(text, "where", answers=answers, others={"Keep them all": clustered}, use=use)
 
 
 def one_row_a_patient(table: Table, name: str) -> Table:

@@ -14,7 +14,7 @@ from aftcore.diagnostics import (
     fit_other_family,
 )
 from aftcore.diagnostics._quick import compares_quickly, refits_quickly
-from aftcore.diagnostics.refitting import as_fitted, require_own_data
+from aftcore.diagnostics.refitting import require_own_data
 
 from ..results.cases import Query
 from ..results.section import Section
@@ -149,7 +149,7 @@ class Checks:
         return self._sections[key]
 
     def _compute(self, name: str, level: float, by: str | None) -> list[Section]:
-        model, trial = self.model, as_fitted(self.trial)
+        model, trial = self.model, self.trial.as_fitted()
         if name == "split":
             return [split] if (split := split_section(model)) else []
         if name == "agreement":
