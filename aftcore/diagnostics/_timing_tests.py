@@ -13,6 +13,7 @@ from aftcore.errors import InputError
 from aftcore.fitting.term_options import TIMING_KINDS, read_timing
 from aftcore.model._inherited_findings import chosen_after_data
 from aftcore.model._warning import warn
+from aftcore.model._weight_findings import WEIGHT_WARNINGS
 from aftcore.model.labels import partners
 from aftcore.model.model import Model
 from aftcore.prediction import Scenario, time_ratio
@@ -31,6 +32,7 @@ _OF_ONE_FIT = (
     "few_events",
     "one_patient",
     "held_values",
+    *WEIGHT_WARNINGS,
 )
 """The codes of the warnings that another fit of the same data need not share."""
 

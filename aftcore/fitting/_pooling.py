@@ -44,7 +44,7 @@ def pooled(fitter: Fitter, first: AftFit, others: Iterable[Trial], tables: int, 
     for name, place in first.places.items():
         own = first.transitions[name]
         coefficients, theta = np.split(mean[place], [len(own.terms)])
-        fit = withheld(fit, name, list(compress(own.terms, runaway[:, place].any(axis=0).tolist())))
+        fit = withheld(fit, name, list(compress(own.terms, np.atleast_1d(runaway[:, place].any(axis=0)))))
         unbounded = fit.alone(name).unbounded
         bounded = [at for at, term in enumerate(own.terms) if term.name not in unbounded]
         share = shares[place][bounded or slice(len(own.terms), None)].max()

@@ -1,7 +1,5 @@
 """The warnings about a fit's weights and clusters, and the withholding of an effect that no weight can give."""
 
-
-
 from aftcore.findings import Fact, Finding
 from aftcore.fitting._weight_records import Weighting
 from aftcore.fitting._withholding import withheld

@@ -26,10 +26,10 @@ def _with_marks(words: frozenset[str]) -> frozenset[str]:
 
 
 BLANKS = _with_marks(
-    word_set("na n/a n.a. n.a nan nat null <na> #n/a #na #null! #nv \\n . * - -- --- – — ? missing (blank)")
+    word_set("na n/a n.a. n.a nan nat null <na> #n/a #na #null! #nv \\n . - -- --- – — ? missing (blank)")
 ) | {""}
 _NOT_KNOWN = word_set("unknown unk nk nd n/d n.d. not_done not_known not_available not_reported not_recorded")
-BLANKS_AMONG_NUMBERS = _with_marks(_NOT_KNOWN | {"not applicable"})
+BLANKS_AMONG_NUMBERS = _with_marks(_NOT_KNOWN | {"not applicable", "*"})
 """In a column of words these are levels."""
 UNKNOWN = _with_marks(_NOT_KNOWN | {"?", "missing"})
 """The blanks that say "we cannot tell", and so cannot stand for "it did not happen"."""

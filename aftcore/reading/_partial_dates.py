@@ -8,6 +8,7 @@ import re
 from aftcore.reading import _cell_parsing
 
 _VAGUE = re.compile(r"\b(unk|un|uk|nk|xx+|dd|00|ca|circa|approx|about|around|mid|early|late|in)\b|[?~*]")
+_MIDDLE_UNKNOWN = re.compile(r"\d+(---|\W+[a-z?*]+\W+)\d+")
 _EPOCH = datetime.date(1970, 1, 1)
 
 
@@ -18,7 +19,8 @@ def days_spanned(key: str) -> tuple[float, float]:
     if len(years) != 1 or len(parts) > 2:
         return math.nan, math.nan
     year, months = int(years[0]), (1, 12)
-    for part in parts:
+    # In 05-UNK-2020 the 5 is a day, or else a month. The whole year holds both.
+    for part in () if _MIDDLE_UNKNOWN.fullmatch(key) and all(map(str.isdecimal, parts)) else parts:
         if part != years[0]:
             month = int(part) if part.isdecimal() else _cell_parsing.MONTHS.get(part, 0)
             months = month, month

@@ -50,12 +50,34 @@ class ConfoundedPopulation:
         return {"arm[drug]": _ARM, "age": _AGE, "therapy": self.effect}
 
     def survival(self, times: Floats, course: tuple[float, float] = (0.0, 0.0)) -> Floats:
-        """The truth for a control patient aged 60, with one course imposed."""
+        """The truth for a control patient aged 60, with one course imposed.
+
+        Parameters
+        ----------
+        times : array of float
+            In years.
+        course : (start, stop)
+
+        Returns
+        -------
+        ndarray
+            The chance of being free of relapse at each time.
+        """
         on = np.clip(times, *course) - course[0]
         return np.exp(-(((times - on + on * np.exp(-self.effect)) / _SCALE) ** _SHAPE))
 
     def table(self, seed: Seed = 1) -> pd.DataFrame:
-        """Start/stop rows in years: one from each scan, and one from each switch between scans."""
+        """Draw a trial.
+
+        Parameters
+        ----------
+        seed : int or sequence of int
+
+        Returns
+        -------
+        DataFrame
+            Start/stop rows in years: one from each scan, and one from each switch between scans.
+        """
         rng, n = generator(seed), self.patients
         drug, age = rng.integers(2, size=n), np.round(rng.normal(60, 11, n))
         store = _SCALE * rng.weibull(_SHAPE, n) * np.exp(_ARM * drug + _AGE * (age - 60))

@@ -14,11 +14,13 @@ from aftcore.model.labels import is_curved, labels_among
 from aftcore.terms import Interaction, Nonlinear, TimingTerm
 
 from ..reporting.checks import coefficient_labels as meanings
+from ..reporting.results import words
 from ..reporting.results.blanks import blanks_line
 from ..reporting.results.transitions import cause_specific, deaths_sentence, transitions_of
+from ..reporting.results.weights import sample_line, weights_sections
 from .columns import column_options
 from .model_options import term_options
-from .output import echo_json, echo_notes, fit_json, stages_of
+from .output import echo_json, echo_notes, fit_json, section_text, stages_of
 from .paths import check_output, write
 from .patient import level_option
 from .wording import cautions, note_lines
@@ -99,6 +101,9 @@ def _summary(model: Model, level: float) -> str:
         lines.append(f"{late} entered late.")
     if info.imputations:
         lines.append(f"{blanks_line(model)} Pooled from {info.imputations} imputed tables.")
+    lines += filter(None, [sample_line(model)])
+    if model.description.confounders:
+        lines.append(words.no_other_reason(model.description))
     fitted = (
         f"converged: log-likelihood {info.loglik:.3f}, "
         f"{model.joint_inference.edf:.2f} effective degrees of freedom, AIC {info.aic:.2f}"
@@ -120,6 +125,7 @@ def _summary(model: Model, level: float) -> str:
         reading.append(textwrap.fill(cause_specific(model), 110))
     if model.terms:
         lines += ["", *reading, *_on_added_terms(model)]
+    lines += [f"\n{section_text(each)}" for each in weights_sections(model)]
     return "\n".join(lines)
 
 

@@ -8,6 +8,7 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
 from typing import Any
 
 import click
@@ -40,6 +41,10 @@ def fit_json(model: Model, *, level: float = 0.95) -> dict[str, Any]:
     }
     if model.info.imputations:
         document["imputations"] = model.info.imputations
+    if model.info.clusters:
+        document["clusters"] = model.info.clusters
+    if model.weighting:
+        document["weighting"] = asdict(model.weighting)
     if counts := death_counts(model):
         document["deaths"] = counts
         document["transitions"] = {name: rows(model.transition_fits.get(name)) for name in counts}

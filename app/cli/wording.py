@@ -7,17 +7,11 @@ from aftcore.findings import Finding, Keywords, with_remedies
 from aftcore.reading.messages import as_flags
 from aftcore.trial.description import SYNTHETIC_LABEL
 
-_OFF = {"day_first": "--month-first", "from_first_row": "--from-zero"}
-"""The switches that are not turned off by `--no-`."""
-
-
-def _switch(name: str, on: bool) -> str:
-    flag = name.replace("_", "-")
-    return f"--{flag}" if on else _OFF.get(name, f"--no-{flag}")
+from ..reporting.results.repeating import switch
 
 
 def flags(keywords: Keywords) -> str:
-    switches = [_switch(name, on) for name, on in keywords.items() if isinstance(on, bool)]
+    switches = [switch(name, on) for name, on in keywords.items() if isinstance(on, bool)]
     valued = as_flags({name: value for name, value in keywords.items() if not isinstance(value, bool)})
     return " ".join(filter(None, [valued, *switches]))
 

@@ -43,10 +43,11 @@ def trial(*, deaths: bool = False) -> Trial:
 def is_demo(candidate: Model) -> bool:
     """Whether a model was fitted to a demo's data, read as that demo reads them."""
     known = _nearest(candidate)
-    return (candidate.provenance.digest, candidate.description) == (
+    alike = (candidate.provenance.digest, candidate.description) == (
         known.provenance.digest,
         known.description,
     )
+    return alike and not (candidate.info.weighted or candidate.info.clusters)
 
 
 def has_shipped_terms(candidate: Model) -> bool:

@@ -54,6 +54,8 @@ class Workspace:
         The fit with all three timing terms, once it has been tried.
     before_adoption
         For a model with an adopted timing term, the model from which it came.
+    before_weighting
+        For a model that was given confounders here, the model and the data that it replaced.
     trial_horizon
         The time at which the arms are compared, once the user has moved it from the comparison's own.
     own
@@ -79,6 +81,7 @@ class Workspace:
     timing: TimingSections = field(default_factory=TimingSections)
     timing_fit: TimingFit | None = None
     before_adoption: WeakKeyDictionary[Model, Model] = field(default_factory=WeakKeyDictionary)
+    before_weighting: WeakKeyDictionary[Model, tuple[Model, Trial]] = field(default_factory=WeakKeyDictionary)
     trial_horizon: float | None = None
     own: tuple[Model, Trial | None] | None = None
     fitted: bool = False
@@ -143,11 +146,12 @@ def use(model: Model, trial: Trial | None = None) -> None:
         trial = work.trial if at_hand else demo.data_for(model)
     work.proposed = None
     if (trial is None) == (work.trial is None) and _same_fit(model, work.model):
-        amend(with_trial_of(model, work.model))
+        amend(_with_own_answer(with_trial_of(model, work.model), model.description.randomised))
         return
+    is_own = work.fitted and not demo.is_demo(work.model)
     if fitted and not demo.is_demo(model):
         work.own = None
-    elif not fitted and not _is_given(work.model, work.trial) and (work.fitted or work.own is None):
+    elif not fitted and not _is_given(work.model, work.trial) and (is_own or work.own is None):
         work.own = work.model, work.trial
     work.fitted, pins = fitted, work.pins
     work.shelved[work.model.description] = _Shelved(work.settings, work.pins, _axis(work.model))
@@ -162,6 +166,11 @@ def use(model: Model, trial: Trial | None = None) -> None:
     work.validation.forget()
     work.validation = ValidationRequest(model)
     privacy.collect_after_run()
+
+
+def _with_own_answer(model: Model, randomised: bool | None) -> Model:
+    """What a file or a reading says of randomising outranks the answer that it would inherit."""
+    return model if randomised in (None, model.description.randomised) else model.with_randomised(randomised)
 
 
 def _same_fit(one: Model, other: Model) -> bool:
@@ -207,6 +216,8 @@ def amend(model: Model) -> None:
     work = current()
     if earlier := work.before_adoption.get(work.model):
         work.before_adoption[model] = earlier
+    if replaced := work.before_weighting.get(work.model):
+        work.before_weighting[model] = replaced
     work.model, work.timing = model, TimingSections()
 
 

@@ -1,7 +1,10 @@
 """What the Timing page opens on, and how much it says."""
 
+from dataclasses import replace
+
 from aftcore.findings import Finding
 from aftcore_app.dashboard import demo
+from aftcore_app.reporting.results.course import NOT_BEGUN
 from tests.dashboard.pages import Dashboard
 from tests.dashboard.word_counts import words_on
 
@@ -37,3 +40,10 @@ def test_a_misfit_and_the_caution_on_association_are_each_said_once():
     )
     assert misfit in page.text("course")
     assert said.count("does not fit") == said.count("an association") == 1
+
+
+def test_a_course_that_begins_after_the_horizon_gets_no_number():
+    page = Dashboard("timing")
+    page.work.settings = replace(page.work.settings, delay=page.work.settings.ahead)
+    page.run()
+    assert NOT_BEGUN[0] in page.text("course")

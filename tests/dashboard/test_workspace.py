@@ -117,3 +117,20 @@ def test_a_finished_validation_takes_a_new_level():
     request.horizon, page.work.level = 12.0, 0.8
     page.go_to("export")
     assert (request.result.level, request.result.auc.value) == (0.8, pytest.approx(before.auc.value))
+
+
+def test_a_refit_of_the_demo_does_not_displace_the_users_own_model(work):
+    own, trial = fitted(exact_table(1))
+    workspace.use(own, trial)
+    workspace.use(demo.model())
+    workspace.adopt("after")
+    workspace.use(demo.model())
+    workspace.return_to_own()
+    assert work.model is own
+
+
+def test_a_files_word_on_randomising_outranks_that_of_the_same_fit_in_use(work):
+    model, _ = fitted(exact_table(1))
+    for answer in (True, False):
+        workspace.use(model.with_randomised(answer))
+        assert work.model.description.randomised is answer

@@ -59,9 +59,13 @@ def test_haartdat_agrees_with_ipw():
 
 def test_in_shiva_no_weight_can_make_the_comparison():
     roles = {"id": "id", "start": "tstart", "stop": "tstop", "event": "event", "covariates": "agerand"}
-    trial = read(
-        shared("data/shiva.csv"), **roles, onset=["switched=dco", "progressed=dpd"], confounders="progressed"
+    trial = read(shared("data/shiva.csv"), **roles, onset="switched=dco", confounders="dpd")
+    as_onset = read(
+        shared("data/shiva.csv"), **roles, onset=["switched=dco", "since=dpd"], confounders="since"
     )
+    assert_allclose(weighted(trial).weights, weighted(as_onset).weights)
+    ever = read(shared("data/shiva.csv"), **roles, onset="switched=dco", confounders="pd")
+    assert has_code(ever.doubts, "confounder_from_later") and not trial.doubts
     model = aftcore.load(io.StringIO(fit(trial).to_json()))
     assert model.warnings[0].code == "no_overlap" and model.unbounded == ("switched",)
     before, after = model.predict(
@@ -129,6 +133,44 @@ def test_a_confounder_is_no_covariate_and_the_mapping_reads_it_again():
         trial.notes, "confounder_not_covariate"
     )
     assert_allclose(weighted(aftcore.read_trial(table, **trial.mapping)).weights, weighted(trial).weights)
+
+
+def at_visits(start, stop, patients=1500):
+    """Twelve visits, with a therapy of no effect. The two give the chances of a switch, by visit and state."""
+    random, on, rows = np.random.default_rng(0), np.zeros(patients, dtype=bool), []
+    last = random.integers(4, 12, patients)
+    for visit in range(12):
+        unwell = random.random(patients) < 0.4
+        on = on ^ (random.random(patients) < np.where(on, stop(visit, unwell), start(visit, unwell)))
+        columns = {"id": np.arange(patients), "start": visit, "stop": visit + 1, "therapy": on * 1}
+        event = (visit == last) * (np.arange(patients) % 3 > 0)
+        rows.append(pd.DataFrame(columns | {"unwell": unwell * 1, "event": event * 1})[visit <= last])
+    return read(pd.concat(rows), covariates="therapy")
+
+
+@pytest.mark.parametrize(
+    ("start", "stop", "lopsided"),
+    [
+        (lambda _, unwell: 0.3 * unwell, lambda *_: 0.2, ("no", False)),
+        (lambda _, unwell: 0.1 + 0.2 * unwell, lambda _, unwell: 0.5 * ~unwell, ("yes", True)),
+        (lambda _, unwell: 0.1 + 0.2 * unwell, lambda _, unwell: 0.2 + 0.8 * unwell, ("yes", True)),
+        (lambda visit, unwell: 0.1 + 0.2 * unwell if visit else 0.95, lambda *_: 0.2, None),
+        (lambda visit, _: 1.0 * (visit == 0), lambda _, unwell: 0.1 + 0.2 * unwell, None),
+    ],
+    ids=["only the unwell start", "they never stop", "they all stop", "nearly all at entry", "all at entry"],
+)
+def test_a_state_is_lopsided_if_it_all_but_decides_a_switch(start, stop, lopsided):
+    state = with_weighting(at_visits(start, stop))[1].lopsided
+    assert (state and (state.state.removeprefix("unwell: "), state.stopping)) == lopsided
+
+
+def test_rows_that_record_only_changes_are_not_taken_for_visits():
+    table = ConfoundedPopulation(patients=4000).table()
+    run = (table[["id", "therapy", "unwell"]].diff() != 0).any(axis=1).cumsum()
+    merged = table.groupby(run).first().assign(stop_years=table.groupby(run).stop_years.last())
+    model, plain = fit(read(merged)), fit(read(merged, confounders=None, covariates="arm,age,therapy"))
+    coef, se = model.summary().loc["therapy", ["coef", "se"]]
+    assert not model.weighting.at_visits and abs(coef - 0.5) < 3 * se < 0.5 - plain.summary().coef["therapy"]
 
 
 def test_bad_confounders_are_refused():

@@ -231,3 +231,17 @@ def test_a_cohort_does_not_take_the_option_over():
     cohort = read_cohort(fit(read(table)), table)
     assert len(cohort) == len(table.dropna(subset=["marker", "stage"]))
     assert not has_code(cohort.notes, "blanks_left_out")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_term_that_any_table_leaves_unbounded_is_unbounded(seed):
+    table = blank_table(200, "none")
+    free, had = table.index[table.right.isna()], table.index[table.right.notna()]
+    table.loc[free[:5], "stage"], table.loc[[*had[:30], *free[5:15]], "stage"] = "IV", None
+    trial = read(table, covariates="arm,stage")
+    without_events = (
+        not np.isfinite(each.right[each.groups("stage")["IV"]]).any()
+        for each in islice(completed_tables(trial, seed), 8)
+    )
+    model = fit(trial, seed=seed, imputations=8)
+    assert ("stage[IV]" in model.unbounded) == any(without_events) and model.inference.df > 5

@@ -87,9 +87,16 @@ def test_few_clusters_give_few_degrees_of_freedom_and_no_large_joint_test():
     assert model.inference.df == pytest.approx(1) and model.tests().set_index("name").p.isna()["stage"]
 
 
-def test_what_one_cluster_alone_informs_keeps_a_variance():
+def test_one_cluster_may_hold_nearly_everyone():
     table = blank_table(300, "none")
-    table = table.assign(site=table["id"] % 10, lone=(table["id"] % 10 == 0) * 1)
+    naive, robust = (fit(read(table.assign(site=table["id"] == 0), cluster=each)) for each in (None, "site"))
+    assert (naive.summary().se <= robust.summary().se).all() and robust.inference.df == 1
+
+
+@pytest.mark.parametrize("sites", [10, 40])
+def test_what_one_cluster_alone_informs_keeps_a_variance(sites):
+    table = blank_table(600, "none")
+    table = table.assign(site=table["id"] % sites, lone=(table["id"] % sites == 0) * 1)
     naive, robust = (fit(read(table, covariates="arm,lone", cluster=each)) for each in (None, "site"))
     assert robust.summary().se["lone"] > 0.8 * naive.summary().se["lone"]
 

@@ -176,3 +176,14 @@ def test_a_story_quotes_the_files_own_cells():
     )
     assert holding(csv(heart())).attempt.quotes.of("3") == "start: 0.0, 1.0 · stop: 1.0, 16.0 · event: 0, 1"
     assert holding(csv(patients.drop(columns="id"))).attempt.quotes.of("4") == "time: 16.0 · event: 1"
+
+
+def test_a_corrected_file_may_lack_a_column_and_another_site_under_its_name_is_asked_about():
+    patients, periods = heart_patients()
+    draft = holding(csv(patients), csv(periods, "therapy.csv"))
+    draft.set_covariates(["age", "surgery", "therapy"])
+    draft.take([csv(patients.drop(columns="surgery"))])
+    assert (len(draft.files), draft.covariates) == (2, ["age", "therapy"])
+    draft = holding(csv(patients[:50]))
+    draft.take([csv(patients[50:])])
+    assert (len(draft.attempt.trial), len(draft.waiting)) == (50, 1)

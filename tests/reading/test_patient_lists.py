@@ -103,6 +103,12 @@ def test_dates_count_from_time_zero():
         predicted(listed({}), courses=courses)
 
 
+def test_a_month_or_a_year_is_no_date_to_predict_from():
+    dates = ("2024-01-01", "2024-04-10"), ("2024-01-01", "2024-04"), ("2023", "2024-04-10")
+    table = predicted(listed(*({"randomisation_date": zero, "landmark": now} for zero, now in dates)))
+    assert table["survival"].isna().tolist() == (table["note"] != "").tolist() == [False, True, True]
+
+
 def test_a_therapys_column_is_on_for_good_unless_courses_give_its_times():
     patients = listed(*({"systemic_therapy": each} for each in (1, 1, 0)))
     assert_allclose(predicted(patients)["survival"], [alone((0, np.inf))] * 2 + [alone()])

@@ -117,7 +117,8 @@ def times_of(column: Column, unit: str, origins: Floats | None, *, written_in: s
                 f"Give {unit or 'times'} since time zero instead."
             )
         days = dates_of(column)
-        return ReadCells(converted(days - origins, "days", unit), ~np.isnan(days) & np.isnan(origins))
+        times = converted(days - origins, "days", unit)
+        return ReadCells(times, ~column.blank & np.isnan(times))
     values, bad = numbers_of(column, _cell_parsing.NEVER)
     own = written_in or unit_of(column)
     if unit and own and own != unit:
@@ -133,7 +134,9 @@ def times_of(column: Column, unit: str, origins: Floats | None, *, written_in: s
 
 
 def dates_of(column: Column) -> Floats:
+    """Days since 1970. A month or a year alone is no date here, and gives NaN."""
     try:
-        return days_since_1970(column)
+        days = days_since_1970(column)
+        return days if column.partial is None else np.where(np.isnan(column.partial), days, np.nan)
     except Question as error:
         raise InputError(f"{error.text} Write the dates as 2020-12-31.") from None

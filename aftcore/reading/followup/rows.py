@@ -1,5 +1,6 @@
 """Which patient each row of a table belongs to."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -146,6 +147,10 @@ def _with_near_matches(
     near = _positions(_bare(keys), known)
     sizes = np.bincount(_positions(known, known))
     gained = (found < 0) & (near >= 0) & (sizes[near.clip(min=0)] == 1)
+    pairs = zip(
+        keys.filter(gained).to_pylist(), main_id.words.keys.take(near[gained]).to_pylist(), strict=True
+    )
+    gained[gained] = [_grouped_alike(*pair) for pair in pairs]
     text = (
         f"Matched {count(gained.sum(), 'id')} of the second table ({other_id.rows_listed(gained[codes])}) to "
         "patients whose ids differ only in punctuation or zeros."
@@ -163,7 +168,7 @@ def _with_near_matches(
             others={"They are different patients": {"match_ids": False}},
             taken="They are the same patients",
             confirm={"match_ids": True},
-            about=("the id is written in two ways", (f"{theirs} = {own}" for theirs, own in pairs)),
+            about=("the id is written in two ways", (" = ".join(pair) for pair in pairs)),
         )
     return np.where(gained, near, found)
 
@@ -172,6 +177,12 @@ def _bare(keys: pa.Array) -> pa.Array:
     """Without punctuation, and without zeros after letters. An id of digits alone stays as it is."""
     keys = pc.replace_substring_regex(keys, r"(\pL)[^\pL\d]*0+(\d)", r"\1\2")
     return pc.replace_substring_regex(keys, r"[^\pL\d]+", "")
+
+
+def _grouped_alike(one: str, other: str) -> bool:
+    """Patient 12 of site 1 is not patient 2 of site 11. An id whose digits run together could be either."""
+    first, second = (re.findall(r"0*(\d+)", key) for key in (one, other))
+    return first == second or len(first) != len(second)
 
 
 def _positions(keys: pa.Array, among: pa.Array) -> Ints:

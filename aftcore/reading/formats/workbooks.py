@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -81,11 +82,21 @@ def _sheet(source: str, found: Any, scan: SheetScan) -> Sheet | None:
 
 
 def _write_failures(grid: Grid, scan: SheetScan, top: int, left: int) -> None:
-    """The reader ends a sheet at its last value, and rows below it may hold nothing but failed formulas."""
-    width = len(grid[0])
-    grid += [[""] * width for _ in range(max(rows.stop for rows, _, _ in scan.failed) - 1 - top - len(grid))]
+    """The reader ends a sheet at its last value, and rows below it may hold nothing but failed formulas.
+
+    Those count if they fill half of a row. Fewer are a formula that was copied down past the last patient.
+    """
+    width, end = len(grid[0]), top + len(grid) + 1
+    below = Counter(
+        row
+        for rows, columns, _ in scan.failed
+        for row in range(max(rows.start, end), rows.stop)
+        for _ in columns
+    )
+    last = max((row for row, cells in below.items() if 2 * cells >= width), default=end - 1)
+    grid += [[""] * width for _ in range(last + 1 - end)]
     for rows, columns, text in scan.failed:
-        for row in range(max(rows.start - 1 - top, 0), rows.stop - 1 - top):
+        for row in range(max(rows.start - 1 - top, 0), min(rows.stop - 1 - top, len(grid))):
             for column in range(max(columns.start - 1 - left, 0), min(columns.stop - 1 - left, width)):
                 grid[row][column] = text
 

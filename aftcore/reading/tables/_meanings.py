@@ -27,8 +27,11 @@ _UNASSESSED = re.compile(
 _PROGRESSED = re.compile(r"i?c?pd|progressive( disease)?|(disease )?progression|recurrent( disease)?")
 _CLEAR = re.compile(
     r"sd|pr|cr|ned|awd|stable disease|(partial|complete) (response|remission)|non cr non pd|normal|neg"
-    r"|(no|not|non|without|free of) .*|(alive|living|censored|lost|withdr[ae]wn?)\b.*|.* ?free|survived"
+    r"|survived|(?!not |non ).* ?free"
 )
+_STILL_WELL = re.compile(r"(alive|living|censored|lost|withdr[ae]wn?)\b.*")
+# "Non" denies only the next word, so a non-local relapse is a relapse.
+_DENIAL = re.compile(r"\b(?:(?:no|not|without|free of) (.*)|non (\w+$))")
 
 
 def meaning_of(word: str) -> Meaning:
@@ -42,11 +45,25 @@ def meaning_of(word: str) -> Meaning:
         return Meaning.UNASSESSED
     if names.means_dead(key):
         return Meaning.DEATH
-    if key in names.NO_EVENT_WORDS or _CLEAR.fullmatch(spoken):
+    if _is_clear(key, spoken):
         return Meaning.CLEAR
     if set(key.split("/")) <= names.EVENT_WORDS or _PROGRESSED.fullmatch(spoken) or names.plain_event(key):
         return Meaning.EVENT
     return Meaning.UNEXPLAINED
+
+
+def _is_clear(key: str, spoken: str) -> bool:
+    """Not if it denies a good state, as "not in remission" does, or goes on to name an event that it does not deny."""
+    if key in names.NO_EVENT_WORDS or _CLEAR.fullmatch(spoken):
+        return True
+    denial = _DENIAL.search(spoken)
+    said = spoken[: denial.start()] if denial else spoken
+    if not said:
+        denied = (denial[1] or denial[2]).removeprefix("in ") if denial else ""
+        return bool(denied) and not _is_clear(denied, denied)
+    return bool(_STILL_WELL.fullmatch(said)) and not any(
+        word in names.EVENT_WORDS or _PROGRESSED.fullmatch(word) for word in said.split()
+    )
 
 
 def wording(column: Column) -> dict[str, str]:

@@ -14,6 +14,9 @@ from aftcore.reading.options import Recoding
 from aftcore.reading.tables.column import Column
 from aftcore.reading.tables.table import Table, no_such_column
 
+_NOT_KNOWN = "?"
+"""It is blank, and yet cannot stand for an event that never came or a course that never ended."""
+
 
 def recoded(main: Table, second: Table | None, recodings: Sequence[Recoding]) -> tuple[Table, Table | None]:
     """Both tables, with each recoding applied wherever its column is."""
@@ -46,10 +49,10 @@ def _with_values(column: Column, values: dict[str, str]) -> Sheet:
             text = f"The column '{name}' never holds {quoted([old])}."
             column.findings.note("value_absent", text, name)
         for at in found:
-            written[at], changed[at] = new, True
+            written[at], changed[at] = new or _NOT_KNOWN, True
     if not changed.any():
         return sheet
-    if not any(written):
+    if set(written) <= {"", _NOT_KNOWN}:
         raise InputError(f"{column} would be blank throughout once it is recoded.")
     cells = count(np.count_nonzero(changed[words.codes]), "cell")
     said = "; ".join(f"'{old}' as {quoted([new]) if new else 'not known'}" for old, new in values.items())

@@ -45,6 +45,7 @@ def stacked(files: Sequence[DataFile]) -> list[list[Sheet]]:
     for file in sorted(files, key=lambda file: (file.name, file.digest)):
         for sheet in file.sheets:
             groups.setdefault(layout(sheet), []).append((file, sheet))
+    _refuse_near_misses([parts[0][1] for parts in groups.values()])
     merged: list[tuple[set[DataFile], list[Sheet]]] = []
     for parts in groups.values():
         owners, sheets = {file for file, _ in parts}, [_stack(parts) if parts[1:] else parts[0][1]]
@@ -53,6 +54,17 @@ def stacked(files: Sequence[DataFile]) -> list[list[Sheet]]:
             owners, sheets = owners | other[0], [*other[1], *sheets]
         merged.append((owners, sheets))
     return [sheets for _, sheets in sorted(merged, key=lambda each: min(map(files.index, each[0])))]
+
+
+def _refuse_near_misses(sheets: list[Sheet]) -> None:
+    """A site with a column more or less would otherwise be joined as a second table, or passed over."""
+    for one, other in combinations(sheets, 2):
+        shared, odd = layout(one) & layout(other), sorted(layout(one) ^ layout(other))
+        if len(shared) >= max(3, 3 * len(odd)):
+            raise InputError(
+                f"{one.source} and {other.source} seem to be parts of one table, but only one has {quoted(odd)}. "
+                "Give them the same columns."
+            )
 
 
 def _stack(parts: list[tuple[DataFile, Sheet]]) -> Stack:
@@ -85,6 +97,7 @@ def _stack(parts: list[tuple[DataFile, Sheet]]) -> Stack:
         orders={name: order for sheet in sheets[::-1] for name, order in sheet.orders.items()},
         other_names=first.other_names,
         point_is_decimal=all(sheet.point_is_decimal for sheet in sheets),
+        day_zero=first.day_zero,
         notes=tuple(note for sheet in sheets for note in sheet.notes),
         shared=layout(first),
         sites=sites,
@@ -125,6 +138,11 @@ def _check_pair(one: Sheet, other: Sheet) -> None:
         texts(cells) == texts(other.cells[name]) for name, cells in one.cells.items()
     ):
         raise InputError(f"{both} hold the same rows, so each patient would count twice. Leave one out.")
+    if one.day_zero != other.day_zero:
+        raise InputError(
+            f"{both} count their dates from {one.day_zero.year} and from {other.day_zero.year}, so a day's number "
+            "would mean two dates. Save them with one date system."
+        )
     for name in one.cells:
         units = {names.unit(sheet.labels.get(name, "")) for sheet in (one, other)} - {""}
         codes, others = (sheet.value_labels.get(name, {}) for sheet in (one, other))

@@ -58,7 +58,8 @@ def event_values(column: Column) -> tuple[str, ...]:
         return _some(column, [level for level in levels if level == "0"])
     # Textbooks and R packages use "cens" and "censor" both ways round.
     if not spoken & {"cens", "censor", "censoring"}:
-        reverse = names.hints_reverse(column.name) or names.is_plain_reverse(column.name)
+        by_label = names.is_plain_reverse(column.label) and not names.is_plain_flag(column.name)
+        reverse = names.hints_reverse(column.name) or names.is_plain_reverse(column.name) or by_label
         if answers and len(answers) + len(levels_meaning(column, Meaning.UNASSESSED)) == len(levels):
             return _some(column, levels_meaning(column, Meaning.NO if reverse else Meaning.YES))
         if levels == ("1", "2") and not reverse:

@@ -297,7 +297,11 @@ class RoleGuesser:
             self._settle(table, "history_stop", "stop", "period stop")
             self._study_days(table, main)
         elif options.history_visit or (repeats(other) and options.history_visit is None):
-            self._settle(table, "history_visit", "visit", "time", needed=True)
+            # A period's number is no time, and serves only where there is none.
+            numbered = all(names.words(each.name) == "period" for each in candidates(table, "visit"))
+            self._settle(
+                table, "history_visit", *("time", "visit") if numbered else ("visit", "time"), needed=True
+            )
 
     def _study_days(self, table: Table, main: Table) -> None:
         """Study days count from the first dose, which need not be time zero."""

@@ -8,9 +8,9 @@ from streamlit.delta_generator import DeltaGenerator
 from .text import plain
 
 
-def how_to_read(remarks: Iterable[str]) -> None:
+def how_to_read(remarks: Iterable[str], title: str = "How to read this") -> None:
     """Fold these remarks, each said once."""
-    with st.expander("How to read this"):
+    with st.expander(title):
         for remark in dict.fromkeys(remarks):
             st.markdown(plain(remark))
 

@@ -6,18 +6,19 @@ import streamlit as st
 
 from aftcore.reading import names
 from aftcore.reading.tables.conditions import MOST_STATES
-from aftcore.reading.tables.roles import EITHER_TABLE
 from aftcore.reading.tables.table import Table
 
 from .draft import Draft
 from .widgets import choose, choose_values, column_choices, values_meeting
+
+ROLES = ("entry", "death", "death_time")
 
 
 def show_death_and_entry(draft: Draft, tables: list[Table]) -> None:
     """Folded away until one of them is in use. The columns may be in any of the `tables`."""
     options = draft.options
     deaths = options.has_deaths or names.endpoint(options.outcome or "") != "death"
-    in_use = options.has_deaths or bool(options.entry) or not draft.attempt.wanted.isdisjoint(EITHER_TABLE)
+    in_use = options.has_deaths or bool(options.entry) or not draft.attempt.wanted.isdisjoint(ROLES)
     with st.expander("Deaths and late entry" if deaths else "Late entry", expanded=in_use):
         if deaths:
             _show_death(draft, tables)

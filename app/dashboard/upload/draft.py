@@ -110,7 +110,7 @@ class Draft:
             old: file
             for file in new
             for old in holding.originals(file, self.files)
-            if old.name == file.name or old.digest == file.digest
+            if old.digest == file.digest or (old.name == file.name and holding.same_patients(old, file))
         }
         rest = [file for file in new if file not in corrected.values()]
         patients = holding.patient_files(self.attempt.reader, self.files)
@@ -125,7 +125,10 @@ class Draft:
             self.start_afresh([*self.files, *new] if only_therapy and all(map(holds_outcome, new)) else new)
 
     def _hold(self, files: Iterable[DataFile], waiting: Sequence[DataFile] = ()) -> None:
-        """Keep these files, and let go of the content of any other."""
+        """Keep these files, and let go of the content of any other, and of what was said of its own columns."""
+        files = list(files)
+        if gone := holding.columns_of(self.files) - holding.columns_of(files):
+            self.answers = holding.without(self.answers, gone)
         self.files, self.waiting = list(dict.fromkeys(files)), list(waiting)
         self._uploads = {file: self._uploads[file] for file in (*self.files, *waiting)}
         self.refusal, self._attempt = "", None
@@ -198,7 +201,7 @@ class Draft:
     def attempt(self) -> Attempt:
         while self._attempt is None:
             try:
-                reader = Reader(self._decoded(), {"impute": True} | self.answers, opt_in=True)
+                reader = Reader(self._decoded(self.answers), {"impute": True} | self.answers, opt_in=True)
             except InputError as problem:
                 return Attempt(Reader(self.files, {}), problem=problem)
             try:
@@ -219,8 +222,12 @@ class Draft:
             elif not reply.stands(self.answers):
                 self.replies.remove(reply)
 
-    def _decoded(self) -> list[DataFile]:
-        if encoding := self.answers.get("encoding"):
+    def reader_for(self, keywords: Keywords) -> Reader:
+        """Another reading of these files, which leaves the user's answers as they are."""
+        return Reader(self._decoded(keywords), keywords)
+
+    def _decoded(self, keywords: Keywords) -> list[DataFile]:
+        if encoding := keywords.get("encoding"):
             return [open_source(self._uploads[file], encoding=encoding) for file in self.files]
         return self.files
 
@@ -360,6 +367,11 @@ class Draft:
         elif role == "death_time" and not self.options.death:
             changes["death"] = None
         self.answer(**changes, **({} if role == "entry" else {"event_at_death": None}))
+
+    def set_sample(self, role: str, column: str) -> None:
+        """The `weights` or the `cluster`. An id that becomes the cluster leaves each row a patient."""
+        self._untick(column)
+        self.answer(**{role: column or None}, **({"id": ""} if column and column == self.options.id else {}))
 
     def set_count(self, column: str) -> None:
         self._untick(column)

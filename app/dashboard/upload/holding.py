@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from aftcore.reading.formats.opening import DataFile
+from aftcore.reading.formats.sheet import Sheet
 from aftcore.reading.messages import Keywords
 from aftcore.reading.options import parse_options
 from aftcore.reading.reader import Reader
@@ -13,15 +14,38 @@ from aftcore.reading.tables.sources import holds_outcome
 
 from ..keywords import as_list
 
+_ROWS_COMPARED = 500
+
 
 def originals(new: DataFile, held: Sequence[DataFile]) -> list[DataFile]:
-    """The files of which this could be a corrected copy: it has all their columns, and perhaps more."""
+    """The files of which this could be a corrected copy: it has all their columns, or their name and most."""
+
+    def covers(own: Sheet, sheet: Sheet, *, named: bool) -> bool:
+        lacking = len(layout(sheet) - layout(own))
+        return not lacking or (named and 3 * lacking <= len(layout(sheet)))
+
     return [
         file
         for file in held
-        if all(any(layout(own) >= layout(sheet) for own in new.sheets) for sheet in file.sheets)
+        if all(
+            any(covers(own, sheet, named=file.name == new.name) for own in new.sheets)
+            for sheet in file.sheets
+        )
         and holds_outcome(file) == holds_outcome(new)
     ]
+
+
+def same_patients(one: DataFile, other: DataFile) -> bool:
+    """Whether most of their first rows, or of the cells in those, are the same. Two sites may export under one name."""
+    first, second = (file.sheets[0].preview(_ROWS_COMPARED, _ROWS_COMPARED) for file in (one, other))
+    shared, count = first.columns.intersection(second.columns), min(len(first), len(second))
+    first, second = first[shared].to_numpy(), second[shared].to_numpy()
+    rows = len({*map(tuple, first)} & {*map(tuple, second)})
+    return len(shared) == 0 or 2 * rows >= count or (first[:count] == second[:count]).mean() > 0.6
+
+
+def columns_of(files: Sequence[DataFile]) -> set[str]:
+    return {name for file in files for sheet in file.sheets for name in sheet.cells}
 
 
 def same_columns(one: DataFile, other: DataFile) -> bool:
@@ -59,7 +83,7 @@ def without(answers: Keywords, gone: Collection[str]) -> dict[str, Any]:
 
     kept, options = dict(answers), parse_options(answers, gone)
     for keyword, value in answers.items():
-        if keyword in ("covariates", "categorical"):
+        if keyword in ("covariates", "categorical", "confounders"):
             kept[keyword] = [name for name in value if name not in gone]
         elif keyword in ("reference", "labels", "units"):
             kept[keyword] = {key: text for key, text in value.items() if key.split("[")[0] not in gone}

@@ -54,7 +54,10 @@ def covariates_sentence(trial: Trial) -> str:
         f"{each.label} (control: {each.show(each.choices[0])})" if each is arm else each.label
         for each in sorted(description.covariates, key=prominence(description))
     ]
-    return f"{some(labels, len(labels), _MOST_COVARIATES) or 'none'}."
+    others = {"Weights": description.weights, "Clusters": description.cluster}
+    others["What prompted therapy"] = ", ".join(description.confounders)
+    named = "".join(f" {name}: {columns}." for name, columns in others.items() if columns)
+    return f"{some(labels, len(labels), _MOST_COVARIATES) or 'none'}.{named}"
 
 
 def outcome_sentence(trial: Trial) -> str:

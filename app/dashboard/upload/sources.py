@@ -97,11 +97,12 @@ def ask_about_waiting(draft: Draft) -> None:
     }
     if all(any(same_columns(file, old) for old in draft.files) for file in every):
         answers["Another site: read them together"] = draft.add_site
-    if alike[0] in patient_files(draft.attempt.reader, draft.files):
+    if not alike or alike[0] in patient_files(draft.attempt.reader, draft.files):
         answers["Another trial"] = lambda: draft.start_afresh(draft.waiting)
     answers["Leave it out"] = draft.drop_waiting
     with st.container(key="question", gap="xsmall"):
-        alerts.warning(f"'{new.name}' has the columns of {quoted(old.name for old in alike)}. What is it?")
+        columns = f"the columns of {quoted(old.name for old in alike)}" if alike else "other columns"
+        alerts.warning(f"'{new.name}' has {columns}. What is it?")
         with st.container(horizontal=True, gap="xsmall"):
             for position, (words, act) in enumerate(answers.items()):
                 key = f"upload-waiting-{len(every)}-{position}"

@@ -10,6 +10,7 @@ from ...reporting.results.added_terms import joint_test_sections, term_sections
 from ...reporting.results.baseline import baseline_sections
 from ...reporting.results.model import details_section
 from ...reporting.results.section import Section
+from ...reporting.results.weights import weights_sections
 from .. import workspace
 from ..ui import folds
 from ..ui.panel import beside_controls
@@ -51,7 +52,7 @@ def render() -> None:
         for section in sections:
             if section.plot and section.table is not None:
                 show_section(Section(key=f"{section.key}_table", title=section.title, table=section.table))
-        for section in joint_test_sections(work.model):
+        for section in (*joint_test_sections(work.model), *weights_sections(work.model)):
             show_section(section)
         _terms()
         _family()

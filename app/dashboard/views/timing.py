@@ -21,12 +21,14 @@ from ...reporting.results.timing_evidence import (
 )
 from ...reporting.results.timing_ratios import ratio_sections
 from ...reporting.results.timing_sections import with_death_in_sight
+from ...reporting.results.weights import weights_sections
 from .. import workspace
 from ..ui import alerts, folds, pages
 from ..ui.panel import beside_controls
 from ..ui.rescue import show_rescue
 from ..ui.results import show_section
 from ..ui.text import plain
+from ..upload.confounding import show_confounding
 
 _HEIGHT = "clamp(330px, 100vh - 30rem, 520px)"
 
@@ -52,10 +54,13 @@ def render() -> None:
             return
         statistician = folds.for_the_statistician()
     with evidence_place:
+        weighted = show_confounding()
         fit = _timing_fit()
         evidence = evidence_section(work.model, fit, work.level)
         _evidence(fit, evidence)
     with statistician:
+        for section in weights_sections(weighted) if weighted.description.confounders else ():
+            show_section(section)
         _tests(fit, evidence)
     show_rescue(work.model, work.trial, in_sight=evidence_place, folded=statistician)
 

@@ -9,7 +9,7 @@ from ...reporting.results.trial_arms import LACKING
 from ...reporting.results.trial_patients import cohort_section
 from ...reporting.results.trial_subgroups import subgroup_sections
 from .. import comparing, workspace
-from ..ui import alerts, pages
+from ..ui import alerts, folds, pages
 from ..ui.arms import show_arms
 from ..ui.results import show_section
 from ..ui.text import plain
@@ -68,15 +68,9 @@ def _ask_about_randomising() -> None:
 
 @st.fragment
 def _arms() -> None:
-    _fold(show_arms(height="clamp(400px, 100vh - 24rem, 50vw)"), "How to read this")
+    folds.how_to_read(show_arms(height="clamp(400px, 100vh - 24rem, 50vw)").remarks)
 
 
 def _show_folded(section: Section, title: str = "How to read this") -> None:
     show_section(replace(section, remarks=()))
-    _fold(section, title)
-
-
-def _fold(section: Section, title: str) -> None:
-    with st.expander(title):
-        for remark in section.remarks:
-            st.markdown(plain(remark))
+    folds.how_to_read(section.remarks, title)

@@ -5,11 +5,21 @@ from functools import partial
 
 import streamlit as st
 
-from aftcore.reading.tables.roles import EITHER_TABLE, HISTORY_ROLES
+from aftcore.reading.tables.roles import HISTORY_ROLES
 
 from .. import tab_memory
 from ..ui import headings
-from ..upload import added_terms_form, asking, covariates, death_settings, deaths, mapping, review, sources
+from ..upload import (
+    added_terms_form,
+    asking,
+    covariates,
+    death_settings,
+    deaths,
+    mapping,
+    review,
+    sources,
+    weights,
+)
 from ..upload.draft import LAYOUT_ROLES, Draft
 from ..upload.family_form import FAMILY_TITLE, show_family
 from ..upload.questions import open_questions
@@ -75,6 +85,8 @@ def _show_settings(draft: Draft) -> None:
     if main is None:
         return
 
+    tables = [main, *([second] if second else [])]
+
     def therapy() -> None:
         if second:
             mapping.show_second(draft, second)
@@ -91,7 +103,8 @@ def _show_settings(draft: Draft) -> None:
         (partial(mapping.show_mapping, draft, main), LAYOUT_ROLES),
         (partial(covariates.show_covariates, draft), ["covariates"]),
         (therapy, [*HISTORY_ROLES, "history_kind", "therapy_rows", "onset"]),
-        (partial(deaths.show_death_and_entry, draft, [main, *([second] if second else [])]), EITHER_TABLE),
+        (partial(deaths.show_death_and_entry, draft, tables), deaths.ROLES),
+        (partial(weights.show_weights, draft, tables), weights.ROLES),
         (partial(_show_terms, draft), ()),
         (more, mapping.MORE),
     ]

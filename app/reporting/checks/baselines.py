@@ -16,6 +16,7 @@ from ..results import words
 from ..results.section import Section
 from ..results.settings import Settings
 from ..results.times import TimeScale
+from ..results.weights import robust_remark
 from . import coefficient_labels, ratios
 from .remedies import use_baseline
 from .rows import graded
@@ -97,6 +98,7 @@ def _fit_section(model: Model, comparison: BaselineComparison) -> Section:
             + (hidden if comparison.spline_is_weibull else ""),
             f"AIC weighs fit against flexibility (effective degrees of freedom), and lower is better. Within "
             f"{TIED_AIC_GAP:g} is a tie; over {CLEAR_AIC_GAP:g} is clearly worse.",
+            *robust_remark(model),
             *([] if model.death is None else [_WITH_DEATH]),
         ),
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from aftcore.diagnostics import Bootstrap, IntervalComparison
+from aftcore.fitting._robust import FEW_CLUSTERS
 from aftcore.prediction import chance_of, chances, survival_curve
 
 from ..figures.forest import ForestPlot
@@ -39,6 +40,11 @@ def effects_section(resampled: Bootstrap, level: float) -> Section:
             f"With so few resamples the limits are rough. Use at least {needed} for {name} limits."
         )
     remarks = [f"The bootstrap’s limits are percentiles of the refits, with seed {resampled.seed}."]
+    units = f"{model.info.clusters:,} clusters" if model.info.clusters else "patients"
+    if 0 < model.info.clusters < FEW_CLUSTERS:
+        remarks.append("With so few clusters they run too narrow, so trust the analytic ones.")
+    if model.description.confounders:
+        remarks.append("Each refit makes its weights afresh, which the analytic intervals take as known.")
     if compared.smoothed_afresh:
         remarks.append(
             "Each refit chooses its smoothing afresh, which the analytic intervals take as known. A resample "
@@ -48,7 +54,7 @@ def effects_section(resampled: Bootstrap, level: float) -> Section:
     section = Section(
         key="check_bootstrap",
         title="Bootstrap of the effects",
-        message=f"The model was fitted again to {compared.resamples} resamples of the patients, and "
+        message=f"The model was fitted again to {compared.resamples} resamples of the {units}, and "
         f"{resampled.failed} of those refits failed.",
         cautions=tuple(cautions),
         remarks=(

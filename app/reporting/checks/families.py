@@ -12,6 +12,7 @@ from aftcore.findings import Remedy
 from ..results import words
 from ..results.family import FAMILIES, family_of
 from ..results.section import Section
+from ..results.weights import robust_remark
 from . import coefficient_labels, ratios
 from .rows import graded
 
@@ -77,6 +78,7 @@ def hazards_section(model: Model, other: Model, level: float) -> Section:
             "A hazard ratio below 1 and a time ratio above 1 both mean a later event. Proportional hazards is the "
             f"assumption of a Cox model. Both fits use the {words.BASELINE_NAMES[model.baseline.name]} baseline and "
             "the same data, so their AICs compare; lower is better.",
+            *robust_remark(model),
             *coefficient_labels.of_the_event(model),
             *coefficient_labels.remarks(model),
         ),

@@ -8,6 +8,7 @@ from aftcore.diagnostics import events_per_term, has_few_events, has_sparse_leve
 from aftcore.diagnostics.events import MIN_EVENTS_PER_TERM
 from aftcore.diagnostics.stability import is_unstable
 from aftcore.findings import Finding, Remedy, has_code
+from aftcore.model._weight_findings import NO_OVERLAP, WEIGHT_WARNINGS
 from aftcore.prediction import supported_until
 
 from ..results import words
@@ -20,12 +21,19 @@ from .split import split_section
 WARNINGS_WITH_A_ROW = (
     *("misfit", "one_patient", "held_values", "few_events", "unstable", "separation"),
     *("chosen_after_data", "split_assumed", "death_baseline_anchored"),
+    *WEIGHT_WARNINGS,
 )
 """The codes of the warnings about the fit. All others are about the data."""
 
 
 def fit_rows(model: Model, trial: Trial | None) -> list[VerdictRow]:
-    return [*_own_checks(model), _events(model, trial), *_deaths(model), *_only_if_wrong(model)]
+    return [
+        *_own_checks(model),
+        *_weights(model),
+        _events(model, trial),
+        *_deaths(model),
+        *_only_if_wrong(model),
+    ]
 
 
 def _warning(model: Model, code: str) -> Finding | None:
@@ -61,6 +69,16 @@ def _own_checks(model: Model) -> Iterator[VerdictRow]:
             yield VerdictRow(check, "passed", good)
         elif check in model.checks:
             yield VerdictRow(check, "failed", str(bad or "The fit failed this check."), helps)
+
+
+def _weights(model: Model) -> Iterator[VerdictRow]:
+    if lopsided := _warning(model, NO_OVERLAP):
+        yield VerdictRow("weights", "failed", lopsided, (advice("Present no effect of this therapy"),))
+    elif warned := [each for each in model.warnings if each.code in WEIGHT_WARNINGS]:
+        yield VerdictRow("weights", "caution", " ".join(warned))
+    elif model.weighting:
+        worth = f"The {model.info.patients:,} patients count as about {model.weighting.effective:,.0f}."
+        yield VerdictRow("weights", "passed", worth)
 
 
 def _events(model: Model, trial: Trial | None) -> VerdictRow:
@@ -105,7 +123,7 @@ def _deaths(model: Model) -> Iterator[VerdictRow]:
 
 
 def _only_if_wrong(model: Model) -> Iterator[VerdictRow]:
-    if lost := _unbounded(model):
+    if (lost := _unbounded(model)) and not has_code(model.warnings, NO_OVERLAP):
         text = f"The data put no limit on the effect of {words.joined(lost)}."
         helps = (advice("Merge the group with another, or leave the covariate out"),)
         yield VerdictRow("separation", "failed", text, helps)

@@ -16,6 +16,7 @@ TOPICS = {
     "stability": "Stability",
     "one_patient": "One patient’s influence",
     "held_values": "Measurements held steady",
+    "weights": "Weights",
     "events": "Enough events",
     "deaths": "Enough deaths",
     "split": "Event or death",

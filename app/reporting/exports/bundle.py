@@ -14,10 +14,11 @@ from aftcore.trial.description import SYNTHETIC_LABEL
 
 from ..checks.validation import validation_sections
 from ..figures.lines import Line
-from ..results import words
+from ..results import alerts, words
 from ..results.added_terms import joint_test_sections, term_sections
 from ..results.baseline import baseline_sections
 from ..results.cases import Query
+from ..results.confounding import confounding_sections
 from ..results.family import family_of
 from ..results.methods import cautions_section, methods_section
 from ..results.model import details_section
@@ -34,6 +35,7 @@ from ..results.transitions import death_counts
 from ..results.trial_arms import arms_sections
 from ..results.trial_patients import cohort_section
 from ..results.trial_subgroups import subgroup_sections
+from ..results.weights import weights_sections
 from .model_answer import answered_effects
 
 _SUMMARIES = ("check_verdict", "check_events")
@@ -116,9 +118,10 @@ class Bundle:
         """In reading order. With no therapy to time, the outlook as time goes by belongs to the prediction."""
         query, model = self.query, self.model
         fitted = [
-            answered_effects(model, query.level),
+            replace(answered_effects(model, query.level), alerts=alerts.misfit(model)),
             *term_sections(model, query.level),
             *joint_test_sections(model),
+            *weights_sections(model),
             *baseline_sections(query),
         ]
         validated = validation_sections(model, self.validation) if self.validation else []
@@ -179,6 +182,7 @@ class Bundle:
             return []
         fit = self.tested_timing
         return [
+            *confounding_sections(model, self.trial, level),
             evidence_section(model, fit, level),
             *ratio_sections(model, fit, level),
             *rescue_sections(model, self.trial, level=level),

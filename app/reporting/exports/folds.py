@@ -44,4 +44,4 @@ def _line(bundle: Bundle, section: Section) -> str:
         return evidence_line(model, bundle.tested_timing, bundle.query.level)
     if section.key in ("rescue", "lagged"):
         return rescue.line_in_sight(model, rescue.screen_of(model, bundle.trial)) or _STATISTICIAN
-    return _STATISTICIAN if section.key.startswith("joint_tests") else ""
+    return _STATISTICIAN if section.key.startswith(("joint_tests", "weights")) else ""

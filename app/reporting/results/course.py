@@ -20,6 +20,7 @@ ANY_START = (
     "This model takes the effect to be the same whenever a course begins, so it cannot say when to start."
 )
 NO_COURSE = "No course is set", "Move the duration above 0"
+NOT_BEGUN = "Not begun by then", "Wait less, or look further ahead"
 _LENGTHS = 24
 
 
@@ -31,6 +32,8 @@ def course_section(query: Query) -> Section:
     change = query.contrast(planned, untreated)
     name = f"{time_by_horizon(query)}, with {length_of(query)}"
     headline = time_headline(query, name, chance.gain(change.restricted_mean), change.extrapolated)
+    if settings.duration and settings.delay >= settings.ahead:
+        headline = Headline(time_by_horizon(query), *NOT_BEGUN, "time")
     return Section(
         key="course",
         title=course_title(query),

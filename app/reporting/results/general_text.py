@@ -17,7 +17,7 @@ from .pins import pins_cautions, pins_section
 from .section import Section
 from .settings import Settings
 from .timing_sections import compares_starts
-from .waiting import BY_OBSERVATION, WAITING_TITLE
+from .waiting import WAITING_TITLE
 
 
 def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section]:
@@ -91,7 +91,7 @@ def general_sections(query: Query, pins: Mapping[str, Settings]) -> list[Section
                 title=WAITING_TITLE if starts else course_title(query),
                 alerts=alerts.beside_chances(model),
                 cautions=(
-                    BY_OBSERVATION if starts else ANY_START,
+                    plans.by_observation(model) if starts else ANY_START,
                     *stop,
                     *chance.cautions,
                 ),

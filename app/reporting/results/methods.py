@@ -11,11 +11,12 @@ from aftcore.trial.description import SYNTHETIC_LABEL, Covariate
 from . import words
 from .added_terms import pairs_of
 from .blanks import blanks_line, imputation_methods
-from .chances import DEATH_LEFT_OUT
+from .chances import DEATH_LEFT_OUT, leaves_death_out
 from .family import family_of
 from .section import Section
 from .times import TimeScale
 from .transitions import deaths_sentence, transitions_of
+from .weights import robust_source, weights_methods
 
 _PAPER = "Bhaskaran et al., arXiv:2403.12332"
 
@@ -44,6 +45,7 @@ def methods_section(model: Model, level: float) -> Section:
         _estimation(model),
         *_death_estimation(model),
         *imputation_methods(model),
+        *weights_methods(model),
         _inference(model, level),
         *_checks(model),
         f"The model was fitted with aftcore {model.provenance.version}.",
@@ -308,13 +310,19 @@ def _estimation(model: Model) -> str:
     )
 
 
+def covariance_source(model: Model) -> str:
+    """Only `robust` holds if the model is wrong. The paper's own formula merely allows for the penalty."""
+    inverse = f"the inverse of the {'penalised ' * is_penalised(model)}observed information"
+    return {
+        "inverse": inverse,
+        "sandwich": f"the model-based covariance of Bhaskaran et al., B⁻¹FB⁻¹, with B⁻¹ {inverse} and F the "
+        "information without the penalty",
+        "robust": robust_source(model),
+    }[model.options.covariance]
+
+
 def _inference(model: Model, level: float) -> str:
-    info, penalised = model.info, is_penalised(model)
-    source = (
-        "a sandwich estimator"
-        if model.options.covariance == "sandwich"
-        else f"the inverse of the {'penalised ' if penalised else ''}observed information"
-    )
+    info = model.info
     effects = (
         f"Effects are given as {'cause-specific ' if model.death else ''}{family_of(model).ratio}s, with Wald "
         "tests and intervals on the log scale. "
@@ -347,8 +355,8 @@ def _inference(model: Model, level: float) -> str:
         )
         compared = "a chance"
     return (
-        f"{effects}Standard errors came from {source}. For {words.level_name(level)} confidence intervals "
-        f"and tests they were multiplied by √(d/(d − k)), with {counts}, "
+        f"{effects}Standard errors came from {covariance_source(model)}. For {words.level_name(level)} confidence "
+        f"intervals and tests they were multiplied by √(d/(d − k)), with {counts}, "
         f"and referred to Student’s t on {_degrees(model)}. "
         f"Predictions are conditional on being {_free(model)} at a landmark time. Their pointwise intervals came from "
         f"the delta method in all parameters: for {survival}; for the "
@@ -361,6 +369,9 @@ def _inference(model: Model, level: float) -> str:
 def _degrees(model: Model) -> str:
     if model.info.imputations:
         return f"the least of the coefficients’ Barnard–Rubin degrees of freedom ({model.inference.df:.0f})"
+    if model.info.clusters:
+        clusters = f"the effective number of clusters, {model.info.effective_clusters:.1f}"
+        return f"d − k degrees of freedom, but at most one less than {clusters}"
     return "d − k degrees of freedom"
 
 
@@ -374,7 +385,7 @@ def cautions_section(model: Model, *, checked: bool) -> Section:
         "A dotted curve or a starred number is an extrapolation beyond the data.",
     ]
     general += words.association(model.description)
-    if model.death is None:
+    if leaves_death_out(model):
         general.append(DEATH_LEFT_OUT)
     if model.info.imputations:
         general.append(f"{blanks_line(model)} That assumes that what was recorded explains the blanks.")

@@ -19,7 +19,7 @@ from ..figures.forest import ForestPlot, Ratios
 from . import words
 from .blanks import imputation_facts
 from .family import family_of
-from .methods import CHECKS, is_penalised, smoothing_has_floor
+from .methods import CHECKS, covariance_source, smoothing_has_floor
 from .section import Section
 from .strata import no_ratio
 from .times import TimeScale
@@ -30,6 +30,7 @@ from .transitions import (
     ratio_axis,
     transitions_of,
 )
+from .weights import robust_remark, sample_line
 
 
 def effects_section(model: Model, level: float) -> Section:
@@ -131,6 +132,8 @@ def _cells(model: Model, term: Term, row: "pd.Series[float]") -> list[str]:
 def _remarks(model: Model) -> list[str]:
     remarks = [
         " ".join(["Each ratio holds the other covariates equal.", _causes(model)]),
+        *words.association(model.description)[: bool(model.description.confounders)],
+        *filter(None, [sample_line(model)]),
         *words.another_question(model.description),
         "Limits and p allow for the trial’s size, so they are a little more cautious than the standard error alone.",
     ]
@@ -225,14 +228,12 @@ def details_section(model: Model) -> Section:
     for each in transitions_of(model)[1:]:
         facts[each.title] = _transition_facts(each.model)
     whole = ", of all transitions" if model.death else ""
-    information = "penalised" if is_penalised(model) else "observed"
-    covariance = {"inverse": f"Inverse of the {information} information", "sandwich": "Sandwich"}
     facts |= {
         "Convergence": f"Converged in {info.steps} steps of the {words.opening(options.solver)} solver",
         f"Log-likelihood{whole}": f"{info.loglik:.2f}",
         f"Effective degrees of freedom{whole}": f"{model.joint_inference.edf:.2f}",
-        "AIC (lower is better)": f"{info.aic:.2f}",
-        "Covariance": covariance[options.covariance],
+        f"AIC (lower is better{'; a rough guide' * bool(robust_remark(model))})": f"{info.aic:.2f}",
+        "Covariance": words.opening(covariance_source(model)),
         **({"Imputation": imputation_facts(model)} if info.imputations else {}),
         "Limits and p-values": _student(model),
         **({"Tests of timing": "Likelihood ratio of two whole fits"} if model.likelihood_ratios else {}),

@@ -9,6 +9,7 @@ from aftcore.prediction import favours_early_start
 from aftcore.terms import Begun, TimedTerm
 
 from ..figures.heat import Bin
+from . import words
 from .cases import Query
 from .settings import Settings, cut_offs
 from .times import TimeScale
@@ -93,6 +94,10 @@ def trial_courses(model: Model, scale: TimeScale) -> tuple[str, ...]:
     )
 
 
+def by_observation(model: Model) -> str:
+    return f"Patients who began at different times may have differed {words.other_ways(model.description)}."
+
+
 def start_caution(query: Query) -> str:
     """How far a difference between starts comes from the data."""
     model = query.model
@@ -104,7 +109,7 @@ def start_caution(query: Query) -> str:
         )
         return (
             "This model lets the effect change steadily with the start, so the data do compare starts, but by "
-            "observation only. Patients who began at different times may have differed in other ways, and no "
+            f"observation only. {by_observation(query.model).removesuffix('.')}, and no "
             f"term or lag removes that. Even with no such change, {anyway}."
         )
     if any(isinstance(term, TimedTerm) for term in model.terms):

@@ -94,10 +94,16 @@ def flags(keywords: Mapping[str, Any]) -> Iterator[str]:
     for name, value in keywords.items():
         flag = _SINGULAR.get(name, name).replace("_", "-")
         if isinstance(value, bool):
-            yield f"--{flag if value else _OFF.get(name, f'no-{flag}')}"
+            yield switch(name, value)
         else:
             for text in _texts(name, value):
                 yield from (f"--{flag}", text)
+
+
+def switch(name: str, on: bool) -> str:
+    """The flag that turns a keyword on or off."""
+    flag = name.replace("_", "-")
+    return f"--{flag if on else _OFF.get(name, f'no-{flag}')}"
 
 
 def _texts(name: str, value: Any) -> list[str]:

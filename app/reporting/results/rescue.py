@@ -16,9 +16,13 @@ from .section import Section
 
 TITLE = "Was therapy begun or stopped because of the event?"
 CONFOUNDING = (
-    "No term or lag removes confounding. If patients were given therapy because they were doing worse, or better, "
+    "A lag does not remove confounding. If patients were given therapy because they were doing worse, or better, "
     "its ratio shows that too, with a lag or without."
 )
+
+
+def _confounding(model: Model) -> str:
+    return words.no_other_reason(model.description) if model.description.confounders else CONFOUNDING
 
 
 def rescue_sections(model: Model, trial: Trial | None, *, level: float = 0.95) -> list[Section]:
@@ -67,7 +71,7 @@ def screen_section(model: Model, screen: RescueScreen | None) -> Section:
             key="rescue",
             title=TITLE,
             message="This check, and the fit with a lag, need the data to which the model was fitted.",
-            cautions=(*(each for each in model.warnings if each.code in RESCUE_CODES), CONFOUNDING),
+            cautions=(*(each for each in model.warnings if each.code in RESCUE_CODES), _confounding(model)),
         )
     said = []
     if screen.starts.fires:
@@ -114,7 +118,7 @@ def screen_section(model: Model, screen: RescueScreen | None) -> Section:
         message=" ".join(said),
         table=numbers.map(lambda cell: cell if isinstance(cell, str) else f"{cell:,.0f}") if rows else None,
         numbers=numbers if rows else None,
-        cautions=(CONFOUNDING,),
+        cautions=(_confounding(model),),
         remarks=tuple(remarks),
     )
 
@@ -123,7 +127,7 @@ def lag_section(model: Model, trial: Trial, lag: float, *, level: float = 0.95) 
     """The therapy's ratio with and without a lag. It fits, and raises what `compare_lag` does."""
     ratios, length = compare_lag(model, trial, lag, level=level), f"{lag:g} {words.unit_of(model)}"
     shown = [words.ratio_interval(*row) for row in ratios[[model.ratio, "lower", "upper"]].to_numpy()]
-    names = [_row_name(model, *row) for row in ratios[["covariate", "value", "phase", "lasted"]].to_numpy()]
+    names = row_names(model, ratios)
     plain, lagged = shown[::2], shown[1::2]
     family = family_of(model)
     heading = f"{family.heading} ({words.level_name(level)} interval)"
@@ -150,6 +154,11 @@ def lag_section(model: Model, trial: Trial, lag: float, *, level: float = 0.95) 
         ),
         remarks=tuple(remarks),
     )
+
+
+def row_names(model: Model, ratios: pd.DataFrame) -> list[str]:
+    """For a table of the therapy's ratios, each row's phase of a course and subgroup."""
+    return [_row_name(model, *row) for row in ratios[["covariate", "value", "phase", "lasted"]].to_numpy()]
 
 
 def _row_name(model: Model, name: str, value: float | str, phase: str, lasted: float) -> str:

@@ -156,8 +156,8 @@ def evidence_section(model: Model, fit: TimingFit, level: float) -> Section:
         numbers=pd.DataFrame(numbers),
         cautions=_unheeded(model, evidence) if fit.model else (own,),
         remarks=(
-            f"{fitted}In brackets, the {interval}. No term or lag removes confounding: patients treated "
-            f"earlier or longer may differ in other ways.{death}",
+            f"{fitted}In brackets, the {interval}. Patients treated earlier or longer may differ "
+            f"{words.other_ways(model.description)}.{death}",
         ),
     )
 

@@ -11,6 +11,7 @@ from aftcore.model._arm_records import Limits
 from . import words
 from .section import Headline
 from .trial_view import TrialView
+from .weights import sample_line
 
 EMPTY = "–"
 _MOST_ARMS_IN_LARGE = 3
@@ -30,7 +31,7 @@ def result_sentence(view: TrialView) -> str:
         verdict += f" (all arms: {view.test_clause})"
     verdict = verdict and f"over the whole follow-up, {verdict}"
     text = "; ".join(filter(None, [verdict, chances])) or f"There is no estimate {view.by_horizon}"
-    return f"{words.opening(text)}."
+    return f"{words.opening(text)}. {sample_line(view.model)}".strip()
 
 
 def verdict_clause(view: TrialView) -> str:

@@ -13,6 +13,7 @@ from . import words
 from .section import Section
 from .trial_answer import arms_numbers, arms_table, result_headlines, result_sentence
 from .trial_view import TrialView, outcome_words
+from .weights import sample_line
 
 LACKING = "This model file does not hold the trial’s own result: the arms’ curves, their comparison and the subgroups."
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down")
@@ -138,6 +139,11 @@ def _remarks(view: TrialView, standardised: bool) -> tuple[str, ...]:
     if not view.modelled:
         drawn += " A tick marks a stretch in which some patients were last seen."
     said = [drawn]
+    if line := sample_line(view.model):
+        said.append(
+            f"{line} So limits come from a bootstrap, and Wald’s test of the hazard ratio takes the place of the "
+            "log-rank test. Counts, and the table of patients, are not weighted."
+        )
     if (standardised or view.modelled) and has_standardised(view):
         said.append(
             "A standardised curve is the mean prediction for all the trial’s patients, each set to that arm, "

@@ -12,13 +12,12 @@ from . import estimates, words
 from .cases import Case, Query
 from .course import others_left_out, reading, such_a_patient, time_by_horizon, time_headline, with_course
 from .numbers_at_risk import horizon_cautions
-from .plans import start_caution
+from .plans import by_observation, start_caution
 from .prediction import outlook_numbers
 from .section import Headline, Section
 from .settings import Settings, cut_offs
 
 WAITING_TITLE = "Start now or wait?"
-BY_OBSERVATION = "Patients who began at different times may have differed in other ways."
 LOOKS = ((2, "diamond"), (6, "diamond-open"))
 """The place in the palette and the symbol of each start. No arm of a two-arm trial has them."""
 
@@ -56,7 +55,7 @@ def waiting_section(query: Query) -> Section:
         plot=replace(query.chance_plot(lines, marks=(mark,)), shades=(shade,), labelled=True),
         numbers=pd.DataFrame(outlook_numbers(query, f"Starting now vs {other}", change)),
         cautions=(
-            BY_OBSERVATION,
+            by_observation(query.model),
             *horizon_cautions(query, "The comparison", scenarios),
             *query.unseen_stop([(settings.landmark, settings.landmark + duration)] if duration else []),
             *query.chance.cautions,

@@ -40,13 +40,31 @@ def measurements(description: Description) -> list[str]:
 def association(description: Description) -> tuple[str, ...]:
     """The caution against reading a difference as an effect. It names whatever changes over time."""
     said = []
-    if description.therapy is not None:
+    if description.confounders:
+        said.append(
+            f"A plan is taken to be followed whatever the patient’s state. {no_other_reason(description)}"
+        )
+    elif description.therapy is not None:
         said.append("Therapy that was not randomised shows an association, not an effect.")
     if others := measurements(description):
         said.append(f"Unless randomised, a change in {joined(others)} shows an association, not an effect.")
     if description.covariates and not said and not randomised_arm(description):
         said.append("A difference in what was not randomised shows an association, not an effect.")
     return tuple(said)
+
+
+def allowed_for(description: Description) -> str:
+    """What prompted therapy, as far as the model's weights know."""
+    return joined([in_sentence(label) for label in description.confounders])
+
+
+def no_other_reason(description: Description) -> str:
+    return f"This allows for {allowed_for(description)}, and for no other reason to give therapy."
+
+
+def other_ways(description: Description) -> str:
+    """How patients with different plans "may have differed"."""
+    return f"in ways other than {allowed_for(description)}" if description.confounders else "in other ways"
 
 
 def randomised_arm(description: Description) -> str:

@@ -3,7 +3,7 @@
 import { roundBelow } from "./gain.js";
 import { register } from "./live.js";
 import { inSentence, opening } from "./numbers.js";
-import { gainOf, timeHeadline } from "./timing.js";
+import { gainOf, notBegun, timeHeadline } from "./timing.js";
 
 const LENGTHS = 24;
 const IN_A_DRAG = { plain: 12, withDeath: 4 };
@@ -50,7 +50,7 @@ function course(query, given, { moving, shown }) {
       y_title: opening(chance.gain_heading.replace("{}", scale.unit)),
       marks: [{ x: scale.shown(duration), label: scale.say(duration) }],
     },
-    headlines: [timeHeadline(query, how, means[own], cells[own])],
+    headlines: [duration && settings.delay >= ahead ? notBegun(query) : timeHeadline(query, how, means[own], cells[own])],
   };
 }
 

@@ -37,10 +37,15 @@ export function nowAndLater(query) {
   return [withCourse(query, landmark), delay ? withCourse(query, landmark + delay) : query.untreated.scenario];
 }
 
+const timeByHorizon = ({ chance, scale, horizon }) => opening(`${chance.gained.replace("{}", "time")} by ${scale.say(horizon)}`);
+
+export const notBegun = (query) =>
+  headline("time", timeByHorizon(query), "Not begun by then", "Wait less, or look further ahead", NO_FLAGS);
+
 // A change in the restricted mean, with the way that it goes. `how` ends its name.
 export function timeHeadline(query, how, mean, flags) {
   const { chance, scale } = query;
-  const name = opening(`${chance.gained.replace("{}", "time")} by ${scale.say(query.horizon)}`);
+  const name = timeByHorizon(query);
   if (!query.settings.duration) return headline("time", name, "No course is set", "Move the duration above 0", NO_FLAGS);
   const gain = gainOf(chance, mean);
   const [size, way] = [Math.abs(gain.value), gain.value > 0 ? "more" : "less"];

@@ -16,7 +16,7 @@ from ...results.timing_evidence import evidence_of
 MISFIT = "The model does not fit these data: see the verdict."
 UNRANDOMISED = "What was not randomised shows an association, not an effect."
 _DOUBTED = "One patient, or a guessed covariate, decides this difference: see the verdict."
-_OF_RATIOS = ("effects", "subgroups", "timing_evidence")
+_OF_RATIOS = ("effects", "subgroups", "timing_evidence", "confounding")
 
 
 def as_checked(query: Query, section: Section, topic: str, about: Collection[Term] = ()) -> Section:

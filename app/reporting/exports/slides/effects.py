@@ -67,6 +67,11 @@ def _effects(bundle: Bundle) -> TalkingPoint | None:
 
 def _not_effects(model: Model, plot: ForestPlot) -> list[str]:
     description = model.description
+    if description.confounders:
+        rest = "Anything else that was not randomised shows an association."
+        return [
+            f"The therapy’s ratio allows for {words.allowed_for(description)}, and for no other reason. {rest}"
+        ]
     if not description.randomised or description.arm is None:
         return [UNRANDOMISED]
     others = any(term.covariates != (description.arm,) for term in plot.terms)

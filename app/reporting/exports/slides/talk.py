@@ -7,7 +7,7 @@ from .point import TalkingPoint
 MOST_SLIDES = 10
 """With the title slide."""
 
-_SPARE = ("agreement", "fates", "strata", "timing_evidence", "subgroups", "pinned")
+_SPARE = ("agreement", "fates", "strata", "timing_evidence", "subgroups", "confounding", "pinned")
 """The points that give way, in this order, when there are too many."""
 
 

@@ -13,6 +13,7 @@ from ...results.cases import Query
 from ...results.course import course_section, length_of
 from ...results.section import Section
 from ...results.settings import Settings
+from ...results.timing_evidence import UNHEEDED, evidence_line
 from ...results.timing_sections import compares_starts
 from ...results.waiting import course_words, waiting_section, with_a_wait
 from ..bundle import Bundle
@@ -21,13 +22,6 @@ from .claims import as_checked
 from .patient import small_print, who
 from .point import TalkingPoint
 
-_LENGTHS = 24
-_TESTED = {
-    "matters": "The data suggest that timing matters{p}, and this model may not allow for that.",
-    "unclear": "The data show no clear effect of timing{p}, which does not rule one out.",
-    "untested": "These data cannot say whether timing matters.",
-}
-
 
 def points(bundle: Bundle) -> Iterator[TalkingPoint]:
     query, model = bundle.query, bundle.model
@@ -35,21 +29,23 @@ def points(bundle: Bundle) -> Iterator[TalkingPoint]:
         return
     therapy = words.in_sentence(model.description[name].label)
     about = [term for term in model.terms if name in term.covariates]
+    if (weighted := bundle.sections.get("confounding")) and weighted.plot:
+        title = f"{words.opening(therapy)}, before and after allowing for why it was given"
+        yield TalkingPoint(as_checked(query, replace(weighted, title=title), title, about), weighted)
     evidence, verdict, tested = bundle.sections["timing_evidence"], "", ""
+    line = evidence_line(model, bundle.tested_timing, query.level)
     if evidence.numbers is not None:
         verdict, p = evidence.numbers[["verdict", "p"]].iloc[0]
-        tested = _TESTED[verdict].format(p=f" ({words.p_clause(p)})")
+        tested = f"{line}." if verdict == "untested" else f"{line} ({words.p_clause(p)})."
     if verdict == "matters":
         shown = _evidence(query, evidence, therapy)
         yield TalkingPoint(as_checked(query, shown, "The tests of timing", about), evidence)
 
     if compares_starts(model):
         (section, source), topic = _waiting(query), "Starting now or waiting, by the model"
-        if verdict == "matters":
-            verdict, tested = "heeded", f"Test of timing: {words.p_clause(p)}."
     else:
         (section, source), topic = _course(query), f"What a course of {therapy} gains, by the model"
-    if verdict == "matters" and tested:
+    if line == UNHEEDED:
         section = replace(section, cautions=(tested, *section.cautions))
     elif tested:
         section = replace(section, remarks=(tested, *section.remarks))
@@ -69,7 +65,9 @@ def _evidence(query: Query, source: Section, therapy: str) -> Section:
         title=titles.timing(therapy, [each for each in clear if each.startswith("It ")]),
         message=f"Test of timing: {words.p_clause(p)}.",
         table=table[verdicts != "absent"],
-        remarks=("Patients treated earlier or longer may differ in other ways.",),
+        remarks=(
+            f"Patients treated earlier or longer may differ {words.other_ways(query.model.description)}.",
+        ),
     )
 
 

@@ -10,6 +10,7 @@ from ...results.transitions import death_counts
 from ...results.trial_answer import result_sentence, verdict_clause
 from ...results.trial_arms import LACKING
 from ...results.trial_view import TrialView, outcome_words
+from ...results.weights import sample_line
 from ..bundle import Bundle
 from . import titles
 from .forest import plot_rows
@@ -74,6 +75,7 @@ def _arms(bundle: Bundle, view: TrialView) -> TalkingPoint:
         remarks.append("Unless the arm was randomised, this shows an association, not an effect.")
         if description.randomised is False:
             remarks = ["The arm was not randomised, so this shows an association, not an effect."]
+    remarks += filter(None, [sample_line(view.model)])
     if start := view.result.times[0]:
         remarks.append(f"The curves are for patients at risk at {view.say(start)}.")
     section = replace(

@@ -11,6 +11,7 @@ from ...checks.rows import MARKS, GradedSection, VerdictRow
 from ...checks.verdict import VerdictSection, tally, verdict_section
 from ...figures.panels import PanelPlot
 from ...results import words
+from ...results.chances import leaves_death_out
 from ...results.section import Headline, Section
 from ..bundle import Bundle
 from . import titles, trial
@@ -66,7 +67,7 @@ def _verdict(bundle: Bundle, rows: Sequence[VerdictRow]) -> TalkingPoint:
         table=pd.DataFrame([*doubts, *others], columns=["Result", "The model’s checks"]),
         remarks=(
             "A prediction is an average for patients like the trial’s, and assumes that the model is right.",
-            *(() if model.death or model.description.outcome == "death" else bundle.query.chance.remarks),
+            *(bundle.query.chance.remarks if leaves_death_out(model) else ()),
             "aftcore is a research tool, not a medical device.",
         ),
     )

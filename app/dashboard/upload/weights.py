@@ -1,0 +1,37 @@
+"""The inputs that name each patient's weight and centre."""
+
+from functools import partial
+
+import streamlit as st
+
+from aftcore.reading.tables.table import Table
+
+from .draft import Draft
+from .widgets import choose, choose_many, column_choices
+
+ROLES = ("weights", "cluster", "confounders")
+_INPUTS = {
+    "cluster": ("Centre, or the patient if rows are lesions", "All are independent"),
+    "weights": ("Each patient’s weight", "All count alike"),
+}
+
+
+def show_weights(draft: Draft, tables: list[Table]) -> None:
+    """Folded away until one of them is in use. Confounders are chosen on Timing, and can be dropped here."""
+    options = draft.options
+    in_use = any(getattr(options, role) for role in ROLES) or not draft.attempt.wanted.isdisjoint(ROLES)
+    with st.expander("Centres and weights", expanded=in_use):
+        for place, (role, (label, none)) in zip(st.columns(2), _INPUTS.items(), strict=True):
+            choices = {name: words for table in tables for name, words in column_choices(table, none).items()}
+            with place:
+                choose(
+                    label, choices, options.column_of(role) or "", partial(draft.set_sample, role), key=role
+                )
+        if chosen := options.confounders:
+            choose_many(
+                "What made doctors start therapy",
+                {name: name for name in chosen},
+                chosen,
+                lambda names: draft.answer(confounders=names or None),
+                key="confounders",
+            )
