@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import aftcore
 from aftcore import InputError
+from aftcore._comparing.ratios import subgroups
 from aftcore.diagnostics import (
     aalen_johansen,
     bootstrap,
@@ -80,9 +81,17 @@ def test_copies_in_a_cluster_narrow_no_interval_and_the_file_keeps_them():
         assert width(getattr(other, name)) == pytest.approx(width(getattr(one, name)), rel=0.2)
     # Its model is chosen by AIC, which takes the copies as independent, and so can be a more flexible one.
     assert width(other.standardised) > 0.8 * width(one.standardised)
-    assert result.subgroups[0].p == pytest.approx(plain.subgroups[0].p, abs=0.2)
     opened = aftcore.load(io.StringIO(fit(in_fours(exact())).with_comparison(result).to_json()))
     assert opened.comparison.contrasts() == result.contrasts()
+
+
+def test_nor_do_they_make_subgroups_differ():
+    alone = replace(exact(), clusters=np.arange(150))
+    one, other = (
+        subgroups(each, each.description["stage"], "hazard_ratio", lambda part: part).p
+        for each in (alone, in_fours(exact()))
+    )
+    assert other == pytest.approx(one, abs=0.05)
 
 
 def test_what_a_centre_does_to_both_arms_cancels_in_their_difference():

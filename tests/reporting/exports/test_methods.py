@@ -37,7 +37,7 @@ def test_the_demo():
         ({"baseline": "lognormal"}, ["a parametric", "log-normal", "no covariates"], ["penal", "arXiv"]),
         (
             {"baseline": "gaussian", "knots": 4, "smoothing": 2.5, "covariance": "sandwich"},
-            ["4 Gaussian basis functions", "fixed at 2.5", "sandwich"],
+            ["4 Gaussian basis functions", "fixed at 2.5", "model-based"],
             ["spline", "marginal", "inverse"],
         ),
     ],
