@@ -28,7 +28,10 @@ def weighted(trial: Trial) -> Trial:
 
 
 def with_weighting(trial: Trial) -> tuple[Trial, Weighting | None]:
-    """The trial with the weights that its confounders call for, if it has any; and a summary of its weights."""
+    """The trial with the weights that its confounders call for, if it has any; and a summary of its weights.
+
+    Where a state is lopsided they would only spoil the other estimates, so they are summarised and not applied.
+    """
     if (histories := trial.confounders) is None:
         return trial, None if trial.weights is None else Weighting.of(trial.patient_weights)
     own = replace(trial, weights=histories.own_weights).patient_weights
@@ -77,7 +80,7 @@ def with_weighting(trial: Trial) -> tuple[Trial, Weighting | None]:
         ),
         lopsided=next(iter(lopsided), None),
     )
-    return replace(trial, weights=own * weights), summary
+    return replace(trial, weights=own if lopsided else own * weights), summary
 
 
 def _ended_a_course(rows: TherapyRows) -> Bools:

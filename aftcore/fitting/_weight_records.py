@@ -45,7 +45,7 @@ class Weighting:
     starts, stops
         How many switches they were fitted to. 0 if too few for a model.
     lopsided
-        If there is such a state, no weight can make the comparison.
+        If there is such a state, no weight can make the comparison, and these were not applied.
     """
 
     largest: float

@@ -219,9 +219,8 @@ def fit_terms(
         check_strata(trial.description, options.strata)
     tables = completed_tables(trial, options.seed)
     first, weighting = with_weighting(next(tables).as_fitted())
-    comparable = not (weighting and weighting.lopsided)
     (fitter, fitted), passed, on_choice, warnings = checked_fit(
-        first, terms, options, report, check=check and comparable, choose=choose and comparable
+        first, terms, options, report, check=check, choose=choose
     )
     fitted = with_split(fitted, fitter, report) if split else fitted
     fitted = pooled(
@@ -234,7 +233,7 @@ def fit_terms(
     warnings = fit_warnings(fitted) + warnings + death_warnings(fitted, split_tried=split)
     warnings += rescue_warnings(trial, options.lag, partial(in_both_units, fitted))
     warnings = weight_warnings(fitted, weighting) + warnings
-    if not comparable:
+    if weighting and weighting.lopsided:
         fitted = without_therapy_effect(fitted)
     return Model(
         **vars(fitted),

@@ -17,7 +17,7 @@ import aftcore
 from aftcore.prediction import Scenario, contrast
 from aftcore.simulation import ConfoundedPopulation
 from tests.benchmarks.fitting import peak_bytes
-from tests.benchmarks.running import least_seconds, plain_fit, run_parts
+from tests.benchmarks.running import least_seconds, plain_fit, quietly, run_parts
 from tests.fitting.shapes import observed
 
 LEAST_COVERAGE, MOST_BIAS, MOST_FITS, MOST_GROWTH = 0.92, 0.06, 5, 12
@@ -91,16 +91,31 @@ def centre_trial(centres, seed):
     times = 22 * random.weibull(1.3, len(centre)) * np.exp(level + 0.4 * drug + own * (drug - 0.5))
     left, right = observed(times, random, scans=True)
     table = pd.DataFrame({"left": left, "right": right, "drug": drug, "centre": centre})
-    trial = aftcore.read_trial(table, left="left", right="right", covariates="drug", cluster="centre")
-    return [covers(plain_fit(each), "drug", 0.4) for each in (trial, replace(trial, clusters=None))]
+    trial = aftcore.read_trial(
+        table, left="left", right="right", covariates="drug", arm="drug", cluster="centre"
+    )
+    found = []
+    for each in (trial, replace(trial, clusters=None)):
+        chance = quietly(aftcore.compare)(each, horizon=18).contrasts()[0].survival
+        found += [covers(plain_fit(each), "drug", 0.4), chance.lower <= centre_difference(18) <= chance.upper]
+    return found
+
+
+def centre_difference(time):
+    """Over all centres, each of which moves an arm's log time by a normal amount."""
+    points, weights = np.polynomial.hermite_e.hermegauss(40)
+    drug, control = (
+        np.exp(-((time / 22 / np.exp(each + np.hypot(0.3, 0.2) * points)) ** 1.3)) for each in (0.4, 0)
+    )
+    return np.average(drug - control, weights=weights)
 
 
 def centres(run):
-    print("| centres | coverage | ignoring them |")
+    print("| centres | coefficient | observed difference | the two, ignoring centres |")
     for count in (10, 40):
-        robust, naive = run(centre_trial, count).mean(axis=0)
-        print(f"| {count} | {robust:.3f} | {naive:.3f} |", flush=True)
-        yield robust >= LEAST_COVERAGE
+        covered = run(centre_trial, count).mean(axis=0)
+        print(f"| {count} | {' | '.join(f'{each:.3f}' for each in covered)} |", flush=True)
+        yield min(covered[:2]) >= LEAST_COVERAGE
 
 
 def cost(_):

@@ -75,13 +75,21 @@ def test_an_answer_shows_both_effects_and_its_model_can_be_used_and_taken_back(c
     assert "confounding" not in page.views and not page.draft.options.confounders
 
 
-def test_in_shiva_the_page_gives_no_number_and_no_model():
+def test_in_shiva_the_page_gives_no_number_and_can_withhold_the_effect():
     roles = {"id": "id", "start": "tstart", "stop": "tstop", "event": "event", "onset": {"switched": ["dco"]}}
     page = fitted(shared("data/shiva.csv").read_bytes(), **roles, arm="bras.f")
     reasons(page).set_value(["dpd"])
     page.run()
     assert any("cannot compare" in each.value for each in page.app.warning)
     assert "confounding" not in page.views and page.button("Use this model") is None
+    arm = page.work.model.summary().coef["bras.f[MTA]"]
+    page.press("Withhold")
+    assert page.work.model.unbounded == ("switched",)
+    assert page.work.model.summary().coef["bras.f[MTA]"] == pytest.approx(arm)
+    assert "likely" not in page.views["course"]["head"]
+    for name in ("predict", "model", "check", "present"):
+        page.go_to(name)
+    assert deck_pptx(Bundle(page.work.query, trial=page.work.trial))
 
 
 def test_centres_and_weights_are_chosen_with_the_columns_and_named_on_the_trial_page():

@@ -107,18 +107,16 @@ def _show_answer(draft: Draft, before: _Fit, after: _Fit) -> None:
     work = workspace.current()
     in_use, why_not = after.model is work.model, no_comparison(after.model)
     if why_not and not in_use:
-        alerts.warning(why_not)
-        return
-    if not why_not:
+        alerts.warning(f"{why_not} So do not rely on the gain shown above.")
+    elif not why_not:
         section = confounding_section(before.model, after.model, after.trial, work.level)
         # The page's header has the warnings of the model in use.
         new = [str(each) for each in after.model.warnings if each not in work.model.warnings]
         show_section(replace(section, cautions=(*new, *section.cautions)), titled=False, height=190)
     with st.container(horizontal=True, vertical_alignment="center"):
-        pressed = st.button(
-            "Take it back" if in_use else "Use this model", type="secondary" if in_use else "primary"
-        )
-        st.caption("Every page and export uses it." if in_use else "Every page and export will then use it.")
+        action = "Withhold the therapy’s effect" if why_not else "Use this model"
+        pressed = st.button("Take it back" if in_use else action, type="secondary" if in_use else "primary")
+        st.caption("This is the model in use." if in_use else "Every page and export will follow.")
     if pressed:
         _use(draft, before if in_use else after, None if in_use else before)
 

@@ -43,8 +43,7 @@ def confounding_section(before: Model, after: Model, trial: Trial, level: float)
     table, family = therapy_ratios([before, after], trial, level), family_of(after)
     names, reasons = row_names(after, table)[::2], words.allowed_for(after.description)
     ratios = table[[after.ratio, "lower", "upper"]].to_numpy(float)
-    adjusted = len(before.description.covariates) > len(after.description.covariates)
-    ways = "As a covariate" if adjusted else "Taken as it comes", "Allowing for why it was given"
+    ways = "Before", "Allowing for why it was given"
     if len(names) == 1:
         # A row for each fit, and so no legend.
         value, lower, upper = ratios.T

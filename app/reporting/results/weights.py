@@ -46,7 +46,9 @@ def weights_sections(model: Model) -> list[Section]:
             numbers=numbers,
             remarks=(
                 f"The table gives how far those who {switched} therapy differ from those who could have, in standard "
-                f"deviations. Near 0 is balanced. The weights come from {_regressions(model)}. None is capped.",
+                f"deviations. Near 0 is balanced. The weights come from {_regressions(model)}. None is capped."
+                + " They were not applied."
+                * bool(weighting.lopsided),
             ),
         )
     ]
@@ -66,6 +68,12 @@ def weights_methods(model: Model) -> list[str]:
     description, weighting, sentences = model.description, model.weighting, []
     if description.weights:
         sentences.append(f"Each patient’s log-likelihood was weighted by {description.weights}.")
+    if weighting and weighting.lopsided:
+        reasons = words.allowed_for(description)
+        return [
+            *sentences,
+            f"Therapy followed {reasons} too closely for weighting, so its effect was withheld.",
+        ]
     if weighting and weighting.balance:
         sentences.append(
             f"Time-dependent confounding by {words.allowed_for(description)} was addressed by stabilised "
