@@ -12,7 +12,7 @@ from aftcore.trial.follow_up import FollowUp
 FEW_CLUSTERS = 30
 """With fewer, the sum of squares runs too small, and the jackknife takes its place."""
 
-_WHOLLY_ITS_OWN = 0.99
+_WHOLLY_ITS_OWN, _MOST_LEVERAGE = 0.99, 0.5
 _NO_VARIANCE, _NO_SCORE = 1e-14, 1e-6
 
 
@@ -25,6 +25,11 @@ def robust(
         between = _jackknife(solution, bread, map(objective_of, trial.cluster_members))
     else:
         scores = objective.scores(parameters)
+        if trial.description.confounders:
+            # Such weights are uneven, and a heavy patient pulls the fit until their own score is small. This is about
+            # what leaving each one out would give, with w·sᵀB⁻¹s for their leverage.
+            leverage = ((scores @ bread) * scores).sum(axis=1) / trial.patient_weights
+            scores = scores / (1 - leverage.clip(0, _MOST_LEVERAGE))[:, None]
         if trial.clusters is not None:
             scores = np.column_stack([np.bincount(trial.clusters, each) for each in scores.T])
         between = bread @ (scores.T @ scores) @ bread

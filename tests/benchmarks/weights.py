@@ -33,7 +33,7 @@ def read(population, seed):
 
 def covers(model, term, truth):
     row = model.summary().loc[term]
-    return np.log(row.lower) <= truth <= np.log(row.upper)
+    return row.lower <= np.exp(truth) <= row.upper
 
 
 def confounded_trial(patients, at_visits, stops, effect, seed):

@@ -12,6 +12,7 @@ from aftcore_app.dashboard.upload.confounding import UNRECORDED
 from aftcore_app.reporting.exports.bundle import Bundle
 from aftcore_app.reporting.exports.slides.deck import deck_pptx
 from aftcore_app.reporting.results import words
+from aftcore_app.reporting.results.estimates import UNBOUNDED
 from aftcore_app.reporting.results.methods import methods_section
 from tests.dashboard.pages import Dashboard
 from tests.dashboard.word_counts import words_on
@@ -86,9 +87,10 @@ def test_in_shiva_the_page_gives_no_number_and_can_withhold_the_effect():
     page.press("Withhold")
     assert page.work.model.unbounded == ("switched",)
     assert page.work.model.summary().coef["bras.f[MTA]"] == pytest.approx(arm)
-    assert "likely" not in page.views["course"]["head"]
-    for name in ("predict", "model", "check", "present"):
+    assert UNBOUNDED[0] in page.text("course")
+    for name in ("model", "check", "present", "predict"):
         page.go_to(name)
+    assert UNBOUNDED[0] in page.text("prediction")
     assert deck_pptx(Bundle(page.work.query, trial=page.work.trial))
 
 

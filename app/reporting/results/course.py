@@ -105,6 +105,8 @@ def time_headline(query: Query, name: str, gain: Estimate, extrapolated: bool) -
     size, way = abs(gain.value), "more" if gain.value > 0 else "less"
     value = f"About {scale.say(size)} {way}" if round(scale.shown(size), scale.decimals) else "About the same"
     detail = estimates.under_headline(estimates.time_parts(scale, gain, signed=True)[1], gain)
+    if estimates.is_unbounded(gain, query.settings.ahead):
+        value, detail = estimates.UNBOUNDED
     return Headline(name, value, detail + "; extrapolated" * extrapolated, "time")
 
 

@@ -8,6 +8,7 @@ from aftcore.prediction import Estimate
 from . import words
 from .times import TimeScale
 
+UNBOUNDED = "No estimate", "the data cannot make this comparison"
 _LEAST, _MOST = "<1", ">99"
 _BOTH = "at both ends of the interval"
 _IN_WORDS = {_LEAST: "fewer than 1", _MOST: "more than 99"}
@@ -46,6 +47,11 @@ def _slight(difference: Estimate) -> bool:
 def is_small(difference: Estimate) -> bool:
     """Whether even its limits round to 1 in 100 or less."""
     return all(abs(round(100 * each)) <= 1 for each in astuple(difference))
+
+
+def is_unbounded(difference: Estimate, most: float = 1.0) -> bool:
+    """Whether its limits are all that is possible, ± `most`. Its value then means nothing, and is not shown large."""
+    return difference.upper - difference.lower >= 2 * most * (1 - 1e-9)
 
 
 def about(difference: float) -> str:

@@ -276,6 +276,8 @@ class Prediction:
         for side, other, _, change in self.differences:
             value, limits = estimates.difference(change.survival)
             detail = estimates.under_headline(limits, change.survival)
+            if estimates.is_unbounded(change.survival):
+                value, detail = estimates.UNBOUNDED
             differences.append((words.opening(f"{side} vs {other}"), value, detail, change))
         keys = ["chance", *["arm"] * bool(case.arm), *["therapy"] * self._has_plan]
         return [

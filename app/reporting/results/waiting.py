@@ -96,7 +96,7 @@ def _headlines(query: Query, change: Contrast, other: str) -> tuple[Headline, ..
     shown, compared = query.chance, f"starting now rather than {other}"
     gain, flag = shown.gain(change.restricted_mean), "; extrapolated" * change.extrapolated
     time = time_headline(query, f"{time_by_horizon(query)}, {compared}", gain, change.extrapolated)
-    if not query.settings.duration:
+    if not query.settings.duration or estimates.is_unbounded(change.survival):
         return (time,)
     if not query.settings.delay:
         return Headline("Now or later", "No wait is set", "Move the wait above 0", "wait"), time

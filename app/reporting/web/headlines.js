@@ -11,3 +11,7 @@ export const headline = (key, name, value, detail, { extrapolated }) => ({
 
 // What goes under a difference.
 export const underHeadline = (limits, change) => likely(limits) + (includesZero(change) ? ", so perhaps none" : "");
+
+// What stands for a difference whose limits are all that is possible, ± `most`.
+export const UNBOUNDED = ["No estimate", "the data cannot make this comparison"];
+export const isUnbounded = ({ lower, upper }, most = 1) => upper - lower >= 2 * most * (1 - 1e-9);

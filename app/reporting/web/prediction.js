@@ -1,6 +1,6 @@
 // The live sections of Predict and Present, as app/reporting/results/{prediction,comparison,pins,state_probabilities}.py.
 
-import { headline, underHeadline } from "./headlines.js";
+import { headline, isUnbounded, UNBOUNDED, underHeadline } from "./headlines.js";
 import { heightAt } from "./lines.js";
 import { register } from "./live.js";
 import { chanceLimits, difference, inSentence, opening, percent, points } from "./numbers.js";
@@ -62,7 +62,8 @@ function headlines(query) {
     const change = only(model.difference(side.scenario, other.scenario, [horizon], chance.name));
     const [value, limits] = difference(change);
     const drawn = planned.arm && planned.treated ? key === query.compared : null;
-    return { ...headline(key, opening(`${side[key]} vs ${other[key]}`), value, underHeadline(limits, change), change), drawn };
+    const [shown, detail] = isUnbounded(change) ? UNBOUNDED : [value, underHeadline(limits, change)];
+    return { ...headline(key, opening(`${side[key]} vs ${other[key]}`), shown, detail, change), drawn };
   };
   const title = `${chance.short} ${chance.rising ? "by" : "at"} ${query.scale.say(horizon)}${who}`;
   const [reference, other] = query.cases.filter((each) => each.treated === planned.treated);

@@ -1,6 +1,6 @@
 // The live curves of Timing, as app/reporting/results/{waiting,landmarks,timing_sections}.py.
 
-import { headline, underHeadline } from "./headlines.js";
+import { headline, isUnbounded, UNBOUNDED, underHeadline } from "./headlines.js";
 import { register } from "./live.js";
 import { difference, fixed, inSentence, includesZero, opening, round, timeParts } from "./numbers.js";
 
@@ -48,6 +48,7 @@ export function timeHeadline(query, how, mean, flags) {
   const name = timeByHorizon(query);
   if (!query.settings.duration) return headline("time", name, "No course is set", "Move the duration above 0", NO_FLAGS);
   const gain = gainOf(chance, mean);
+  if (isUnbounded(gain, query.settings.ahead)) return headline("time", `${name}, ${how}`, UNBOUNDED[0], UNBOUNDED[1], flags);
   const [size, way] = [Math.abs(gain.value), gain.value > 0 ? "more" : "less"];
   const value = Number(fixed(scale.shown(size), scale.decimals)) ? `About ${scale.say(size)} ${way}` : "About the same";
   return headline("time", `${name}, ${how}`, value, underHeadline(timeParts(scale, gain, { signed: true })[1], gain), flags);
@@ -56,7 +57,7 @@ export function timeHeadline(query, how, mean, flags) {
 function waitingHeadlines(query, change, other) {
   const [{ survival, restricted_mean: mean }, compared] = [change, `starting now rather than ${other}`];
   const time = timeHeadline(query, compared, mean, change);
-  if (!query.settings.duration) return [time];
+  if (!query.settings.duration || isUnbounded(survival)) return [time];
   if (!query.settings.delay) return [headline("wait", "Now or later", "No wait is set", "Move the wait above 0", NO_FLAGS), time];
   const [size, sizes] = difference(survival, { prose: true });
   const small = [survival.value, survival.lower, survival.upper].every((each) => Math.abs(round(100 * each)) <= 1);
