@@ -27,9 +27,9 @@ def robust(
         scores = objective.scores(parameters)
         if trial.description.confounders:
             # Such weights are uneven, and a heavy patient pulls the fit until their own score is small. This is about
-            # what leaving each one out would give, with w·sᵀB⁻¹s for their leverage.
-            leverage = ((scores @ bread) * scores).sum(axis=1) / trial.patient_weights
-            scores = scores / (1 - leverage.clip(0, _MOST_LEVERAGE))[:, None]
+            # what leaving each one out would give, with their weight's share of the parameters for their leverage.
+            leverage = trial.patient_weights * inverse.edf / len(scores)
+            scores = scores / (1 - np.minimum(leverage, _MOST_LEVERAGE))[:, None]
         if trial.clusters is not None:
             scores = np.column_stack([np.bincount(trial.clusters, each) for each in scores.T])
         between = bread @ (scores.T @ scores) @ bread

@@ -1,5 +1,6 @@
 """The occasions that patients had to start or stop therapy, and regressions of what they did."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ FEWEST_SWITCHES = 10
 _PIECES = 10  # A rate is constant on at least so many pieces of time.
 _PRIOR_SD = 5.0  # of a log ratio for one SD. It only keeps a ratio finite where a state has no switch.
 _MOST_STEPS = 100
+_BLOCK = 8192  # So many cases stay in the processor's cache.
 _SAMPLE, _OFTEN = 5000, 0.05
 
 
@@ -119,43 +121,53 @@ class Occasions(NamedTuple):
     def enough(self) -> bool:
         return bool(min(self.switched.sum(), (~self.switched).sum()) >= FEWEST_SWITCHES)
 
-    def smooth_time(self) -> Floats:
-        """(cases, k) A natural cubic spline of time, with one to three degrees of freedom as the switches allow."""
+    def smooth_time(self) -> list[Floats]:
+        """The columns of a natural cubic spline of time, with one to three degrees of freedom as the switches allow."""
         times = self.time[self.switched]
         shares = np.linspace(0.05, 0.95, 2 + (len(times) >= 20) + (len(times) >= 50))
         knots = np.unique(np.quantile(times, shares))
         if len(knots) < 3:
-            return self.time[:, None]
-        cubes = np.maximum(self.time[:, None] - knots, 0) ** 3
-        slopes = (cubes[:, :-1] - cubes[:, -1:]) / (knots[-1] - knots[:-1])
-        return np.column_stack([self.time, slopes[:, :-1] - slopes[:, -1:]])
+            return [self.time]
+        *cubes, last = (past * past * past for past in (np.maximum(self.time - knot, 0) for knot in knots))
+        *slopes, final = (
+            (cube - last) / (knots[-1] - knot) for cube, knot in zip(cubes, knots, strict=False)
+        )
+        return [self.time, *(slope - final for slope in slopes)]
 
-    def fit(self, columns: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    def fit(self, columns: Sequence[Floats], weights: Floats) -> tuple[Floats, Floats]:
         """Each case's log-likelihood and expected switches, by logistic regression at visits and Poisson between."""
-        x = columns - columns[:1]
-        x -= x.mean(axis=0)
-        spread = np.sqrt((x**2).mean(axis=0))
-        x = np.column_stack([np.ones(len(x)), x[:, spread > 0] / spread[spread > 0]])
-        precision, slopes = np.append(0.0, np.full(x.shape[1] - 1, _PRIOR_SD**-2)), np.zeros(x.shape[1])
+        varying = [each for each in columns if np.ptp(each) > 0]
+        x = np.ones((1 + len(varying), len(weights)))
+        for row, values in zip(x[1:], varying, strict=True):
+            np.subtract(values, values.mean(), out=row)
+            row /= np.sqrt(row @ row / len(row))
+        precision, slopes = np.append(0.0, np.full(len(varying), _PRIOR_SD**-2)), np.zeros(len(x))
         slopes[0] = np.log(weights @ self.switched / (weights @ self.exposure))
+        loglik, expected = np.empty((2, len(weights)))
 
         def at(slopes: Floats) -> tuple[float, Floats, Floats]:
-            eta = x @ slopes
-            with np.errstate(over="ignore", invalid="ignore"):
-                expected = expit(eta) if self.at_visits else self.exposure * np.exp(eta)
-                loglik = self.switched * eta - (np.logaddexp(0, eta) if self.at_visits else expected)
-            return weights @ loglik - precision @ slopes**2 / 2, loglik, expected
+            """The objective, its gradient and the information. It fills in `loglik` and `expected`."""
+            gradient, information = -precision * slopes, np.diag(precision)
+            for first in range(0, len(weights), _BLOCK):
+                own = slice(first, first + _BLOCK)
+                eta, switched = slopes @ x[:, own], self.switched[own]
+                with np.errstate(over="ignore", invalid="ignore"):
+                    due = expected[own] = expit(eta) if self.at_visits else self.exposure[own] * np.exp(eta)
+                    loglik[own] = switched * eta - (np.logaddexp(0, eta) if self.at_visits else due)
+                    gradient += x[:, own] @ (weights[own] * (switched - due))
+                    information += (x[:, own] * (weights[own] * due * (1 - due * self.at_visits))) @ x[
+                        :, own
+                    ].T
+            return weights @ loglik - precision @ slopes**2 / 2, gradient, information
 
-        value, loglik, expected = at(slopes)
+        value, gradient, information = at(slopes)
         for _ in range(_MOST_STEPS):
-            gradient = (weights * (self.switched - expected)) @ x - precision * slopes
-            variance = weights * expected * (1 - expected * self.at_visits)
-            step = np.linalg.solve((x.T * variance) @ x + np.diag(precision), gradient)
+            step = np.linalg.solve(information, gradient)
             if gradient @ step < 1e-9:
                 break
             while not (reached := at(slopes + step))[0] >= value - 1e-12 * abs(value):
                 step /= 2
-            slopes, (value, loglik, expected) = slopes + step, reached
+            slopes, (value, gradient, information) = slopes + step, reached
         return loglik, expected
 
 

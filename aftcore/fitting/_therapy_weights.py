@@ -45,20 +45,18 @@ def with_weighting(trial: Trial) -> tuple[Trial, Weighting | None]:
             f"Weights need {FEWEST_SWITCHES} patients who start or stop therapy and {FEWEST_SWITCHES} who do not, to "
             "learn what prompts that. These data have fewer."
         )
-    plain = np.column_stack([trial.x[rows.owner], _ended_a_course(rows), rows.first & (visits is not None)])
-    confounders = _columns(histories)[rows.source]
+    by_history, confounders = (_ended_a_course(rows), rows.first & (visits is not None)), _columns(histories)
 
     def regress(occasions: Occasions) -> _Regressions:
-        columns, weights = (
-            np.column_stack([occasions.smooth_time(), plain[occasions.row]]),
-            own[rows.owner[occasions.row]],
-        )
-        without, expected = occasions.fit(columns, weights)
-        return _Regressions(
-            occasions,
-            without - occasions.fit(np.hstack([columns, confounders[occasions.row]]), weights)[0],
-            expected,
-        )
+        row, owner = occasions.row, rows.owner[occasions.row]
+        plain = [
+            *occasions.smooth_time(),
+            *(each[owner] for each in trial.x.T),
+            *(each[row].astype(float) for each in by_history),
+        ]
+        without, expected = occasions.fit(plain, own[owner])
+        full = [*plain, *(each[rows.source[row]].astype(float) for each in confounders.T)]
+        return _Regressions(occasions, without - occasions.fit(full, own[owner])[0], expected)
 
     starting = list(map(regress, starting_occasions))
     fitted = [*starting, regress(stops)] if stops.enough else starting

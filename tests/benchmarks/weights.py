@@ -119,7 +119,9 @@ def centres(run):
 
 
 def cost(_):
-    print("| at visits | patients | time in plain fits | with 20 clusters | growth of time and memory |")
+    print(
+        "| at visits | patients | time in plain fits | with 20 clusters | growth: time, memory, plain time |"
+    )
     for at_visits in (True, False):
         before = None
         for patients in (100, 1000, 10_000, 100_000):
@@ -129,14 +131,14 @@ def cost(_):
                 least_seconds(plain_fit, each, repeat=5)
                 for each in (trial, replace(plain, clusters=np.arange(patients) % 20), plain)
             )
-            now = np.array([own, peak_bytes(partial(plain_fit, trial))])
-            growth = np.zeros(2) if before is None else now / before
+            now = np.array([own, peak_bytes(partial(plain_fit, trial)), usual])
+            growth = np.zeros(3) if before is None else now / before
             print(
                 f"| {at_visits} | {patients:,} | {own / usual:.1f} | {clustered / usual:.1f} | {growth.round(1)} |",
                 flush=True,
             )
             before = now
-            yield max(own, clustered) <= MOST_FITS * usual and growth.max() <= MOST_GROWTH
+            yield max(own, clustered) <= MOST_FITS * usual and growth[:2].max() <= MOST_GROWTH
 
 
 if __name__ == "__main__":

@@ -80,7 +80,7 @@ def test_a_saturated_regression_gives_each_states_own_rate(at_visits):
     state, exposure = np.arange(4000) % 2, np.ones(4000) if at_visits else np.linspace(0.1, 2, 4000)
     switched = np.arange(4000) // 2 % 10 < 1 + 3 * state
     occasions = Occasions(np.arange(4000), np.zeros(4000), switched, exposure, at_visits)
-    _, expected = occasions.fit(1.0 * state[:, None], np.ones(4000))
+    _, expected = occasions.fit([1.0 * state], np.ones(4000))
     assert_allclose(np.bincount(state, expected), np.bincount(state, switched), rtol=1e-3)
 
 
