@@ -7,9 +7,10 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
+from aftcore.simulation import ConfoundedPopulation
 from aftcore_app.dashboard import demo
 from tests.browser.driving import go_to, launch, open_page, serving, settle
-from tests.browser.uploading import upload
+from tests.browser.uploading import fit, press, upload
 from tests.support import ROOT
 
 
@@ -38,6 +39,13 @@ def main():
         take(page, "present", 1920, 1080)
         upload(page, *(demo.FOLDER / name for name in demo.TABLES))
         take(page, "upload")
+        ConfoundedPopulation().table().to_csv(confounded := Path(folder) / "confounded.csv", index=False)
+        upload(page, confounded)
+        fit(page)
+        go_to(page, "Timing")
+        press(page, "unwell")
+        page.mouse.move(0, 0)
+        page.locator(".st-key-confounding").screenshot(path=ROOT / "assets" / "pictures" / "confounding.png")
 
 
 if __name__ == "__main__":

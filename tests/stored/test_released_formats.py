@@ -136,6 +136,13 @@ def test_a_version_4_model_with_strata_and_hazard_ratios_gives_the_predictions_t
     pd.testing.assert_frame_equal(table, pd.DataFrame(stored["answer"]), rtol=1e-9, atol=1e-12)
 
 
+def test_a_version_4_model_with_weights_clusters_and_a_comparison_opens_whole():
+    model, stored = opened("v4", "weighted"), json.loads((V1.with_name("v4") / "weighted.json").read_bytes())
+    assert holds(json.loads(model.to_json()), stored)
+    assert (model.description.confounders, model.info.clusters) == (("unwell",), 12)
+    assert model.weighting.balance and model.comparison.contrasts()[0].survival.lower is not None
+
+
 @pytest.mark.parametrize("version", ["v2", "v3"])
 def test_an_earlier_file_is_the_papers_model_and_unchecked(version):
     model = opened(version, "death")
