@@ -6,10 +6,11 @@ from aftcore.fitting._withholding import withheld
 from aftcore.fitting.aft import AftFit
 
 NO_OVERLAP = "no_overlap"
-WEIGHT_WARNINGS = (NO_OVERLAP, "weights_off_centre", "weights_uneven")
+WEIGHT_WARNINGS = (NO_OVERLAP, "weights_off_centre", "weights_uneven", "weights_unbalanced")
 
 _USUAL_MEAN = 0.8, 1.25
 _LEAST_EFFECTIVE = 0.5
+_LARGEST_GAP, _STANDARD_ERRORS = 0.25, 3.0
 
 
 def weight_warnings(fitted: AftFit, weighting: Weighting | None) -> tuple[Finding, ...]:
@@ -37,6 +38,14 @@ def weight_warnings(fitted: AftFit, weighting: Weighting | None) -> tuple[Findin
             "the intervals may be too narrow."
         )
         warnings.append(Finding(text, "weights_uneven", facts={"effective": weighting.effective}))
+    switches = (weighting.starts or weighting.stops) * weighting.effective / patients
+    for each in sorted(weighting.balance, key=lambda each: -abs(each.after))[:1]:
+        if abs(each.after) > max(_LARGEST_GAP, _STANDARD_ERRORS / switches**0.5):
+            text = (
+                f"The weights do not even out “{each.label}”, so the therapy's effect may still be biased. This can "
+                "happen if it was recorded only when therapy changed."
+            )
+            warnings.append(Finding(text, "weights_unbalanced", facts={"gap": each.after}))
     return tuple(warnings)
 
 

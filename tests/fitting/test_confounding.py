@@ -14,6 +14,7 @@ from aftcore import FitError, InputError
 from aftcore.findings import has_code
 from aftcore.fitting._switches import Occasions
 from aftcore.fitting._therapy_weights import weighted, with_weighting
+from aftcore.model._weight_findings import weight_warnings
 from aftcore.simulation import ConfoundedPopulation
 from tests.fitting.deaths import scanned, scanned_rows
 from tests.support import shared
@@ -171,6 +172,14 @@ def test_rows_that_record_only_changes_are_not_taken_for_visits():
     model, plain = fit(read(merged)), fit(read(merged, confounders=None, covariates="arm,age,therapy"))
     coef, se = model.summary().loc["therapy", ["coef", "se"]]
     assert not model.weighting.at_visits and abs(coef - 0.5) < 3 * se < 0.5 - plain.summary().coef["therapy"]
+
+
+def test_weights_that_leave_a_confounder_unbalanced_are_warned_of():
+    model = fit(read(ConfoundedPopulation(patients=300).table()))
+    (balance,) = model.weighting.balance
+    assert not weight_warnings(model, model.weighting)
+    left_as_it_was = replace(model.weighting, balance=(replace(balance, after=balance.before),))
+    assert [each.code for each in weight_warnings(model, left_as_it_was)] == ["weights_unbalanced"]
 
 
 def test_bad_confounders_are_refused():
