@@ -1,5 +1,7 @@
 """The warnings about a fit's weights and clusters, and the withholding of an effect that no weight can give."""
 
+from dataclasses import replace
+
 from aftcore.findings import Fact, Finding
 from aftcore.fitting._weight_records import Weighting
 from aftcore.fitting._withholding import withheld
@@ -64,7 +66,10 @@ def robust_notes(fitted: AftFit) -> tuple[Finding, ...]:
 
 
 def without_therapy_effect(fitted: AftFit) -> AftFit:
-    """Each term of the therapy counts as unbounded, so no table or curve gives it a confident number."""
+    """Each term of the therapy counts as unbounded, so no table or curve gives it a confident number.
+
+    Nor does the model then allow for any confounder.
+    """
     for name, own in fitted.transitions.items():
         fitted = withheld(fitted, name, [t for t in own.terms if fitted.description.therapy in t.covariates])
-    return fitted
+    return replace(fitted, description=replace(fitted.description, confounders=()))

@@ -85,7 +85,7 @@ def test_in_shiva_the_page_gives_no_number_and_can_withhold_the_effect():
     assert "confounding" not in page.views and page.button("Use this model") is None
     arm = page.work.model.summary().coef["bras.f[MTA]"]
     page.press("Withhold")
-    assert page.work.model.unbounded == ("switched",)
+    assert page.work.model.unbounded == ("switched",) and not page.work.model.description.confounders
     assert page.work.model.summary().coef["bras.f[MTA]"] == pytest.approx(arm)
     assert UNBOUNDED[0] in page.text("course")
     for name in ("model", "check", "present", "predict"):

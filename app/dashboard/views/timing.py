@@ -59,7 +59,9 @@ def render() -> None:
         evidence = evidence_section(work.model, fit, work.level)
         _evidence(fit, evidence)
     with statistician:
-        for section in weights_sections(weighted) if weighted.description.confounders else ():
+        for section in (
+            weights_sections(weighted) if weighted.weighting and weighted.weighting.balance else ()
+        ):
             show_section(section)
         _tests(fit, evidence)
     show_rescue(work.model, work.trial, in_sight=evidence_place, folded=statistician)

@@ -75,7 +75,7 @@ def _effect(model: Model, when: str, ratio: float, lower: float, upper: float) -
     between = f"{family.change(lower)} to {family.change(upper)}"
     if family.side(lower, upper):
         return f"{measure} is {family.change(ratio)} (likely {between})"
-    return f"{measure} shows no clear difference (from {between})"
+    return f"{measure} may be {family.change(ratio)}, or no different (likely {between})"
 
 
 def _before(model: Model, ratio: float) -> str:

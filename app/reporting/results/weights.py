@@ -69,7 +69,7 @@ def weights_methods(model: Model) -> list[str]:
     if description.weights:
         sentences.append(f"Each patient’s log-likelihood was weighted by {description.weights}.")
     if weighting and weighting.lopsided:
-        reasons = words.allowed_for(description)
+        reasons = weighting.lopsided.confounder
         return [
             *sentences,
             f"Therapy followed {reasons} too closely for weighting, so its effect was withheld.",
@@ -96,4 +96,6 @@ def robust_source(model: Model) -> str:
     source = f"a robust (Huber–White) estimator over the {units}"
     if 0 < clusters < FEW_CLUSTERS:
         source = f"a jackknife of the {units}"
+    elif model.description.confounders:
+        source += ", corrected for leverage"
     return source + ", which took the weights as known" * model.info.weighted
