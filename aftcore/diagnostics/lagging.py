@@ -48,7 +48,7 @@ def compare_lag(model: Model, trial: Trial, lag: float, *, level: float = 0.95) 
     >>> compare_lag(model, trial, 0.25)[["lag", "time_ratio", "lower", "upper"]]
     """
     require_own_data(model, trial)
-    model.description.timed_therapy()
+    model.description.timed_therapy()  # Its error comes before any fit.
     if not lag > 0:
         raise InputError(f"The lag must be a length of time, more than 0, not {lag:g}.")
     fits = [

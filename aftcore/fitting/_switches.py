@@ -155,9 +155,8 @@ class Occasions(NamedTuple):
                     due = expected[own] = expit(eta) if self.at_visits else self.exposure[own] * np.exp(eta)
                     loglik[own] = switched * eta - (np.logaddexp(0, eta) if self.at_visits else due)
                     gradient += x[:, own] @ (weights[own] * (switched - due))
-                    information += (x[:, own] * (weights[own] * due * (1 - due * self.at_visits))) @ x[
-                        :, own
-                    ].T
+                    variance = weights[own] * due * (1 - due * self.at_visits)
+                    information += (x[:, own] * variance) @ x[:, own].T
             return weights @ loglik - precision @ slopes**2 / 2, gradient, information
 
         value, gradient, information = at(slopes)

@@ -312,11 +312,10 @@ def _estimation(model: Model) -> str:
 
 def covariance_source(model: Model) -> str:
     """Only `robust` holds if the model is wrong. The paper's own formula merely allows for the penalty."""
-    inverse = f"the inverse of the {'penalised ' * is_penalised(model)}observed information"
     return {
-        "inverse": inverse,
-        "sandwich": f"the model-based covariance of Bhaskaran et al., B⁻¹FB⁻¹, with B⁻¹ {inverse} and F the "
-        "information without the penalty",
+        "inverse": f"the inverse of the {'penalised ' * is_penalised(model)}observed information",
+        "sandwich": "the model-based covariance of Bhaskaran et al., B⁻¹FB⁻¹, in which F is the observed information "
+        "and B adds any penalty to it",
         "robust": robust_source(model),
     }[model.options.covariance]
 
