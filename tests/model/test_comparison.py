@@ -53,6 +53,7 @@ def test_before_any_censoring_the_curve_is_the_plain_share():
         assert arm.median.value == pytest.approx(times.median())
 
 
+@pytest.mark.slow
 def test_the_bootstrap_of_narrow_intervals_is_near_greenwood():
     table = patients()
     narrow = aftcore.compare(
