@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from aftcore.fitting.estimation import Report
 from aftcore.model._inherited_findings import with_choices_of
 from aftcore.model.choosing import choose_terms
 from aftcore.model.fit import fit_terms
@@ -11,7 +10,7 @@ from aftcore.terms import Interaction
 from aftcore.trial.trial import Trial
 
 
-def refit_for_reading(model: Model, trial: Trial, progress: Report | None = None) -> Model:
+def refit_for_reading(model: Model, trial: Trial) -> Model:
     """A checked fit in the model's family and strata, so that the two compare.
 
     A confounder is no covariate, so any added term that rests on one goes.
@@ -28,6 +27,4 @@ def refit_for_reading(model: Model, trial: Trial, progress: Report | None = None
     )
     terms, notes = choose_terms(trial, options)
     notes += tuple(note for note in model.notes if note.code == "family_chosen")
-    return with_choices_of(
-        fit_terms(trial, terms, options, notes, progress, test_timing=True, check=True), model
-    )
+    return with_choices_of(fit_terms(trial, terms, options, notes, test_timing=True, check=True), model)

@@ -71,8 +71,10 @@ def _offered(draft: Draft) -> dict[str, str]:
     work = workspace.current()
     if "confounders offered" not in work.parts:
         try:
-            reader = draft.reader_for(work.model.provenance.mapping)
-            reader.read()
+            reader = draft.attempt.reader
+            if draft.attempt.trial is not work.trial:
+                reader = draft.reader_for(work.model.provenance.mapping)
+                reader.read()
             names = reader.possible_confounders()
         except AftcoreError:
             names = []
@@ -109,7 +111,10 @@ def _show_answer(draft: Draft, before: _Fit, after: _Fit) -> None:
     if why_not and not in_use:
         alerts.warning(f"{why_not} So do not rely on the gain shown above.")
     elif not why_not:
-        section = confounding_section(before.model, after.model, after.trial, work.level)
+        kept, asked = work.parts.setdefault("confounding sections", {}), (after.model, work.level)
+        if asked not in kept:
+            kept[asked] = confounding_section(before.model, after.model, after.trial, work.level)
+        section = kept[asked]
         # The page's header has the warnings of the model in use.
         new = [str(each) for each in after.model.warnings if each not in work.model.warnings]
         show_section(replace(section, cautions=(*new, *section.cautions)), titled=False, height=190)

@@ -9,7 +9,7 @@ from aftcore.reading.tables.conditions import MOST_STATES
 from aftcore.reading.tables.table import Table
 
 from .draft import Draft
-from .widgets import choose, choose_values, column_choices, values_meeting
+from .widgets import choose, choose_values, columns_of_any, values_meeting
 
 ROLES = ("entry", "death", "death_time")
 
@@ -50,6 +50,5 @@ def _show_death(draft: Draft, tables: list[Table]) -> None:
 
 
 def _choose_column(draft: Draft, tables: list[Table], role: str, label: str, none: str) -> None:
-    choices = {name: words for table in tables for name, words in column_choices(table, none).items()}
-    chosen = draft.options.column_of(role) or ""
+    choices, chosen = columns_of_any(tables, none), draft.options.column_of(role) or ""
     choose(label, choices, chosen, partial(draft.set_death_or_entry, role), key=role)

@@ -7,7 +7,7 @@ import streamlit as st
 from aftcore.reading.tables.table import Table
 
 from .draft import Draft
-from .widgets import choose, choose_many, column_choices
+from .widgets import choose, choose_many, columns_of_any
 
 ROLES = ("weights", "cluster", "confounders")
 _INPUTS = {
@@ -22,16 +22,14 @@ def show_weights(draft: Draft, tables: list[Table]) -> None:
     in_use = any(getattr(options, role) for role in ROLES) or not draft.attempt.wanted.isdisjoint(ROLES)
     with st.expander("Centres and weights", expanded=in_use):
         for place, (role, (label, none)) in zip(st.columns(2), _INPUTS.items(), strict=True):
-            choices = {name: words for table in tables for name, words in column_choices(table, none).items()}
+            choices, chosen = columns_of_any(tables, none), options.column_of(role) or ""
             with place:
-                choose(
-                    label, choices, options.column_of(role) or "", partial(draft.set_sample, role), key=role
-                )
-        if chosen := options.confounders:
+                choose(label, choices, chosen, partial(draft.set_sample, role), key=role)
+        if named := options.confounders:
             choose_many(
                 "What made doctors start therapy",
-                {name: name for name in chosen},
-                chosen,
+                {name: name for name in named},
+                named,
                 lambda names: draft.answer(confounders=names or None),
                 key="confounders",
             )

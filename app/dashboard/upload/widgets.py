@@ -96,6 +96,11 @@ def column_choices(table: Table, none: str = "") -> dict[str, str]:
     return {"": none} | named if none else named
 
 
+def columns_of_any(tables: list[Table], none: str) -> dict[str, str]:
+    """`column_choices`, for a role whose column may be in any of these tables."""
+    return {name: words for table in tables for name, words in column_choices(table, none).items()}
+
+
 def values_meeting(table: Table, condition: Condition | None) -> list[str]:
     if not condition or not condition.values:
         return []

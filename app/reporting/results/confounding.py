@@ -29,6 +29,8 @@ def confounding_sections(model: Model, trial: Trial | None, level: float) -> lis
     """For a model with confounders and its data. That fits it without them, so keep the result."""
     if trial is None or trial.confounders is None:
         return []
+    if why := no_comparison(model):
+        return [Section(key="confounding", title=QUESTION, message=why)]
     try:
         plain = refit(model, replace(trial, confounders=None), split=False, covariance="inverse")
     except FitError:
@@ -37,9 +39,7 @@ def confounding_sections(model: Model, trial: Trial | None, level: float) -> lis
 
 
 def confounding_section(before: Model, after: Model, trial: Trial, level: float) -> Section:
-    """`after` has the confounders, and `trial` is its data."""
-    if why := no_comparison(after):
-        return Section(key="confounding", title=QUESTION, message=why)
+    """`after` has the confounders, with weights that can make the comparison, and `trial` is its data."""
     table, family = therapy_ratios([before, after], trial, level), family_of(after)
     names, reasons = row_names(after, table)[::2], words.allowed_for(after.description)
     ratios = table[[after.ratio, "lower", "upper"]].to_numpy(float)
